@@ -1,0 +1,1 @@
+"""Errors, declared fields, files and compilation: what every other layer builds on."""

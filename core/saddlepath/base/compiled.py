@@ -1,0 +1,91 @@
+"""The `kernel` decorator: numba compilation that is lazy, cached, thread-friendly and off the clock."""
+
+import functools
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar, cast
+
+from saddlepath.base.runtime import current_monitor, off_clock
+
+COMPILING = "compiling"
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_lock = threading.RLock()
+
+
+def _cache_folder() -> Path | None:
+    """A writable folder outside the installation, which may be read-only."""
+    from platformdirs import user_cache_path
+
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen) if chosen else user_cache_path("saddlepath", appauthor=False) / "kernels"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+@functools.cache
+def _numba() -> tuple[ModuleType, bool]:
+    """numba, set up to report its compiling, and whether its work can be cached."""
+    folder = _cache_folder()
+    if folder:
+        os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    import numba
+    from numba.core import config, event
+
+    config.reload_config()
+
+    class Stopwatch(event.Listener):
+        def on_start(self, _: object) -> None:
+            current_monitor().suspend(COMPILING)
+
+        def on_end(self, _: object) -> None:
+            current_monitor().resume()
+
+    event.register("numba:compiler_lock", Stopwatch())
+    return numba, folder is not None
+
+
+class _Kernel:
+    """Stands in for the compiled function, so that declaring one does not import numba."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+        self._options = options
+        self._compiled: Any = None
+
+    @property
+    def dispatcher(self) -> Any:
+        if self._compiled is None:
+            with off_clock(COMPILING), _lock:
+                if self._compiled is None:
+                    numba, cache = _numba()
+                    compile_ = numba.njit(nogil=True, cache=cache, error_model="numpy", **self._options)
+                    self._compiled = compile_(self._function)
+        return self._compiled
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets one kernel call another."""
+        return self.dispatcher._numba_type_
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+
+def kernel(function: Function) -> Function:
+    """Compiles `function` on first use. It releases the GIL, and dividing by zero gives inf or NaN."""
+    return cast(Function, _Kernel(function, {}))
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered and fused, so that they use vector instructions."""
+    return cast(Function, _Kernel(function, {"fastmath": {"reassoc", "contract"}}))

@@ -1,0 +1,102 @@
+"""What numerical code may ask of the run that it is part of: its clock, its warnings, and whether to stop.
+
+The run belongs to the thread, so that none of this has to be passed down through every call.
+Outside a run these calls do nothing.
+"""
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from saddlepath.base.errors import Failure, Status
+
+# A thread's own processor time is not inflated by other runs, but Windows counts it in 16 ms ticks.
+_work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
+
+class Monitor:
+    """The clock and the stop signal of one run. Only `stop` and the attributes serve other threads."""
+
+    def __init__(self, timeout: float | None = None) -> None:
+        self.activity = ""
+        self.warnings: list[str] = []
+        self.seconds = 0.0
+        self._timeout = math.inf if timeout is None else timeout
+        self._wall_seconds = 0.0
+        self._started: tuple[float, float] | None = None
+        self._interruptions: list[tuple[bool, str]] = []
+        self._stopped = False
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    @property
+    def seconds_left(self) -> float:
+        running = time.perf_counter() - self._started[1] if self._started else 0.0
+        return self._timeout - self._wall_seconds - running
+
+    def check(self) -> None:
+        if self._stopped:
+            raise Failure(Status.CANCELLED, "Stopped before it finished.")
+        if self._started and self.seconds_left < 0:
+            raise Failure(Status.TIMEOUT, f"Not solved within {self._timeout:g} s. Allow it more time.")
+
+    def set_timing(self, timing: bool) -> None:
+        if timing and not self._started:
+            self._started = (_work_clock(), time.perf_counter())
+        elif self._started and not timing:
+            self.seconds += _work_clock() - self._started[0]
+            self._wall_seconds += time.perf_counter() - self._started[1]
+            self._started = None
+
+    def suspend(self, activity: str) -> None:
+        self._interruptions.append((self._started is not None, self.activity))
+        self.set_timing(False)
+        self.activity = activity or self.activity
+
+    def resume(self) -> None:
+        timing, self.activity = self._interruptions.pop()
+        self.set_timing(timing)
+
+
+_thread = threading.local()
+
+
+def current_monitor() -> Monitor:
+    if not hasattr(_thread, "monitor"):
+        _thread.monitor = Monitor()
+    return _thread.monitor
+
+
+@contextmanager
+def monitored(monitor: Monitor) -> Iterator[None]:
+    outer, _thread.monitor = current_monitor(), monitor
+    try:
+        yield
+    finally:
+        _thread.monitor = outer
+
+
+@contextmanager
+def off_clock(activity: str = "") -> Iterator[None]:
+    """Work that is not the solver's own, such as compiling. `activity` is shown to the user meanwhile."""
+    monitor = current_monitor()
+    monitor.suspend(activity)
+    try:
+        yield
+    finally:
+        monitor.resume()
+
+
+def checkpoint() -> None:
+    """Ends the run here if it was stopped or is out of time. Call it inside long steps."""
+    current_monitor().check()
+
+
+def warn(message: str) -> None:
+    warnings = current_monitor().warnings
+    if message not in warnings:
+        warnings.append(message)

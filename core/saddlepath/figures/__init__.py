@@ -1,0 +1,30 @@
+"""What to draw and tabulate, as data. Which figures appear follows from the kind of solution."""
+
+from collections.abc import Sequence
+
+from saddlepath.figures import conditioning, progress, rules
+from saddlepath.figures.figure import Figure
+from saddlepath.figures.view import RunView
+
+_TABS = ("Overview", "Conditioning", "Accuracy", "Cost")
+_FIGURES = (
+    rules.ergodic_set,
+    progress.convergence,
+    rules.policy_function,
+    rules.errors_over_state,
+    conditioning.condition_number,
+    conditioning.singular_values,
+    progress.mean_error_by_stage,
+    progress.max_error_by_stage,
+    progress.distance_by_stage,
+    rules.distance_over_state,
+    progress.error_against_time,
+    progress.iterations_by_stage,
+)
+
+
+def figures_for(views: Sequence[RunView]) -> dict[str, list[Figure]]:
+    """The figures that have something to say about these runs, tab by tab."""
+    wanted = [figure for figure in _FIGURES if any(map(figure.shows, views))]
+    tabs = {tab: [figure for figure in wanted if figure.tab == tab] for tab in _TABS}
+    return {tab: figures for tab, figures in tabs.items() if figures}

@@ -1,0 +1,96 @@
+"""Figures that need only a run's history and the judge's metrics, and so serve every method."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from saddlepath.accuracy.verdict import METRICS
+from saddlepath.figures.figure import Picks, figure
+from saddlepath.figures.rules import has_closed_form
+from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath.figures.view import RunView
+
+ITERATION = Axis("Iteration", whole=True)
+_UNJUDGED = "No stage has been solved yet."
+
+
+def shared_name(names: Iterable[str], otherwise: str) -> str:
+    distinct = set(names)
+    return distinct.pop() if len(distinct) == 1 else otherwise
+
+
+def over_iterations(view: RunView, value: str | None = None) -> Series:
+    """One of the steps' values, or the criterion."""
+    y = [step.values.get(value, np.nan) if value else step.criterion for step in view.steps]
+    return Series(view.label, view.colour, np.array([step.iteration for step in view.steps]), np.array(y), "curve")
+
+
+@figure("Overview", "Convergence", lambda view: view.run.job is not None)
+def convergence(views: Sequence[RunView], _: Picks) -> Plot:
+    """What each method compares with its tolerance. It jumps whenever a new stage, such as a degree, begins."""
+    series = [view.remember(over_iterations) for view in views]
+    last = max((view.steps[-1].iteration for view in views if view.steps), default=0)
+    tolerances = {view.job.settings.get("tolerance") for view in views}
+    if last and len(tolerances) == 1 and (tolerance := tolerances.pop()):
+        series.append(Series("tolerance", None, np.array([0, last]), np.full(2, tolerance)))
+    label = shared_name((view.job.method.criterion_name for view in views), "Convergence criterion")
+    return Plot(ITERATION, Axis(label, log=True), series)
+
+
+def _staged(view: RunView) -> bool:
+    return view.run.job is not None and bool(view.job.method.stage_name)
+
+
+def _by_stage(views: Sequence[RunView], value: Callable[[dict[str, Any]], Any], y: Axis) -> Plot:
+    series = []
+    for view in views:
+        solved = [stage for stage in view.stages if stage["status"] == "solved"]
+        levels, values = [stage["level"] for stage in solved], [value(stage) for stage in solved]
+        series.append(Series(view.label, view.colour, np.array(levels), np.array(values, dtype=float), "joined"))
+    name = shared_name((view.job.method.stage_name for view in views), "stage")
+    return Plot(Axis(name.capitalize(), whole=True), y, series, _UNJUDGED)
+
+
+def _metric_by_stage(views: Sequence[RunView], metric: str, label: str) -> Plot:
+    return _by_stage(views, lambda stage: stage["metrics"].get(metric), Axis(label, log=True))
+
+
+@figure("Accuracy", "Mean error", _staged)
+def mean_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
+    """Mean absolute Euler error on fresh shocks. A line that flattens has met a limit other than its degree."""
+    return _metric_by_stage(views, "euler_mean", "Mean |Euler error|, unit-free")
+
+
+@figure("Accuracy", "Largest error", _staged)
+def max_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
+    """Largest absolute Euler error on fresh shocks, usually met at the edge of the ergodic set."""
+    return _metric_by_stage(views, "euler_max", "Max |Euler error|, unit-free")
+
+
+@figure("Accuracy", "Largest distance from the closed form", lambda view: _staged(view) and has_closed_form(view))
+def distance_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
+    """The largest relative gap between the rule and the exact one, on the states visited."""
+    return _metric_by_stage(views, "policy_max", "Max |k′ / exact − 1|")
+
+
+@figure("Cost", "Error against time", _staged)
+def error_against_time(views: Sequence[RunView], picks: Picks) -> Plot:
+    """A point for each stage, at the solver's total time so far. Down and to the left is better."""
+    present = {name for view in views for stage in view.stages for name in stage["metrics"]}
+    options = {name: heading for name, (heading, _) in METRICS.items() if name in present}
+    metric = picks.choose("metric", "Error", options or {"euler_mean": METRICS["euler_mean"][0]})
+    series = []
+    for view in views:
+        solved = [stage for stage in view.stages if stage["status"] == "solved"]
+        seconds = np.cumsum([stage["seconds"] for stage in solved])
+        errors = np.array([stage["metrics"].get(metric) for stage in solved], dtype=float)
+        series.append(Series(view.label, view.colour, seconds, errors, "joined"))
+    y = Axis(f"{METRICS[metric][0]}, unit-free", log=True)
+    return Plot(Axis("Solver time, seconds", log=True), y, series, _UNJUDGED)
+
+
+@figure("Cost", "Iterations", _staged)
+def iterations_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
+    """Iterations spent on each stage. Each starts from the solution of the one before."""
+    return _by_stage(views, lambda stage: stage["iterations"], Axis("Iterations", whole=True))

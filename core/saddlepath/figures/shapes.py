@@ -1,0 +1,64 @@
+"""Plots and tables as plain data, for any renderer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from saddlepath.base.arrays import AnyArray
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    log: bool = False
+    whole: bool = False  # only whole numbers make sense on it
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`colour` is a run's number. A series without one is a reference, drawn dashed and named by `label`.
+
+    A `curve` carries a few markers, staggered from run to run so that curves that coincide stay visible;
+    `joined` marks every point.
+    """
+
+    label: str
+    colour: int | None
+    x: AnyArray
+    y: AnyArray
+    style: Literal["line", "curve", "points", "joined"] = "line"
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    empty: str = "Waiting for the first iteration…"  # shown while there is nothing to draw
+
+
+Cell: TypeAlias = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    format: str = ""  # for numbers; a column without one holds text
+    help: str = ""
+
+    def text(self, cell: Cell) -> str:
+        if cell is None:
+            return ""
+        return cell if isinstance(cell, str) else format(cell, self.format)
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: tuple[Cell, ...]
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]

@@ -1,0 +1,51 @@
+"""A run as the figures see it: frozen at one iteration."""
+
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from saddlepath.forms.method import Solution
+from saddlepath.study.driver import Run
+from saddlepath.study.history import latest_whole
+from saddlepath.study.spec import Job
+
+T = TypeVar("T")
+
+
+class RunView:
+    """`iteration` replays the run up to there; None shows its latest state."""
+
+    def __init__(self, run: Run, label: str, colour: int, iteration: int | None = None) -> None:
+        self.run = run
+        self.label = label
+        self.colour = colour
+        self.record = run.record
+        self.stages = run.stages
+        self.steps = run.history.up_to(iteration)
+        self.step = latest_whole(self.steps)
+        self._remembered: dict[Hashable, Any] = {}
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for views that draw the same."""
+        return self.run, self.label, self.colour, len(self.steps), len(self.stages), self.record is None
+
+    @property
+    def job(self) -> Job:
+        assert self.run.job, "refused runs are never drawn"
+        return self.run.job
+
+    def yields(self, kind: type[Solution]) -> bool:
+        return self.run.job is not None and issubclass(self.job.method.yields, kind)
+
+    @functools.cached_property
+    def solution(self) -> Any:
+        assert self.step
+        return self.job.solution(self.step)
+
+    def remember(self, compute: Callable[..., T], *arguments: Hashable) -> T:
+        """`compute(self, *arguments)`, computed once: a finished run is redrawn beside live ones for free."""
+        key = (compute, *arguments)
+        if key not in self._remembered:
+            self._remembered[key] = compute(self, *arguments)
+        return self._remembered[key]

@@ -1,0 +1,1 @@
+"""The contracts through which models, methods and the judge meet."""

@@ -1,0 +1,16 @@
+"""The solution methods. A new one is a module here and a name in `METHODS`."""
+
+from typing import Any
+
+from saddlepath.base.errors import unknown_name
+from saddlepath.forms.method import Method
+from saddlepath.methods.simulation import Simulation
+
+_REGISTERED: tuple[type[Method[Any]], ...] = (Simulation,)
+METHODS = {method.name: method for method in _REGISTERED}
+
+
+def find_method(name: str) -> type[Method[Any]]:
+    if name not in METHODS:
+        raise unknown_name("method", name, METHODS)
+    return METHODS[name]

@@ -1,0 +1,77 @@
+"""The neoclassical growth model, with one country or many."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.base.fields import integer, real
+from saddlepath.forms.euler import EulerForm
+from saddlepath.forms.model import Declared, Description, Economy, Form
+
+
+def _depreciation(default: float) -> float:
+    return real(default, "Depreciation δ", "Share of capital that wears out in a period.", above=0, at_most=1)
+
+
+@dataclass(frozen=True)
+class Growth(Economy):
+    alpha: float = real(0.36, "Capital share α", "Exponent on capital in production.", above=0, below=1)
+    beta: float = real(0.99, "Discount factor β", "Weight on next period's utility.", above=0, below=1)
+    delta: float = _depreciation(0.02)
+    gamma: float = real(1.0, "Risk aversion γ", "Curvature of utility; 1 is log utility.", above=0, at_most=100)
+    rho: float = real(0.95, "Persistence ρ", "Autocorrelation of log productivity.", above=-1, below=1)
+    sigma: float = real(
+        0.01, "Shock size σ", "Standard deviation of an innovation to log productivity.", at_least=0, at_most=1
+    )
+
+    def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
+        return {EulerForm: self._euler_form}
+
+    def _euler_form(self) -> EulerForm:
+        return EulerForm(self.alpha, self.beta, self.delta, self.gamma, self.rho, 1.0, np.array([[self.sigma]]))
+
+
+@dataclass(frozen=True)
+class Countries(Growth):
+    delta: float = _depreciation(0.025)
+    countries: int = integer(2, "Countries N", "Each adds two state variables.", at_least=2, at_most=100)
+
+    def _euler_form(self) -> EulerForm:
+        technology = (1 / self.beta - 1 + self.delta) / self.alpha
+        own_and_common = self.sigma * np.linalg.cholesky(np.eye(self.countries) + 1)
+        return EulerForm(self.alpha, self.beta, self.delta, self.gamma, self.rho, technology, own_and_common)
+
+
+GROWTH = Declared(
+    "growth",
+    Growth,
+    Description(
+        "Stochastic growth",
+        "A planner divides output between consumption c and capital k, while productivity z moves at random. "
+        "With δ = 1 and γ = 1 the solution is known: k′ = αβ z k^α.",
+        (
+            "c^(−γ) = β E[ c′^(−γ) (1 − δ + α z′ k′^(α−1)) ]",
+            "c + k′ = (1 − δ) k + z k^α",
+            "ln z′ = ρ ln z + σ ε′,   ε′ ~ N(0, 1)",
+        ),
+        "Judd, Maliar and Maliar (2009), NBER Working Paper 15296, section 2.",
+    ),
+)
+
+COUNTRIES = Declared(
+    "growth-countries",
+    Countries,
+    Description(
+        "Growth with many countries",
+        "N countries share one resource constraint and consume equally. Each has its own capital and "
+        "productivity, moved by a shock of its own and by a common one. A makes steady-state capital 1.",
+        (
+            "c^(−γ) = β E[ c′^(−γ) (1 − δ + α A zᵢ′ kᵢ′^(α−1)) ]   for i = 1, …, N",
+            "N c + Σ kᵢ′ = Σ (1 − δ) kᵢ + A zᵢ kᵢ^α",
+            "ln zᵢ′ = ρ ln zᵢ + σ (εᵢ′ + ε′),   εᵢ′, ε′ ~ N(0, 1)",
+            "A = (1/β − 1 + δ) / α",
+        ),
+        "Judd, Maliar and Maliar (2011), Quantitative Economics 2(2), 173–210.",
+    ),
+)

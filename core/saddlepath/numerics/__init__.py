@@ -1,0 +1,1 @@
+"""Regression, polynomial bases, quadrature and acceleration. Knows no economics."""

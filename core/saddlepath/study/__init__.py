@@ -1,0 +1,1 @@
+"""The driver, and the study and workspace files that feed it."""

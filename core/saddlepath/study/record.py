@@ -1,0 +1,62 @@
+"""The outcome of a run, as plain data."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+
+def plain(value: Any) -> Any:
+    """`value` as strict JSON holds it: lists for arrays, and None for a number that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "f" and not np.isfinite(value).all():
+            return np.where(np.isfinite(value), value, None).tolist()  # type: ignore[call-overload]
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, int):
+        return value
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+@dataclass(frozen=True, repr=False)
+class Record:
+    """What a run found. It holds exactly what `--json` prints.
+
+    Attributes:
+        parameters, settings: every value, defaults included.
+        status: solved, diverged, iteration-limit, no-solution, failed, timeout, cancelled or invalid.
+        message: one or two sentences on the outcome; after a failure, its cause and what to try.
+        seconds: the solver's own processor time, without compiling, judging or drawing.
+        metrics: the judge's figures.
+        stages: `level`, `status`, `iterations`, `seconds` and `metrics` of each stage, for a method
+            that refines in stages, such as degree by degree.
+    """
+
+    model: str
+    method: str
+    parameters: dict[str, Any]
+    settings: dict[str, Any]
+    status: str
+    message: str
+    warnings: list[str] = field(default_factory=list)
+    iterations: int = 0
+    seconds: float = 0.0
+    metrics: dict[str, Any] = field(default_factory=dict)
+    results: dict[str, Any] = field(default_factory=dict)
+    stages: list[dict[str, Any]] = field(default_factory=list)
+    label: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record for `json.dump`."""
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def __repr__(self) -> str:
+        return f"<Record {self.method} on {self.model}: {self.status}. {self.message} metrics={self.metrics}>"

@@ -1,0 +1,90 @@
+"""Study files: TOML that lists runs, in which a list of values sweeps."""
+
+import itertools
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from saddlepath.base.errors import InputError, shorten, unknown_name
+from saddlepath.base.files import read_text
+from saddlepath.study.spec import RunSpec
+
+FORMAT = 1
+MAX_RUNS = 100_000
+
+_STUDY_KEYS = {"format": int, "title": str, "run": list}
+_RUN_KEYS = {"model": str, "method": str, "label": str, "parameters": dict, "settings": dict}
+_KINDS = {int: "a whole number", str: "text in quotes", list: "tables headed [[run]]", dict: "a table, { a = 1 }"}
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    runs: tuple[RunSpec, ...]
+
+
+def read_study(path: Path) -> Study:
+    """Checks the shape of the file. A bad value belongs to its run, and stops no other."""
+    text = read_text(path)
+    try:
+        return _study(tomllib.loads(text), path)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Mend it there; text needs quotes.") from None
+
+
+def _study(content: dict[str, Any], path: Path) -> Study:
+    version = content.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"It has format {version}, and this Saddlepath reads up to {FORMAT}. Upgrade Saddlepath.")
+    _check_keys(content, _STUDY_KEYS)
+    if version != FORMAT:
+        raise InputError(f"A study begins with the line: format = {FORMAT}")
+    if not content.get("run"):
+        raise InputError("It has no runs. Add a [[run]] table with a model and a method.")
+    runs: list[RunSpec] = []
+    for number, table in enumerate(content["run"], 1):
+        try:
+            runs += _runs(table, MAX_RUNS - len(runs))
+        except InputError as error:
+            raise InputError(f"run {number}: {error}") from None
+    return Study(content.get("title", path.stem), tuple(runs))
+
+
+def _check_keys(table: object, kinds: Mapping[str, type]) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"Write runs as {_KINDS[list]}.")
+    for key, value in table.items():
+        if key not in kinds:
+            raise unknown_name("key", key, kinds)
+        if not isinstance(value, kinds[key]):
+            raise InputError(f"{key} = {shorten(value)} should be {_KINDS[kinds[key]]}.")
+
+
+def _runs(table: dict[str, Any], room: int) -> list[RunSpec]:
+    _check_keys(table, _RUN_KEYS)
+    for key in ("model", "method"):
+        if key not in table:
+            raise InputError(f'It names no {key}. Add {key} = "..."; `saddlepath list` gives the names.')
+    parameters, settings = table.get("parameters", {}), table.get("settings", {})
+    options = []
+    for name, value in [*parameters.items(), *settings.items()]:
+        if value == []:
+            raise InputError(f"{name} is an empty list. Give it at least one value.")
+        options.append(value if isinstance(value, list) else [value])
+    if math.prod(map(len, options)) > room:
+        raise InputError(f"Its lists take the study past the limit of {MAX_RUNS:,} runs. Shorten them.")
+    return [
+        RunSpec(
+            table["model"],
+            table["method"],
+            dict(zip(parameters, values, strict=False)),
+            dict(zip(settings, values[len(parameters) :], strict=True)),
+            table.get("label", ""),
+        )
+        for values in itertools.product(*options)
+    ]

@@ -1,0 +1,10 @@
+"""Data that ships with Saddlepath."""
+
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent
+
+
+def opening_study(model: str) -> Path:
+    """The comparison with which a built-in model opens."""
+    return _FOLDER / "studies" / f"{model}.toml"

@@ -1,0 +1,3 @@
+from saddlepath_workbench.cli import main
+
+main()

@@ -1,0 +1,61 @@
+"""The `list` command."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from saddlepath.base.errors import InputError, unknown_name
+from saddlepath.base.fields import Field, fields_of, show
+from saddlepath.figures.shapes import Column, Row, Table
+from saddlepath.forms.model import Description, Model
+from saddlepath.methods import METHODS
+from saddlepath.models import MODELS
+from saddlepath.study.spec import misfit
+from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
+
+
+def _entry(name: str, description: Description, key: str, fields: Iterable[Field]) -> dict[str, Any]:
+    declared = [{"name": f.name, "default": f.default, "allowed": f.allowed, "help": f.help} for f in fields]
+    return {"name": name, "title": description.title, "summary": description.summary, key: declared}
+
+
+def _model_entry(model: Model) -> dict[str, Any]:
+    fitting = [name for name, method in METHODS.items() if not misfit(model, method)]
+    return _entry(model.name, model.description, "parameters", model.fields) | {"methods": fitting}
+
+
+def _text_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
+    return Table(tuple(map(Column, headings)), tuple(Row(tuple(row)) for row in rows))
+
+
+def print_catalogue(name: str | None, as_json: bool) -> int:
+    models = [_model_entry(model) for model in MODELS.values()]
+    methods = [_entry(m.name, m.description, "settings", fields_of(m)) for m in METHODS.values()]
+    if name is not None:
+        try:
+            _print_entry(_find(name, models + methods), as_json)
+        except InputError as error:
+            return refuse(error)
+    elif as_json:
+        print_json({"models": models, "methods": methods, "replications": []})
+    else:
+        rows = ((model["name"], model["title"], ", ".join(model["methods"])) for model in models)
+        print_table(_text_table(("Model", "What it is", "Methods"), rows), wrap=True)
+        print_table(_text_table(("Method", "What it does"), ((m["name"], m["summary"]) for m in methods)), wrap=True)
+        print("`saddlepath list NAME` shows what can be set.")
+    return SOLVED
+
+
+def _find(name: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
+    by_name = {entry["name"]: entry for entry in entries}
+    if name not in by_name:
+        raise unknown_name("model or method", name, by_name)
+    return by_name[name]
+
+
+def _print_entry(entry: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print_json(entry)
+        return
+    kind = "parameters" if "parameters" in entry else "settings"
+    rows = ((f["name"], show(f["default"]), f["allowed"], f["help"]) for f in entry[kind])
+    print_table(_text_table((kind.capitalize(), "Default", "Allowed", "Meaning"), rows), entry["title"], wrap=True)

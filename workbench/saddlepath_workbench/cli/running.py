@@ -1,0 +1,120 @@
+"""The `solve` and `run` commands."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from saddlepath.base.errors import InputError, Status, shorten
+from saddlepath.figures.error_table import error_table, note
+from saddlepath.study.driver import Run
+from saddlepath.study.history import History
+from saddlepath.study.naming import name_runs
+from saddlepath.study.record import Record
+from saddlepath.study.spec import RunSpec
+from saddlepath.study.study_file import read_study
+from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
+from saddlepath_workbench.cli.output import BAD_INPUT, SOLVED, UNSOLVED, print_json, print_table, refuse, say
+
+INTERRUPTED = 130
+
+
+def solve_one(
+    model: str,
+    method: str,
+    parameters: list[str],
+    settings: list[str],
+    timeout: float | None,
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    try:
+        spec = RunSpec(model, method, _assignments(parameters, "--param"), _assignments(settings, "--set"))
+        run = Run(spec, timeout)
+    except InputError as error:
+        run = Run.finished(RunSpec(model, method), Record(model, method, {}, {}, "invalid", str(error)), ())
+    title = f"{model}, {method}"
+    status = execute([run], title, out)
+    assert run.record
+    if as_json:
+        print_json(run.record.to_dict())
+    if run.record.status == Status.INVALID:
+        say(f"Error: {run.record.message}")
+    elif not as_json:
+        report([run], title)
+    return status
+
+
+def solve_study(path: Path, timeout: float | None, out: Path | None, as_json: bool) -> int:
+    try:
+        study = read_study(path)
+    except InputError as error:
+        if as_json:
+            print_json({"runs": [], "error": str(error)})
+        return refuse(error)
+    runs = [Run(spec, timeout) for spec in study.runs]
+    status = execute(runs, study.title, out)
+    if as_json:
+        print_json({"runs": [run.record.to_dict() for run in runs if run.record]})
+    else:
+        report(runs, study.title)
+    return status
+
+
+def _assignments(given: list[str], option: str) -> dict[str, str]:
+    values = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{option} {shorten(text)} has no value: write {option} NAME=VALUE, without spaces.")
+        values[name.strip()] = value.strip()
+    return values
+
+
+def _names(runs: Sequence[Run]) -> list[str]:
+    return name_runs([run.spec for run in runs], [run.job for run in runs])
+
+
+def execute(runs: Sequence[Run], title: str, out: Path | None) -> int:
+    """Runs each in turn and gives the exit status. After Ctrl+C, what has finished is still reported."""
+    interrupted = False
+    try:
+        with _progress(runs):
+            for run in runs:
+                run.execute()
+                if out is None:
+                    run.history = History()
+    except KeyboardInterrupt:
+        interrupted = True
+        for run in runs:
+            run.stop()
+    if out:
+        try:
+            save_workspace(Workspace(title, [SavedRun(run, at) for at, run in enumerate(runs)]), out)
+        except InputError as error:
+            return refuse(error)
+    states = {run.state for run in runs}
+    if interrupted:
+        return INTERRUPTED
+    if Status.INVALID in states:
+        return BAD_INPUT
+    return SOLVED if states <= {Status.SOLVED} else UNSOLVED
+
+
+@contextmanager
+def _progress(runs: Sequence[Run]) -> Iterator[None]:
+    if not sys.stderr.isatty():
+        yield
+        return
+    from saddlepath_workbench.cli.progress import progress_bars
+
+    with progress_bars(runs, _names(runs)):
+        yield
+
+
+def report(runs: Sequence[Run], title: str) -> None:
+    names = _names(runs)
+    print_table(error_table(runs, names, range(len(runs)), notes=False), title)
+    for run, name in zip(runs, names, strict=True):
+        if text := note(run):
+            print(f"{name}: {text}")

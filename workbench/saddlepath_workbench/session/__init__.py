@@ -1,0 +1,1 @@
+"""What the window edits and runs, without Qt."""

@@ -1,0 +1,64 @@
+"""Prepares figures off the window's thread, since even a plot of a rule may have to compile a kernel."""
+
+import logging
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from saddlepath.base.fields import Value
+from saddlepath.figures.figure import Drawing, Figure
+from saddlepath.figures.shapes import Axis, Plot
+from saddlepath.figures.view import RunView
+from saddlepath_workbench.session.workers import LatestOnly
+
+_log = logging.getLogger("saddlepath")
+
+
+@dataclass(frozen=True)
+class Painting:
+    runs: tuple[Hashable, ...]
+    drawings: dict[Figure, Drawing]
+
+
+class Painter:
+    def __init__(self) -> None:
+        self._worker = LatestOnly[Painting]("figures")
+        self._views: dict[Hashable, RunView] = {}
+        self._requested: Hashable = None
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    def request(self, figures: Sequence[Figure], views: Sequence[RunView], picks: dict[str, Value]) -> bool:
+        """Starts on these figures, unless it is busy or has just drawn the same. Says whether it started."""
+        wanted = (tuple(figures), tuple(view.identity for view in views), tuple(picks.items()))
+        if self.busy or wanted == self._requested:
+            return False
+        self._requested = wanted
+        self._views = {view.identity: self._views.get(view.identity, view) for view in views}
+        kept, made = list(self._views.values()), dict(picks)
+        runs = tuple(view.run for view in kept)
+        self._worker.start(lambda: Painting(runs, {figure: _draw(figure, kept, made) for figure in figures}))
+        return True
+
+    def take(self, views: Sequence[RunView]) -> dict[Figure, Drawing]:
+        """What has been prepared, unless it shows a run that is no longer among `views`."""
+        painting = self._worker.take()
+        if painting and painting.runs != tuple(view.run for view in views):
+            self.forget()
+            return {}
+        return painting.drawings if painting else {}
+
+    def forget(self) -> None:
+        self._requested = None
+
+    def close(self) -> None:
+        self._worker.close()
+
+
+def _draw(figure: Figure, views: Sequence[RunView], picks: dict[str, Value]) -> Drawing:
+    try:
+        return figure.draw(views, picks)
+    except Exception as error:
+        _log.debug("A figure could not be prepared", exc_info=True)
+        return Drawing(Plot(Axis(""), Axis(""), [], f"This could not be drawn: {error}"))

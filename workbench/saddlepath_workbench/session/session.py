@@ -1,0 +1,263 @@
+"""A document with its runs: editing it restarts what changed, and nothing else."""
+
+import functools
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from saddlepath.base.errors import InputError
+from saddlepath.base.fields import Value
+from saddlepath.models import MODELS
+from saddlepath.study.driver import Run
+from saddlepath.study.naming import name_runs
+from saddlepath.study.spec import RunSpec, prepare
+from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
+from saddlepath_workbench.session.document import Document, Entry, Section, with_value
+from saddlepath_workbench.session.opening import OPENING_MODEL, comparison_for
+from saddlepath_workbench.session.workers import Runner
+
+_REMEMBERED_RUNS = 24
+_UNDO_STEPS = 200
+
+
+class Session:
+    """`listeners` are called after every change of the document or the selection."""
+
+    def __init__(self, workspace: Workspace, path: Path | None = None) -> None:
+        self.listeners: list[Callable[[], None]] = []
+        self._runner = Runner()
+        self._runs: dict[int, Run] = {}
+        self.load(workspace, path)
+
+    def load(self, workspace: Workspace, path: Path | None = None) -> None:
+        """Starts afresh. `path` is where the workspace is saved, if anywhere."""
+        for run in self._runs.values():
+            run.stop()
+        entries = tuple(Entry(at, s.run.spec, s.colour, s.shown) for at, s in enumerate(workspace.runs))
+        self.document = Document(workspace.title, entries[0].spec.model if entries else OPENING_MODEL, entries)
+        self.path = path
+        self.paused = False
+        self._selected: int | None = None
+        self._runs = {at: saved.run for at, saved in enumerate(workspace.runs)}
+        self._finished: OrderedDict[str, Run] = OrderedDict()
+        self._undo: list[tuple[str, Document]] = []
+        self._redo: list[tuple[str, Document]] = []
+        self._mark_saved()
+        for run in self._runs.values():
+            self._runner.submit(run)
+        self._changed()
+
+    # What there is
+
+    def run(self, entry: Entry) -> Run:
+        return self._runs[entry.id]
+
+    @property
+    def runs(self) -> list[Run]:
+        return [self.run(entry) for entry in self.document.in_view]
+
+    @functools.cached_property
+    def names(self) -> list[str]:
+        return name_runs([entry.spec for entry in self.document.in_view], [run.job for run in self.runs])
+
+    @property
+    def selected(self) -> Entry | None:
+        in_view = self.document.in_view
+        return next((entry for entry in in_view if entry.id == self._selected), in_view[0] if in_view else None)
+
+    @property
+    def busy(self) -> bool:
+        return any(not run.record for run in self._runs.values())
+
+    @property
+    def modified(self) -> bool:
+        """Whether closing would lose edits or, for a workspace that has a file, results."""
+        if self.document.entries != self._saved_entries:
+            return True
+        return self.path is not None and self._finished_keys() != self._saved_results
+
+    # Editing
+
+    def select(self, id: int) -> None:
+        self._selected = id
+        self._changed()
+
+    def edit(self, description: str, document: Document) -> None:
+        """Makes `document` current, as one step of undo. A new run becomes the selected one."""
+        if document == self.document:
+            return
+        self._undo = [*self._undo[-_UNDO_STEPS:], (description, self.document)]
+        self._redo.clear()
+        self._selected = next((e.id for e in document.entries if not self.document.entry(e.id)), self._selected)
+        self._become(document)
+
+    def set_value(self, section: Section, name: str, value: Value, everywhere: bool = False) -> None:
+        """Changes the selected run, or raises InputError and changes nothing.
+
+        A parameter also changes in the runs that share its value, so runs that vary it keep doing so.
+        A setting changes in the other runs of the same method if `everywhere`.
+        """
+        selected = self.selected
+        if selected is None:
+            return
+        changed = with_value(selected.spec, section, name, value)
+        self._check(changed, name)
+        if section == "parameters":
+            current = self._parameter(selected, name)
+            affected = [entry for entry in self.document.in_view if self._parameter(entry, name) == current]
+        else:
+            alike = [entry for entry in self.document.in_view if entry.spec.method == selected.spec.method]
+            affected = alike if everywhere else [selected]
+        specs = {entry.id: with_value(entry.spec, section, name, value) for entry in affected}
+        self.edit(f"Change {name}", self.document.changing(specs))
+
+    def _check(self, spec: RunSpec, name: str) -> None:
+        """A fault that lies at another field is let through: the run shows it, and it can be mended there."""
+        try:
+            prepare(spec)
+        except InputError as error:
+            if error.field == name:
+                raise
+
+    def _parameter(self, entry: Entry, name: str) -> Value:
+        job = self.run(entry).job
+        if job:
+            return job.parameters.get(name)
+        fields = MODELS[entry.spec.model].fields if entry.spec.model in MODELS else ()
+        return entry.spec.parameters.get(name, next((f.default for f in fields if f.name == name), None))
+
+    def choose_model(self, model: str) -> None:
+        """Brings a model's runs into view, adding its opening comparison if it has none. The rest are kept."""
+        document = replace(self.document, model=model)
+        if not document.in_view and model in MODELS:
+            document = document.adding(comparison_for(model).runs)
+        self.edit("Choose model", document)
+
+    def add_run(self, method: str) -> None:
+        selected = self.selected
+        spec = RunSpec(self.document.model, method)
+        if selected:
+            spec = replace(spec, parameters=selected.spec.parameters, files=selected.spec.files)
+        self.edit("Add run", self.document.adding([spec]))
+
+    def remove_selected(self) -> None:
+        if selected := self.selected:
+            in_view = self.document.in_view
+            at = in_view.index(selected)
+            self._selected = in_view[at + 1 if at + 1 < len(in_view) else at - 1].id
+            self.edit("Remove run", self.document.removing([selected.id]))
+
+    @property
+    def undoable(self) -> str:
+        return self._undo[-1][0] if self._undo else ""
+
+    @property
+    def redoable(self) -> str:
+        return self._redo[-1][0] if self._redo else ""
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo)
+
+    def _travel(self, source: list[tuple[str, Document]], target: list[tuple[str, Document]]) -> None:
+        if source:
+            description, document = source.pop()
+            target.append((description, self.document))
+            self._become(document)
+
+    def _become(self, document: Document) -> None:
+        before, self.document = self._runs, document
+        self._runs = {}
+        for entry in document.entries:
+            if entry.id in before and before[entry.id].spec.key == entry.spec.key:
+                self._runs[entry.id] = before.pop(entry.id)
+        for run in before.values():
+            self._retire(run)
+        for entry in document.entries:
+            if entry.id not in self._runs:
+                self._runs[entry.id] = self._finished.pop(entry.spec.key, None) or self._start(entry.spec)
+            self.run(entry).spec = entry.spec  # the same computation, perhaps under a new label
+        while len(self._finished) > _REMEMBERED_RUNS:
+            self._finished.popitem(last=False)
+        self._changed()
+
+    def _retire(self, run: Run) -> None:
+        """A finished run is remembered for a while, so that undo brings its results back at once."""
+        run.stop()
+        if run.state != "cancelled":
+            self._finished[run.spec.key] = run
+
+    def _start(self, spec: RunSpec) -> Run:
+        run = Run(spec)
+        if self.paused:
+            run.pause()
+        self._runner.submit(run)
+        return run
+
+    def _changed(self) -> None:
+        self.__dict__.pop("names", None)
+        for listener in self.listeners:
+            listener()
+
+    # Running
+
+    def poll(self) -> None:
+        self._runner.dispatch()
+
+    def run_all(self) -> None:
+        """Starts the runs in view again from the beginning."""
+        self.resume()
+        self._restart()
+
+    def _restart(self) -> None:
+        for entry in self.document.in_view:
+            self.run(entry).stop()
+            self._runs[entry.id] = self._start(entry.spec)
+        self._changed()
+
+    def pause(self) -> None:
+        self.paused = True
+        for run in self._runs.values():
+            run.pause()
+
+    def resume(self) -> None:
+        self.paused = False
+        for run in self._runs.values():
+            run.resume()
+
+    def step(self) -> None:
+        """Advances each run in view by one iteration; once all have finished, begins again at the first."""
+        if not self.paused:
+            self.pause()
+        if all(run.record for run in self.runs):
+            self._restart()
+        for run in self.runs:
+            run.step()
+
+    def stop(self) -> None:
+        self.paused = False
+        for run in self._runs.values():
+            run.stop()
+
+    def close(self) -> None:
+        self._runner.close()
+
+    # Saving
+
+    def save(self, path: Path) -> None:
+        """The model in view comes first, and so is in view when the file is opened."""
+        entries = sorted(self.document.entries, key=lambda entry: entry.spec.model != self.document.model)
+        results = self._finished_keys()
+        runs = [SavedRun(self.run(entry), entry.colour, entry.shown) for entry in entries]
+        save_workspace(Workspace(self.document.title, runs), path)
+        self.path = path
+        self._saved_entries, self._saved_results = self.document.entries, results
+
+    def _finished_keys(self) -> set[str]:
+        return {run.spec.key for run in self._runs.values() if run.record and run.state != "cancelled"}
+
+    def _mark_saved(self) -> None:
+        self._saved_entries, self._saved_results = self.document.entries, self._finished_keys()

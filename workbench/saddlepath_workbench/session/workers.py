@@ -1,0 +1,84 @@
+"""Background threads: a few that execute runs, and one that prepares figures.
+
+They are Python threads that never touch Qt. The window looks at their results on a timer.
+"""
+
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Generic, TypeVar
+
+from saddlepath.study.driver import Run
+
+T = TypeVar("T")
+
+_STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
+_NICENESS = 10
+
+
+def start_thread(work: Callable[[], object], name: str, background: bool) -> threading.Thread:
+    def begin() -> None:
+        # Only Linux gives each thread its own priority. With few cores this keeps the window ahead of runs.
+        if background and sys.platform == "linux":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
+        work()
+
+    threading.stack_size(_STACK_BYTES)
+    thread = threading.Thread(target=begin, name=f"saddlepath-{name}", daemon=True)
+    thread.start()
+    return thread
+
+
+class Runner:
+    """Executes runs in the order given, a limited number at a time. All calls come from one thread."""
+
+    def __init__(self) -> None:
+        self._limit = max(4, os.cpu_count() or 1)
+        self._waiting: deque[Run] = deque()
+        self._threads: dict[Run, threading.Thread] = {}
+
+    def submit(self, run: Run) -> None:
+        self._waiting.append(run)
+
+    def dispatch(self) -> None:
+        """Starts waiting runs. One that was stopped or paused takes no place, even if its thread lingers."""
+        self._threads = {run: thread for run, thread in self._threads.items() if thread.is_alive()}
+        self._waiting = deque(run for run in self._waiting if not run.record)
+        busy = sum(not run.record and run.state != "paused" for run in self._threads)
+        for run in [run for run in self._waiting if run.state != "paused"][: max(self._limit - busy, 0)]:
+            self._waiting.remove(run)
+            self._threads[run] = start_thread(run.execute, "run", background=True)
+
+    def close(self) -> None:
+        """Stops every run and waits for its thread."""
+        for run in [*self._waiting, *self._threads]:
+            run.stop()
+        for thread in self._threads.values():
+            thread.join()
+
+
+class LatestOnly(Generic[T]):
+    """One thread that does one piece of work at a time; the caller asks again once it has the result."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._thread: threading.Thread | None = None
+        self._results: list[T] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._thread and self._thread.is_alive()) or bool(self._results)
+
+    def start(self, work: Callable[[], T]) -> None:
+        self._thread = start_thread(lambda: self._results.append(work()), self._name, background=False)
+
+    def take(self) -> T | None:
+        return self._results.pop() if self._results else None
+
+    def close(self) -> None:
+        if self._thread:
+            self._thread.join()
