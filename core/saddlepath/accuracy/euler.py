@@ -63,7 +63,7 @@ def judge_rule(rule: DecisionRule, test: TestPath) -> Verdict:
     if exact := rule.form.exact_rule():
         gaps["policy"] = np.abs(path.k_next / exact.next_capital(path.k, path.z) - 1)
     sound = np.isfinite(gaps["euler"]).all(axis=1)
-    periods = len(sound) if sound.all() else int(sound.argmin())
+    periods = len(path.k) if sound.all() else int(sound.argmin())
     whole = periods == test.test_periods
     metrics = {}
     for name, gap in gaps.items():

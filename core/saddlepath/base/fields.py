@@ -51,7 +51,12 @@ class Field:
         noun = "a whole number" if self.kind == "integer" else "a number"
         if self.at_least is not None and self.at_most is not None:
             return f"{noun} from {show(self.at_least)} to {show(self.at_most)}"
-        bounds = {"above": self.above, "at least": self.at_least, "below": self.below, "at most": self.at_most}
+        bounds = {
+            "above": self.above,
+            "at least": self.at_least,
+            "below": self.below,
+            "at most": self.at_most,
+        }
         limits = " and ".join(f"{word} {show(bound)}" for word, bound in bounds.items() if bound is not None)
         return f"{noun} {limits}".strip()
 

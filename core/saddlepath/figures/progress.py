@@ -59,13 +59,13 @@ def _metric_by_stage(views: Sequence[RunView], metric: str, label: str) -> Plot:
 @figure("Accuracy", "Mean error", _staged)
 def mean_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Mean absolute Euler error on fresh shocks. A line that flattens has met a limit other than its degree."""
-    return _metric_by_stage(views, "euler_mean", "Mean |Euler error|, unit-free")
+    return _metric_by_stage(views, "euler_mean", "Mean |Euler error|")
 
 
 @figure("Accuracy", "Largest error", _staged)
 def max_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Largest absolute Euler error on fresh shocks, usually met at the edge of the ergodic set."""
-    return _metric_by_stage(views, "euler_max", "Max |Euler error|, unit-free")
+    return _metric_by_stage(views, "euler_max", "Max |Euler error|")
 
 
 @figure("Accuracy", "Largest distance from the closed form", lambda view: _staged(view) and has_closed_form(view))

@@ -70,7 +70,7 @@ def errors_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     for place, view in _started(views):
         x = getattr(_sample(view, place, len(views)), state)[:, 0]
         series.append(Series(view.label, view.colour, x, view.remember(_errors, place, len(views)), "points"))
-    return Plot(_state_axis(views, state), Axis("|Euler error|, unit-free", log=True), series)
+    return Plot(_state_axis(views, state), Axis("|Error|, unit-free", log=True), series)
 
 
 @figure("Accuracy", "Distance from the closed form", has_closed_form)
@@ -118,5 +118,5 @@ def policy_function(views: Sequence[RunView], picks: Picks) -> Plot:
         series.append(Series(view.label, view.colour, grid, _slice(view.solution, grid) - baseline, "curve"))
     if _EXACT in rules:
         series.append(Series(_EXACT, None, grid, _slice(rules[_EXACT], grid) - baseline))
-    label = {"level": "Next capital k′", "change": "Net investment k′ − k"}.get(shown, "Difference in k′")
-    return Plot(_state_axis(views, "k"), Axis(f"{label} at z = 1"), series)
+    label = {"level": "Next capital k′", "change": "k′ − k"}.get(shown, "Gap in k′")
+    return Plot(Axis(f"{_state_axis(views, 'k').label}, at z = 1"), Axis(label), series)

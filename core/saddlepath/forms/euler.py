@@ -83,7 +83,12 @@ class TestPath:
 
     test_seed: int = seed(1, "Test seed", "Draws the fresh shocks on which the solution is judged.")
     test_periods: int = integer(
-        1000, "Test periods", "Length of the path on which it is judged.", at_least=10, at_most=100_000, advanced=True
+        1000,
+        "Test periods",
+        "Length of the path on which it is judged.",
+        at_least=10,
+        at_most=100_000,
+        advanced=True,
     )
 
 
@@ -124,9 +129,7 @@ class _Linearised(DecisionRule):
         smoothing = form.beta * (output - form.delta * k) / form.gamma
         trace = 1 + 1 / form.beta - smoothing * curvature
         self._persistence = float(2 / form.beta / (trace + np.sqrt(trace**2 - 4 / form.beta)))
-        self._impact = (smoothing * slope * form.rho + output * (1 - form.rho)) / (
-            trace - self._persistence - form.rho
-        )
+        self._impact = (smoothing * slope * form.rho + output * (1 - form.rho)) / (trace - self._persistence - form.rho)
 
     def next_capital(self, k: Floats, z: Floats) -> Floats:
         steady = self.form.steady_capital

@@ -22,7 +22,11 @@ class Growth(Economy):
     gamma: float = real(1.0, "Risk aversion γ", "Curvature of utility; 1 is log utility.", above=0, at_most=100)
     rho: float = real(0.95, "Persistence ρ", "Autocorrelation of log productivity.", above=-1, below=1)
     sigma: float = real(
-        0.01, "Shock size σ", "Standard deviation of an innovation to log productivity.", at_least=0, at_most=1
+        0.01,
+        "Shock size σ",
+        "Standard deviation of an innovation to log productivity.",
+        at_least=0,
+        at_most=1,
     )
 
     def builders(self) -> Mapping[type[Form], Callable[[], Form]]:

@@ -3,7 +3,7 @@
 import logging
 import math
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -80,8 +80,9 @@ class Run:
         self._monitor.stop()
         self._finish(Status.CANCELLED, "Stopped before it finished.")
 
-    def execute(self) -> Record:
-        """Runs to the end. Whatever goes wrong becomes the record's status."""
+    def execute(self, wait_turn: Callable[[], None] = lambda: None) -> Record:
+        """Runs to the end, calling `wait_turn` before each step. Whatever goes wrong becomes the status."""
+        self._wait_turn = wait_turn
         self.started = True
         if self.job and not self.record:
             with monitored(self._monitor), np.errstate(all="ignore"):
@@ -119,6 +120,7 @@ class Run:
     def _advance(self, steps: Steps) -> Step | str:
         with self._gate:
             self._gate.wait_for(lambda: self._allowance > 0 or self.record is not None)
+        self._wait_turn()
         self._monitor.set_timing(True)
         try:
             self._monitor.check()
@@ -156,7 +158,11 @@ class Run:
             self._gate.notify_all()
 
     def _finish(
-        self, status: Status, message: str, verdict: Verdict | None = None, results: dict[str, Any] | None = None
+        self,
+        status: Status,
+        message: str,
+        verdict: Verdict | None = None,
+        results: dict[str, Any] | None = None,
     ) -> None:
         spec, job, verdict = self.spec, self.job, verdict or Verdict()
         results = plain({**verdict.results, **(results or {})})

@@ -39,11 +39,17 @@ def _traits(spec: RunSpec, job: Job | None) -> Iterator[tuple[tuple[str, ...], s
     yield ("method",), _method_title(spec)
     for field in fields_of(METHODS[spec.method]) if spec.method in METHODS else ():
         if job is None or field.applies(job.settings):
-            yield ("setting", spec.method, field.name), _phrase(field, spec.settings.get(field.name, field.default))
+            yield (
+                ("setting", spec.method, field.name),
+                _phrase(field, spec.settings.get(field.name, field.default)),
+            )
     if job:
         for name, value in job.parameters.items():
             # A parameter that nobody set can still differ, by following from one that was set.
-            yield ("parameter", spec.model, name), f"{name} = {show(value)}" if name in spec.parameters else None
+            yield (
+                ("parameter", spec.model, name),
+                f"{name} = {show(value)}" if name in spec.parameters else None,
+            )
     else:
         for name, value in spec.parameters.items():
             yield ("parameter", spec.model, name), f"{shorten(name)} = {shorten(show(value))}"

@@ -17,7 +17,12 @@ MAX_RUNS = 100_000
 
 _STUDY_KEYS = {"format": int, "title": str, "run": list}
 _RUN_KEYS = {"model": str, "method": str, "label": str, "parameters": dict, "settings": dict}
-_KINDS = {int: "a whole number", str: "text in quotes", list: "tables headed [[run]]", dict: "a table, { a = 1 }"}
+_KINDS = {
+    int: "a whole number",
+    str: "text in quotes",
+    list: "tables headed [[run]]",
+    dict: "a table, { a = 1 }",
+}
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,10 @@ class Workspace:
 
 def save_workspace(workspace: Workspace, path: Path) -> None:
     """Replaces `path` in one step. A run that has not finished is saved as its settings alone."""
-    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with (
+        replacing(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
         entries = []
         for number, saved in enumerate(workspace.runs):
             spec, record = saved.run.spec, saved.run.record
@@ -151,8 +154,7 @@ def _pack(steps: Sequence[Step]) -> tuple[list[dict[str, Any]], bytes]:
         return places[id(array)]
 
     packed = [
-        plain({**vars(step), "arrays": {name: place(array) for name, array in step.arrays.items()}})
-        for step in steps
+        plain({**vars(step), "arrays": {name: place(array) for name, array in step.arrays.items()}}) for step in steps
     ]
     return packed, data.getvalue()
 

@@ -27,7 +27,11 @@ _X11 = {
     "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
     "libxcb-xkb.so.1": ("libxcb-xkb1", "libxcb", "libxcb"),
 }
-_INSTALLERS = ("Debian, Ubuntu:  sudo apt install", "Fedora:          sudo dnf install", "Arch:            sudo pacman -S")
+_INSTALLERS = (
+    "Debian, Ubuntu:  sudo apt install",
+    "Fedora:          sudo dnf install",
+    "Arch:            sudo pacman -S",
+)
 
 
 def _platform() -> str:

@@ -17,12 +17,17 @@ def comparison_for(model: str) -> Study:
     return read_study(opening_study(model))
 
 
+def saved_at(name: str) -> Path | None:
+    """Where Save writes what was opened from `name`: there for a workspace, and nowhere yet for the rest."""
+    return Path(name) if name.lower().endswith(SUFFIX) else None
+
+
 def open_workspace(name: str) -> Workspace:
     """`name` is a built-in model, or the path of a study or workspace. Raises InputError."""
     path = Path(name)
     if name in MODELS:
         study = comparison_for(name)
-    elif path.suffix.lower() == SUFFIX:
+    elif saved_at(name):
         return load_workspace(path)
     elif path.suffix.lower() == ".toml":
         study = read_study(path)

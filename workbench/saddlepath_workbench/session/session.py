@@ -8,6 +8,7 @@ from pathlib import Path
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Value
+from saddlepath.forms.model import Model
 from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
@@ -57,9 +58,18 @@ class Session:
     def runs(self) -> list[Run]:
         return [self.run(entry) for entry in self.document.in_view]
 
+    @property
+    def model(self) -> Model | None:
+        return MODELS.get(self.document.model)
+
+    def name(self, entry: Entry) -> str:
+        return self._names.get(entry.id, "")
+
     @functools.cached_property
-    def names(self) -> list[str]:
-        return name_runs([entry.spec for entry in self.document.in_view], [run.job for run in self.runs])
+    def _names(self) -> dict[int, str]:
+        entries = self.document.in_view
+        names = name_runs([entry.spec for entry in entries], [run.job for run in self.runs])
+        return {entry.id: name for entry, name in zip(entries, names, strict=True)}
 
     @property
     def selected(self) -> Entry | None:
@@ -124,7 +134,7 @@ class Session:
         job = self.run(entry).job
         if job:
             return job.parameters.get(name)
-        fields = MODELS[entry.spec.model].fields if entry.spec.model in MODELS else ()
+        fields = self.model.fields if self.model else ()
         return entry.spec.parameters.get(name, next((f.default for f in fields if f.name == name), None))
 
     def choose_model(self, model: str) -> None:
@@ -178,7 +188,8 @@ class Session:
             self._retire(run)
         for entry in document.entries:
             if entry.id not in self._runs:
-                self._runs[entry.id] = self._finished.pop(entry.spec.key, None) or self._start(entry.spec)
+                known = entry.spec.key in self._finished
+                self._runs[entry.id] = self._finished.pop(entry.spec.key) if known else self._start(entry.spec)
             self.run(entry).spec = entry.spec  # the same computation, perhaps under a new label
         while len(self._finished) > _REMEMBERED_RUNS:
             self._finished.popitem(last=False)
@@ -198,7 +209,7 @@ class Session:
         return run
 
     def _changed(self) -> None:
-        self.__dict__.pop("names", None)
+        self.__dict__.pop("_names", None)
         for listener in self.listeners:
             listener()
 

@@ -6,9 +6,11 @@ They are Python threads that never touch Qt. The window looks at their results o
 import os
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Generic, TypeVar
 
 from saddlepath.study.driver import Run
@@ -17,6 +19,8 @@ T = TypeVar("T")
 
 _STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
 _NICENESS = 10
+_TURN_SECONDS = 0.02
+_OVERDUE_SECONDS = 0.06
 
 
 def start_thread(work: Callable[[], object], name: str, background: bool) -> threading.Thread:
@@ -33,11 +37,39 @@ def start_thread(work: Callable[[], object], name: str, background: bool) -> thr
     return thread
 
 
+class _Turns:
+    """Lets runs with short steps take turns. Side by side they would spend their time passing the GIL around.
+
+    A step that outlasts its turn is mostly in compiled code, so the next run starts beside it.
+    """
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._line: deque[int] = deque()
+        self._holder: int | None = None
+        self._since = 0.0
+
+    def wait(self) -> None:
+        me = threading.get_ident()
+        if self._holder == me and time.monotonic() < self._since + _TURN_SECONDS:
+            return
+        with self._changed:
+            if self._holder == me:
+                self._holder = None
+                self._changed.notify_all()
+            self._line.append(me)
+            self._changed.wait_for(lambda: self._line[0] == me)
+            self._changed.wait_for(lambda: self._holder is None, self._since + _OVERDUE_SECONDS - time.monotonic())
+            self._holder, self._since = self._line.popleft(), time.monotonic()
+            self._changed.notify_all()
+
+
 class Runner:
     """Executes runs in the order given, a limited number at a time. All calls come from one thread."""
 
     def __init__(self) -> None:
         self._limit = max(4, os.cpu_count() or 1)
+        self._turns = _Turns()
         self._waiting: deque[Run] = deque()
         self._threads: dict[Run, threading.Thread] = {}
 
@@ -51,7 +83,7 @@ class Runner:
         busy = sum(not run.record and run.state != "paused" for run in self._threads)
         for run in [run for run in self._waiting if run.state != "paused"][: max(self._limit - busy, 0)]:
             self._waiting.remove(run)
-            self._threads[run] = start_thread(run.execute, "run", background=True)
+            self._threads[run] = start_thread(partial(run.execute, self._turns.wait), "run", background=True)
 
     def close(self) -> None:
         """Stops every run and waits for its thread."""

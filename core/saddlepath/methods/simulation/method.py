@@ -24,7 +24,7 @@ class Simulation(Settings, Method[EulerForm]):
     form = EulerForm
     yields = PolynomialRule
     stage_name = "degree"
-    criterion_name = "Relative change in capital / μ"
+    criterion_name = "Change in k / (μ k)"
     description = Description(
         "Stochastic simulation",
         "Fits a polynomial decision rule only on the states that the economy visits.",

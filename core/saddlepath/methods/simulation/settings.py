@@ -89,7 +89,10 @@ class Settings(TestPath):
         advanced=True,
     )
     principal_components: bool = flag(
-        False, "Principal components", "Regress on the leading principal components of the terms.", advanced=True
+        False,
+        "Principal components",
+        "Regress on the leading principal components of the terms.",
+        advanced=True,
     )
     condition_limit: float = real(
         1e8,
@@ -175,7 +178,8 @@ class Settings(TestPath):
             )
         if self.first_degree > self.degree:
             raise InputError(
-                f"first_degree = {self.first_degree} is above the degree: use 1 to {self.degree}.", "first_degree"
+                f"first_degree = {self.first_degree} is above the degree: use 1 to {self.degree}.",
+                "first_degree",
             )
 
     def _check_size(self, problem: EulerForm) -> None:

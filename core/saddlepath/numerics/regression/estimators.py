@@ -6,7 +6,12 @@ from functools import partial
 
 from saddlepath.base.arrays import Floats
 from saddlepath.numerics.regression import least_squares as ls
-from saddlepath.numerics.regression.absolute import dual_program, frisch_newton, least_absolute, primal_program
+from saddlepath.numerics.regression.absolute import (
+    dual_program,
+    frisch_newton,
+    least_absolute,
+    primal_program,
+)
 
 
 @dataclass(frozen=True)

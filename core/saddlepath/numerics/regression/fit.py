@@ -74,8 +74,10 @@ class Regression:
 
     def _fit_by_linearising(self, terms: Floats, response: Floats, start: Floats | None) -> Fit:
         """The response is scaled but not centred, since an exponential cannot be negative."""
-        mean, spread = np.zeros(terms.shape[1] - 1), np.ones(terms.shape[1] - 1)
-        x, y_spread = terms, np.ones(response.shape[1])
+        mean: Floats = np.zeros(terms.shape[1] - 1)
+        spread: Floats = np.ones(terms.shape[1] - 1)
+        x = terms
+        y_spread: Floats = np.ones(response.shape[1])
         if self.normalise:
             standardised, mean, spread = _standardise(terms[:, 1:])
             x, y_spread = np.vstack([terms[:, 0], standardised.T]).T, _standardise(response)[2]

@@ -16,7 +16,7 @@ def triangle(matrix: Floats) -> Floats:
     height = _CACHED_ENTRIES // columns
     if height >= 8 * columns and rows >= 2 * height:
         matrix = np.vstack([np.linalg.qr(matrix[at : at + height], mode="r") for at in range(0, rows, height)])
-    return np.linalg.qr(matrix, mode="r")
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,45 @@
+"""Shared by the benchmarks: one BLAS thread, repeated timings, and one line for each figure.
+
+Import this before NumPy.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+
+def seconds(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> float:
+    """The median wall time, after one call that fills caches."""
+    if warm:
+        work()
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def seconds_and_megabytes(code: str) -> tuple[float, float]:
+    """Wall time and peak memory of a fresh Python process that runs `code`."""
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-c", code])
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"The benchmarked code failed: {code}")
+    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def report(what: str, measured: str, target: str = "", met: bool = True) -> None:
+    verdict = f"  [{'meets' if met else 'MISSES'} {target}]" if target else ""
+    print(f"{what}: {measured}{verdict}", flush=True)
+
+
+def report_ratio(what: str, ours: float, peer: str, theirs: float, target: float) -> None:
+    measured = f"{ours:.3g} s, {peer} {theirs:.3g} s, {theirs / ours:.3g} times faster"
+    report(what, measured, f"{target:g} times", theirs / ours >= target)

@@ -1,0 +1,93 @@
+"""The Qt application around the window."""
+
+import gc
+import logging
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QBuffer, QTimer
+from PySide6.QtWidgets import QApplication
+
+from saddlepath.base.errors import InputError
+from saddlepath.base.files import replacing
+from saddlepath.study.workspace import Workspace
+from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.file_commands import ask
+from saddlepath_workbench.window.main_window import MainWindow
+
+# The window needs the GIL many times for one repaint, and would wait the default 5 ms for each.
+_SWITCH_SECONDS = 5e-4
+_COLLECT_MILLISECONDS = 200
+_PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+
+
+def open_window(workspace: Workspace, path: Path | None) -> MainWindow:
+    """Sets this process up for a window with runs behind it, and shows that window."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    if QApplication.instance() is None:
+        QApplication(["saddlepath"])
+    QApplication.setStyle("Fusion")
+    window = MainWindow(Session(workspace, path))
+    _collect_garbage_here(window)
+    window.show()
+    return window
+
+
+def _collect_garbage_here(window: MainWindow) -> None:
+    """The collector would run in whichever thread allocates, and could destroy a widget there."""
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if old >= 10 and (old >= 300 or not window.session.busy):
+            gc.collect()
+        elif young > 2000:
+            gc.collect(1 if middle >= 5 else 0)
+
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(window)
+    timer.timeout.connect(collect)
+    timer.start(_COLLECT_MILLISECONDS)
+
+
+def run_window(workspace: Workspace, path: Path | None, screenshot: Path | None) -> None:
+    if screenshot and screenshot.suffix.lower() not in _PICTURE_FORMATS:
+        raise InputError(f"Cannot save a picture as {screenshot}: end the name with .png or .jpg.")
+    window = open_window(workspace, path)
+    signal.signal(signal.SIGINT, lambda *_: QApplication.exit())
+    if screenshot:
+        watch = QTimer(window)
+        watch.timeout.connect(lambda: window.settled and QApplication.exit())
+        watch.start(100)
+    else:
+        sys.excepthook = _Apology(window)
+    try:
+        QApplication.exec()
+        if screenshot:
+            _save_picture(window, screenshot)
+    finally:
+        window.shut_down()
+
+
+def _save_picture(window: MainWindow, path: Path) -> None:
+    picture = QBuffer()
+    window.grab().save(picture, _PICTURE_FORMATS[path.suffix.lower()])
+    with replacing(path) as file:
+        file.write(picture.data().data())
+
+
+class _Apology:
+    """Reports an unexpected error once, and leaves the window open so that work can be saved."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+        self._reported: set[str] = set()
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        logging.getLogger("saddlepath").debug("Unexpected error", exc_info=(kind, error, trace))
+        if repr(error) not in self._reported:
+            self._reported.add(repr(error))
+            text = f"Internal error ({error!r}). Your work is still here: save it, and please report this."
+            QTimer.singleShot(0, self._window, lambda: ask(self._window, text))

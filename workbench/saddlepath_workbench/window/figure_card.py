@@ -1,0 +1,83 @@
+"""One figure with its title, its references and its controls."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+
+from saddlepath.base.fields import Field, Value
+from saddlepath.figures.figure import Drawing, Figure
+from saddlepath.figures.shapes import Plot
+from saddlepath_workbench.window.parts import Picker, label, tip
+from saddlepath_workbench.window.plot_view import PlotView
+from saddlepath_workbench.window.table_view import TableView
+
+
+class FigureCard(QFrame):
+    def __init__(self, figure: Figure, pick: Callable[[str, Value], None]) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.setMinimumSize(220, 130)
+        self._pick = pick
+        self._fields: Sequence[Field] = ()
+        self.controls: dict[str, Picker] = {}
+        self.plot = PlotView()
+        self.plot.setAccessibleName(figure.title)
+        self.table: TableView | None = None
+        title = label(figure.title, "heading")
+        title.setToolTip(tip(figure.help))
+        title.setMinimumHeight(Picker().sizeHint().height())
+        self._references = label(role="muted")
+        self._references.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._header = QHBoxLayout()
+        self._header.setContentsMargins(6, 0, 0, 0)
+        self._header.setSpacing(12)
+        self._header.addWidget(title)
+        self._header.addWidget(self._references, 1)
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(4, 4, 4, 3)
+        self._layout.setSpacing(0)
+        self._layout.addLayout(self._header)
+        self._layout.addWidget(self.plot, 1)
+
+    def present(self, drawing: Drawing, live: bool) -> None:
+        content = drawing.content
+        if isinstance(content, Plot):
+            self.plot.present(content, live)
+            names = dict.fromkeys(series.label for series in content.series if series.colour is None)
+            self._references.setText("   ".join(f"- - {name}" for name in names if name))
+        else:
+            if self.table is None:
+                self.table = TableView()
+                self._layout.addWidget(self.table, 1)
+            self.table.present(content)
+        self.plot.setVisible(isinstance(content, Plot))
+        if self.table:
+            self.table.setVisible(not isinstance(content, Plot))
+        if drawing.controls != self._fields:
+            self._fields = drawing.controls
+            self._arrange_controls()
+
+    def drop(self, colours: Collection[int]) -> None:
+        self.plot.drop(colours)
+
+    def _arrange_controls(self) -> None:
+        for name in set(self.controls) - {field.name for field in self._fields}:
+            self.controls.pop(name).deleteLater()
+        for field in self._fields:
+            if field.name not in self.controls:
+                self.controls[field.name] = picker = Picker()
+                picker.setAccessibleName(field.label)
+                picker.setToolTip(tip(field.label))
+                picker.activated.connect(partial(self._picked, field.name))
+                self._header.addWidget(picker)
+            picker = self.controls[field.name]
+            picker.clear()
+            for name, text in field.choices.items():
+                picker.addItem(text, name)
+            picker.setCurrentIndex(picker.findData(field.default))
+            widest = max(map(picker.fontMetrics().horizontalAdvance, field.choices.values()))
+            picker.setFixedWidth(min(widest + 34, 160))
+
+    def _picked(self, name: str, at: int) -> None:
+        self._pick(name, self.controls[name].itemData(at))

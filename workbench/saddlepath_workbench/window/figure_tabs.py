@@ -1,0 +1,148 @@
+"""The tabs of figures. Only the one in view is drawn, a figure at a time so that the window keeps up."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
+
+from saddlepath.base.fields import Value, fields_of
+from saddlepath.figures import figures_for
+from saddlepath.figures.figure import Drawing, Figure
+from saddlepath.figures.view import RunView
+from saddlepath.methods import METHODS
+from saddlepath.study.driver import Run
+from saddlepath_workbench.session.painter import Painter
+from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.description_page import DescriptionPage
+from saddlepath_workbench.window.figure_card import FigureCard
+
+# While runs are going, redraw as often as this share of the time allows, between these intervals in seconds.
+_DRAWING_SHARE = 0.12
+_QUICKEST, _SLOWEST = 0.08, 0.5
+
+
+class FigurePage(QWidget):
+    """Its cards are made when it is first shown."""
+
+    def __init__(self, figures: Sequence[Figure], pick: Callable[[str, Value], None]) -> None:
+        super().__init__()
+        self.figures = figures
+        self.cards: dict[Figure, FigureCard] = {}
+        self._pick = pick
+
+    def fill(self) -> None:
+        if self.cards:
+            return
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 6, 0, 0)
+        columns = 1 if len(self.figures) == 1 else 2 if len(self.figures) <= 4 else 3
+        for at, figure in enumerate(self.figures):
+            self.cards[figure] = FigureCard(figure, self._pick)
+            row, column = divmod(at, columns)
+            grid.addWidget(self.cards[figure], row, column, 1, columns - column if figure is self.figures[-1] else 1)
+            grid.setRowStretch(row, 1)
+            grid.setColumnStretch(column, 1)
+
+
+class FigureTabs(QTabWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._painter = Painter()
+        self._picks: dict[str, Value] = {}
+        self._pending: dict[Figure, Drawing] = {}
+        self._runs: dict[int, Run] = {}
+        self._requested_at = (0.0, 0.0)
+        self._rough = False
+        self.iteration: int | None = None
+        self.pages: dict[str, FigurePage] = {}
+        self._model_page, self._method_page = DescriptionPage(numbered=False), DescriptionPage(numbered=True)
+        self.addTab(self._model_page, "Model")
+        self.addTab(self._method_page, "Method")
+        self.setDocumentMode(True)
+        self.tabBar().setDrawBase(False)
+        self.tabBar().setExpanding(False)
+
+    @property
+    def settled(self) -> bool:
+        """Whether what is on screen is what the last call of `tick` asked for."""
+        return not (self._painter.busy or self._pending)
+
+    def pick(self, name: str, value: Value) -> None:
+        self._picks[name] = value
+
+    def _views(self) -> list[RunView]:
+        session = self._session
+        shown = [entry for entry in session.document.in_view if entry.shown and session.run(entry).job]
+        return [RunView(session.run(entry), session.name(entry), entry.colour, self.iteration) for entry in shown]
+
+    def refresh(self) -> None:
+        """Follows a change of the document: a run that is gone leaves every plot now, not at the next drawing."""
+        views = self._views()
+        runs = {view.colour: view.run for view in views}
+        if stale := [colour for colour, run in self._runs.items() if runs.get(colour) is not run]:
+            self._pending.clear()
+            self._painter.forget()
+            for page in self.pages.values():
+                for card in page.cards.values():
+                    card.drop(stale)
+        self._runs = runs
+        if views:
+            self._arrange(figures_for(views))
+        model, entry = self._session.model, self._session.selected
+        method = METHODS.get(entry.spec.method) if entry else None
+        self._model_page.present(model.description if model else None, model.fields if model else ())
+        self._method_page.present(method.description if method else None, fields_of(method) if method else ())
+
+    def _arrange(self, wanted: dict[str, list[Figure]]) -> None:
+        if wanted == {title: page.figures for title, page in self.pages.items()}:
+            return
+        current = self.tabText(self.currentIndex()) if self.pages else ""
+        for title, page in list(self.pages.items()):
+            if wanted.get(title) != page.figures:
+                self.removeTab(self.indexOf(page))
+                self.pages.pop(title).deleteLater()
+        for at, (title, figures) in enumerate(wanted.items()):
+            if title not in self.pages:
+                self.pages[title] = FigurePage(figures, self.pick)
+                self.insertTab(at, self.pages[title], title)
+        self.show_tab(current)
+        self._painter.forget()
+
+    def show_tab(self, title: str) -> None:
+        self.setCurrentIndex(next((at for at in range(self.count()) if self.tabText(at) == title), 0))
+
+    def restyle(self) -> None:
+        for page in self.pages.values():
+            for card in page.cards.values():
+                card.plot.restyle()
+
+    def tick(self) -> None:
+        page = self.currentWidget()
+        views = self._views()
+        self._pending |= self._painter.take(views)
+        if not isinstance(page, FigurePage):
+            self._pending.clear()
+            self._painter.forget()
+            return
+        page.fill()
+        live = any(view.run.state == "running" for view in views)
+        while self._pending:
+            figure = next(iter(self._pending))
+            drawing = self._pending.pop(figure)
+            if figure in page.cards:
+                page.cards[figure].present(drawing, live)
+                self._rough |= live
+            if live:
+                return
+        if self._rough and not live:
+            self._rough = False
+            self._painter.forget()
+        now = time.monotonic(), time.thread_time()
+        waited, worked = (new - old for new, old in zip(now, self._requested_at, strict=True))
+        due = not live or waited > min(max(worked / _DRAWING_SHARE, _QUICKEST), _SLOWEST)
+        if due and self._painter.request(page.figures, views, self._picks):
+            self._requested_at = now
+
+    def shut_down(self) -> None:
+        self._painter.close()

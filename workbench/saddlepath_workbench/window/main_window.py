@@ -1,0 +1,221 @@
+"""The window: it lays out the panels, and polls the session on a timer."""
+
+import time
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import (
+    QActionGroup,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QKeySequence,
+)
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QWidget
+
+from saddlepath import __version__
+from saddlepath.base.compiled import COMPILING
+from saddlepath.figures.error_table import error_table, note
+from saddlepath_workbench.session.preferences import read_preferences, remember
+from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.figure_tabs import FigureTabs
+from saddlepath_workbench.window.file_commands import FileCommands
+from saddlepath_workbench.window.model_panel import ModelPanel
+from saddlepath_workbench.window.parts import action_button, label
+from saddlepath_workbench.window.replay_bar import ReplayBar
+from saddlepath_workbench.window.run_commands import RunCommands, command
+from saddlepath_workbench.window.run_list import RunList
+from saddlepath_workbench.window.settings_panel import SettingsPanel
+from saddlepath_workbench.window.table_view import TableView
+from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
+
+Keys = QKeySequence.StandardKey
+_TICK_MILLISECONDS = 25
+_TABLE_SECONDS = 0.25
+_LONGEST_NOTICE = 600
+
+
+def _splitter(orientation: Qt.Orientation, *panes: tuple[QWidget, int, int]) -> QSplitter:
+    """Each pane comes with its first size and its share of any more room."""
+    splitter = QSplitter(orientation)
+    splitter.setChildrenCollapsible(False)
+    splitter.setHandleWidth(8)
+    for at, (widget, _, stretch) in enumerate(panes):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(at, stretch)
+    splitter.setSizes([size for _, size, _ in panes])
+    return splitter
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        stored = read_preferences().get("theme")
+        self._theme = stored if stored in list(THEME_CHOICES) else "system"
+        apply_theme(self._theme)
+        self.session = session
+        self.files = FileCommands(self, session)
+        self.commands = commands = RunCommands(self, session)
+        self.model_panel = ModelPanel(session)
+        self.run_list = RunList(session, [commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
+        self.settings_panel = SettingsPanel(session)
+        self.tabs = FigureTabs(session)
+        self.replay = ReplayBar()
+        self.notice = label(role="notice", wrap=True)
+        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.table = TableView()
+        self.table.setAccessibleName("Error table")
+        self._table_drawn_at = 0.0
+        self._runs = session.runs
+        self._lay_out()
+        self._build_menus()
+        self.setAcceptDrops(True)
+        self.resize(1280, 720)
+
+        commands.restyle()
+        session.listeners.append(self._refresh)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
+        self._refresh()
+        self.run_list.view.setFocus()
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self.tick)
+        self._timer.start(_TICK_MILLISECONDS)
+
+    def _lay_out(self) -> None:
+        corner = QWidget()
+        buttons = QHBoxLayout(corner)
+        buttons.setContentsMargins(0, 0, 0, 2)
+        buttons.setSpacing(3)
+        for action in (self.commands.run_all, self.commands.pause, self.commands.step, self.commands.stop):
+            buttons.addWidget(action_button(action))
+        self.tabs.setCornerWidget(corner)
+
+        below = QWidget()
+        column = QVBoxLayout(below)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        for widget in (self.replay, self.notice, self.table):
+            column.addWidget(widget, widget is self.table)
+        down = Qt.Orientation.Vertical
+        side = _splitter(down, (self.model_panel, 195, 1), (self.run_list, 170, 2), (self.settings_panel, 300, 4))
+        main = _splitter(down, (self.tabs, 470, 5), (below, 205, 2))
+        whole = _splitter(Qt.Orientation.Horizontal, (side, 300, 0), (main, 950, 1))
+        whole.setContentsMargins(10, 4, 10, 8)
+        self.setCentralWidget(whole)
+
+    def _build_menus(self) -> None:
+        files, commands = self.files, self.commands
+        menu = self.menuBar().addMenu("&File")
+        menu.addAction(command(self, "&New", files.new, Keys.New))
+        menu.addAction(command(self, "&Open…", files.choose_and_open, Keys.Open))
+        menu.addAction(command(self, "&Save", files.save, Keys.Save))
+        menu.addAction(command(self, "Save &as…", files.save_as, "Ctrl+Shift+S"))
+        menu.addSeparator()
+        menu.addAction(command(self, "&Quit", self.close, "Ctrl+Q"))
+        menu = self.menuBar().addMenu("&Edit")
+        menu.addActions([commands.undo, commands.redo])
+        menu.addSeparator()
+        menu.addActions([commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
+        menu.addAction(command(self, "Re&name", self.run_list.rename_selected, "F2"))
+        menu = self.menuBar().addMenu("&Run")
+        menu.addActions([commands.run_all, commands.pause, commands.step, commands.stop])
+        menu.addSeparator()
+        menu.addActions(list(self.replay.commands.values()))
+        menu = self.menuBar().addMenu("&View")
+        themes = QActionGroup(self)
+        for choice, text in THEME_CHOICES.items():
+            action = themes.addAction(command(self, text, lambda choice=choice: self.set_theme(choice)))  # type: ignore[misc]
+            action.setCheckable(True)
+            action.setChecked(choice == self._theme)
+            menu.addAction(action)
+        self.menuBar().addMenu("&Help").addAction(command(self, "&About Saddlepath", self._about))
+
+    def set_theme(self, choice: str) -> None:
+        self._theme = choice
+        remember("theme", choice)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        apply_theme(self._theme)
+        for part in (self.commands, self.replay, self.tabs):
+            part.restyle()
+        self._refresh()
+
+    def _about(self) -> None:
+        text = f"Saddlepath {__version__}\nCompare the methods that solve dynamic economic models."
+        QMessageBox.about(self, "About Saddlepath", text)
+
+    @property
+    def settled(self) -> bool:
+        """Whether every run has ended and the window shows its end."""
+        ended = not self.session.busy
+        self.tick()
+        return ended and self.tabs.settled
+
+    def _refresh(self) -> None:
+        if self._runs != self.session.runs:
+            self._runs = self.session.runs
+            self.replay.follow()
+        for panel in (self.model_panel, self.run_list, self.settings_panel, self.tabs):
+            panel.refresh()
+        self._table_drawn_at = 0.0
+        self._report()
+
+    def tick(self) -> None:
+        self.session.poll()
+        histories = (run.history.steps for run in self._runs)
+        self.replay.tick(max((steps[-1].iteration for steps in histories if steps), default=0))
+        self.tabs.iteration = self.replay.iteration
+        self.tabs.tick()
+        self._report()
+
+    def _report(self) -> None:
+        session = self.session
+        self.run_list.refresh_states()
+        self.commands.refresh()
+        title = session.path.name if session.path else session.document.title
+        self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – Saddlepath")
+        self.setWindowModified(session.modified)
+        notice = self._notice()[:_LONGEST_NOTICE]
+        self.notice.setText(notice)
+        self.notice.setVisible(bool(notice))
+        if not session.busy or time.monotonic() - self._table_drawn_at > _TABLE_SECONDS:
+            self._table_drawn_at = time.monotonic()
+            entries = session.document.in_view
+            names, colours = [session.name(entry) for entry in entries], [entry.colour for entry in entries]
+            self.table.present(error_table(self._runs, names, colours))
+
+    def _notice(self) -> str:
+        """The selected run's failure or warning, or else the first run's that has one."""
+        session = self.session
+        if any(run.state == COMPILING for run in self._runs):
+            return "Compiling numerical kernels. This takes a few seconds on first use, and is kept for next time."
+        if session.selected is None:
+            return "There are no runs on this model. Choose Add to make one."
+        for entry in (session.selected, *session.document.in_view):
+            run = session.run(entry)
+            if run.state != "cancelled" and (text := note(run)):
+                return f"{session.name(entry)}: {text}"
+        return ""
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        name = next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())
+        QTimer.singleShot(0, self, lambda: self.files.open(name))  # a dialog now would block the file manager
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._timer.isActive() and not self.files.may_discard():
+            event.ignore()
+            return
+        self.shut_down()
+
+    def shut_down(self) -> None:
+        """The window goes first: a thread that is compiling cannot be hurried."""
+        self._timer.stop()
+        self.hide()
+        QGuiApplication.sync()
+        self.session.close()
+        self.tabs.shut_down()

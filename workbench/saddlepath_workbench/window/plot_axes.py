@@ -1,0 +1,79 @@
+"""Axes for live plots. A log axis is a linear axis of exponents, which every kind of item can share."""
+
+import math
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.figures.shapes import Axis
+from saddlepath_workbench.window.theme import theme
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DRAWABLE = 1e100
+
+
+def placed(values: AnyArray, axis: Axis) -> Floats:
+    """Where values go on the axis; NaN for those that have no place on it."""
+    with np.errstate(all="ignore"):
+        positions = np.log10(values, dtype=float) if axis.log else np.asarray(values, dtype=float)
+    return np.where(np.abs(positions) < _DRAWABLE, positions, np.nan)
+
+
+def _round_spacing(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
+
+
+class PlotAxis(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        super().__init__(side)
+        self.axis = Axis("")
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=0, tickAlpha=110)
+
+    def present(self, axis: Axis) -> None:
+        if axis != self.axis:
+            self.axis = axis
+            self.restyle()
+
+    def restyle(self) -> None:
+        self.setPen(theme().border)
+        self.setTickPen(theme().border)
+        self.setTextPen(theme().muted)
+        self.setLabel(escape(self.axis.label), color=theme().muted)
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        span = high - low
+        if not (span > 0 and pixels > 0):
+            return []
+        least = span / max(pixels / (26 if self.orientation == "left" else 62), 2.5)
+        spacing = _round_spacing(least)
+        if self.axis.log and least < 0.35 and span > 0.7:
+            decades = range(math.floor(low), math.ceil(high))
+            ticks = [decade + math.log10(digit) for decade in decades for digit in (1, 2, 5)]
+            return [(spacing, [tick for tick in ticks if low <= tick <= high])]
+        if self.axis.log and span > 0.7:
+            spacing = math.ceil(least)
+        elif self.axis.whole:
+            spacing = max(spacing, 1)
+        return [
+            (
+                spacing,
+                [spacing * at for at in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)],
+            )
+        ]
+
+    def tickStrings(self, values: list[float], scale: Any, spacing: float) -> list[str]:
+        if not self.axis.log:
+            largest = max(map(abs, values), default=0.0)
+            digits = max(1, math.floor(math.log10(max(largest, spacing))) - math.floor(math.log10(spacing)) + 1)
+            plain = spacing >= 1e-4 and largest < 1e7
+            decimals = max(0, -math.floor(math.log10(spacing) + 1e-9))
+            texts = [f"{value:.{decimals}f}" if plain else f"{value:.{digits}g}" for value in values]
+            return [text.replace("e-0", "e-").replace("-", "−") for text in texts]
+        if spacing >= 1:
+            return ["10" + str(round(value)).translate(_SUPERSCRIPTS) for value in values]
+        return [f"{10 ** min(value, 300):.3g}".replace("e-0", "e-").replace("-", "−") for value in values]

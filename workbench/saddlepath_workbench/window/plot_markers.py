@@ -1,0 +1,57 @@
+"""Markers of one shape and colour. pyqtgraph's scatter item styles each point, at ten times the cost."""
+
+import numpy as np
+import pyqtgraph as pg
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPixmap
+
+from saddlepath.base.arrays import Floats
+
+
+def _stamp(shape: str, colour: QColor, pixels: float) -> QPixmap:
+    side = int(pixels) + 3
+    stamp = QPixmap(side, side)
+    stamp.fill(Qt.GlobalColor.transparent)
+    with QPainter(stamp) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(side / 2, side / 2)
+        painter.scale(pixels, pixels)
+        painter.fillPath(Symbols[shape], colour)
+    return stamp
+
+
+class Markers(pg.GraphicsObject):
+    def __init__(self) -> None:
+        super().__init__()
+        self._fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
+        self.clear()
+
+    def clear(self) -> None:
+        self.present(np.empty(0), np.empty(0), "o", QColor(), 0)
+
+    def present(self, x: Floats, y: Floats, shape: str, colour: QColor, size: float) -> None:
+        self._x, self._y, self._shape, self._colour, self._size = x, y, shape, colour, size
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+        super().viewTransformChanged()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        if not len(self._x):
+            return
+        ratio, to_screen = painter.device().devicePixelRatioF(), painter.transform()
+        stamp = _stamp(self._shape, self._colour, self._size * ratio)
+        self._fragments.resize(len(self._x))
+        fragments = self._fragments.ndarray()
+        fragments[:, 0] = np.clip(self._x * to_screen.m11() + to_screen.dx(), -1e5, 1e5)
+        fragments[:, 1] = np.clip(self._y * to_screen.m22() + to_screen.dy(), -1e5, 1e5)
+        fragments[:, 2:] = 0, 0, stamp.width(), stamp.height(), 1 / ratio, 1 / ratio, 0, 1
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.drawPixmapFragments(*self._fragments.drawargs(), stamp)  # type: ignore[call-arg]

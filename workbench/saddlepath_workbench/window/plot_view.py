@@ -1,0 +1,177 @@
+"""Draws a plot, live."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QToolTip
+
+from saddlepath.base.arrays import Floats
+from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath_workbench.window.parts import tip
+from saddlepath_workbench.window.plot_axes import PlotAxis, placed
+from saddlepath_workbench.window.plot_markers import Markers
+from saddlepath_workbench.window.theme import marker, theme
+
+_MARKERS_ON_CURVE = 5
+_MOST_LINE_POINTS = 1200
+_HOVER_PIXELS = 24
+
+
+@dataclass
+class _Trace:
+    line: pg.PlotCurveItem
+    dots: Markers
+    shown: tuple[Series, bool, Axis, Axis] | None = None
+
+
+def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Fewer points with the same outline: the lowest and the highest of each stretch."""
+    stretch = 2 * len(x) // _MOST_LINE_POINTS
+    if stretch < 3:
+        return x, y
+    whole = len(x) // stretch * stretch
+    blocks, starts = y[:whole].reshape(-1, stretch), np.arange(0, whole, stretch)
+    extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)]
+    kept = np.unique(np.concatenate([[0, len(x) - 1], *extremes, np.arange(whole, len(x))]))
+    return x[kept], y[kept]
+
+
+def _steadied(wanted: tuple[float, float], current: list[float]) -> tuple[float, float]:
+    """Keeps the current range while it nearly fits, so that axes do not tremble during a run."""
+    (low, high), span = wanted, wanted[1] - wanted[0]
+    if current[0] <= low + span / 30 and high - span / 30 <= current[1] and current[1] - current[0] < 1.5 * span:
+        return current[0], current[1]
+    return low, high + (span / 5 if current[0] <= low + span / 30 and high > current[1] else 0)
+
+
+class PlotView(pg.PlotWidget):
+    """Drag to pan and scroll to zoom; a double click fits the view again."""
+
+    def __init__(self) -> None:
+        self._axes = PlotAxis("bottom"), PlotAxis("left")
+        super().__init__(axisItems={"bottom": self._axes[0], "left": self._axes[1]}, enableMenu=False)
+        self.content = Plot(Axis(""), Axis(""), [])
+        self._traces: list[_Trace] = []
+        self._positions: list[tuple[Floats, Floats]] = []
+        self._fitted = True
+        self._live = False
+        self.hideButtons()
+        self.showGrid(x=True, y=True)
+        self.getViewBox().disableAutoRange()
+        self.getViewBox().sigRangeChangedManually.connect(self._leave_range_alone)
+        self.getPlotItem().layout.setContentsMargins(0, 6, 14, 0)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.restyle()
+
+    def restyle(self) -> None:
+        self.setBackground(theme().surface)
+        for axis in self._axes:
+            axis.restyle()
+        for trace in self._traces:
+            trace.shown = None
+        self.present(self.content, self._live)
+
+    def drop(self, colours: Collection[int]) -> None:
+        """Takes runs off the plot at once."""
+        kept = [series for series in self.content.series if series.colour not in colours]
+        if len(kept) < len(self.content.series):
+            alone = all(series.colour is None for series in kept)
+            self.present(replace(self.content, series=[] if alone else kept), live=True)
+
+    def present(self, plot: Plot, live: bool = False) -> None:
+        """While `live`, lines are not antialiased, which is many times faster."""
+        self._fitted |= (plot.x, plot.y) != (self.content.x, self.content.y)
+        self.content, self._live = plot, live
+        self._positions = [(placed(series.x, plot.x), placed(series.y, plot.y)) for series in plot.series]
+        while len(self._traces) < len(plot.series):
+            self._traces.append(_Trace(pg.PlotCurveItem(), Markers()))
+            for item in (self._traces[-1].line, self._traces[-1].dots):
+                self.getViewBox().addItem(item, ignoreBounds=True)
+        while len(self._traces) > len(plot.series):
+            spare = self._traces.pop()
+            for item in (spare.line, spare.dots):
+                self.getViewBox().removeItem(item)
+        for trace, series, (x, y) in zip(self._traces, plot.series, self._positions, strict=True):
+            if trace.shown != (series, live, plot.x, plot.y):
+                trace.shown = (series, live, plot.x, plot.y)
+                self._draw(trace, series, x, y)
+        drawn = self._extent() is not None
+        for item, axis in zip(self._axes, (plot.x, plot.y), strict=True):
+            item.present(axis)
+            item.setVisible(drawn)
+        self._fit()
+        self.viewport().update()
+
+    def _draw(self, trace: _Trace, series: Series, x: Floats, y: Floats) -> None:
+        colour = theme().run_colour(series.colour)
+        if series.style == "points":
+            trace.line.clear()
+        else:
+            dashed = Qt.PenStyle.DashLine if series.colour is None else Qt.PenStyle.SolidLine
+            pen = pg.mkPen(colour, width=1.2 if series.colour is None else 2, style=dashed)
+            trace.line.setData(*_thinned(x, y), pen=pen, connect="finite", antialias=not self._live)
+        if series.style == "line" or series.colour is None:
+            trace.dots.clear()
+            return
+        marked = np.flatnonzero(np.isfinite(x + y))
+        if series.style == "curve" and len(marked) > _MARKERS_ON_CURVE:
+            offset = (0.1 + series.colour * 0.382) % 1
+            marked = marked[((np.arange(_MARKERS_ON_CURVE) + offset) / _MARKERS_ON_CURVE * len(marked)).astype(int)]
+        size = 5 if series.style == "points" else 9
+        trace.dots.present(x[marked], y[marked], marker(series.colour), colour, size)
+
+    def _extent(self) -> list[tuple[float, float]] | None:
+        if not self._positions:
+            return None
+        x, y = (np.concatenate(parts) for parts in zip(*self._positions, strict=True))
+        drawable = np.isfinite(x + y)
+        return [(values[drawable].min(), values[drawable].max()) for values in (x, y)] if drawable.any() else None
+
+    def _fit(self) -> None:
+        if not (self._fitted and (extent := self._extent())):
+            return
+        ranges = []
+        for (low, high), axis in zip(extent, (self.content.x, self.content.y), strict=True):
+            flat = high - low <= 1e-13 * abs(high)
+            margin = (1.0 if axis.log or axis.whole else abs(high) / 20 or 1.0) if flat else (high - low) / 20
+            ranges.append((low - margin, high + margin))
+        if self._live:
+            ranges = [_steadied(new, old) for new, old in zip(ranges, self.getViewBox().viewRange(), strict=True)]
+        self.getViewBox().setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+
+    def _leave_range_alone(self) -> None:
+        self._fitted = False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._fitted = True
+        self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._axes[0].isVisible():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(QColor(theme().muted))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.content.empty)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            place = self.getViewBox().mapSceneToView(self.mapToScene(event.pos()))
+            QToolTip.showText(event.globalPos(), tip(self.nearest(place)), self)
+            return True
+        return super().viewportEvent(event)
+
+    def nearest(self, place: QPointF) -> str:
+        """The run and the values at the point closest to `place`, if one is close."""
+        across, up = self.getViewBox().viewPixelSize()
+        best, text = float(_HOVER_PIXELS), ""
+        for series, (x, y) in zip(self.content.series, self._positions, strict=True):
+            distances = np.nan_to_num(np.hypot((x - place.x()) / across, (y - place.y()) / up), nan=np.inf)
+            if len(distances) and distances.min() < best:
+                at = int(distances.argmin())
+                best, text = distances[at], f"{series.label}: {series.y[at]:.6g} at {series.x[at]:.6g}"
+        return text

@@ -1,0 +1,112 @@
+"""The commands that edit and drive runs."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from saddlepath.base.fields import Field, Values, fields_of
+from saddlepath.methods import METHODS
+from saddlepath.study.spec import misfit
+from saddlepath_workbench.session.document import Section
+from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.parts import glyph, tip
+
+
+def command(
+    parent: QWidget,
+    text: str,
+    act: Callable[[], object],
+    keys: str | QKeySequence.StandardKey = "",
+    help: str = "",
+) -> QAction:
+    action = QAction(text, parent)
+    action.setShortcut(QKeySequence(keys))
+    shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(tip(f"{help} ({shortcut})" if help and shortcut else help))
+    action.triggered.connect(lambda: act())
+    return action
+
+
+class RunCommands:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window = window
+        self._session = session
+        self.run_all = command(window, "&Run all", session.run_all, "F5", "Start every run again")
+        self.pause = command(window, "&Pause", self._toggle_pause, "F6", "Pause the runs, or let them go on")
+        self.step = command(window, "S&tep", session.step, "F7", "Take one iteration in each run")
+        self.stop = command(window, "&Stop", session.stop, "F8", "Stop the runs, keeping their history")
+        self.undo = command(window, "&Undo", session.undo, QKeySequence.StandardKey.Undo)
+        self.redo = command(window, "&Redo", session.redo, QKeySequence.StandardKey.Redo)
+        self.methods = QMenu("&Add", window)
+        self.methods.setToolTipsVisible(True)
+        self.methods.aboutToShow.connect(self._list_methods)
+        self.copy = command(window, "&Copy", self._copy, "Ctrl+D", "Add a copy of the selected run")
+        self.vary = command(window, "&Vary…", self._vary, "Ctrl+E", "Make a run for each value of one setting")
+        self.remove = command(window, "Re&move", session.remove_selected, "Ctrl+Del", "Remove the selected run")
+        self._shown: tuple[object, ...] = ()
+
+    def restyle(self) -> None:
+        self._shown = ()
+        for action, name in ((self.run_all, "play"), (self.step, "last"), (self.stop, "stop")):
+            action.setIcon(glyph(name))
+
+    def refresh(self) -> None:
+        session = self._session
+        selected = session.selected
+        state = (session.busy, session.paused, selected, session.undoable, session.redoable)
+        if state == self._shown:
+            return
+        self._shown = state
+        resumable = session.paused and session.busy
+        self.pause.setText("&Resume" if resumable else "&Pause")
+        self.pause.setIcon(glyph("next" if resumable else "pause"))
+        for action in (self.pause, self.stop):
+            action.setEnabled(session.busy)
+        for action in (self.run_all, self.step, self.copy, self.remove):
+            action.setEnabled(selected is not None)
+        self.vary.setEnabled(selected is not None and session.run(selected).job is not None)
+        for action, verb, what in (
+            (self.undo, "&Undo", session.undoable),
+            (self.redo, "&Redo", session.redoable),
+        ):
+            action.setText(f"{verb} {what[:1].lower()}{what[1:].replace('&', '&&')}".strip())
+            action.setEnabled(bool(what))
+
+    def _toggle_pause(self) -> None:
+        self._session.resume() if self._session.paused else self._session.pause()
+
+    def _list_methods(self) -> None:
+        self.methods.clear()
+        model = self._session.model
+        for name, method in METHODS.items():
+            reason = misfit(model, method) if model else "The model could not be read."
+            action = self.methods.addAction(method.description.title)
+            action.setEnabled(not reason)
+            action.setToolTip(tip(reason or method.description.summary))
+            action.triggered.connect(lambda _=False, name=name: self._session.add_run(name))
+
+    def _copy(self) -> None:
+        if entry := self._session.selected:
+            self._session.edit("Copy run", self._session.document.adding([entry.spec], after=entry.id))
+
+    def _vary(self) -> None:
+        from saddlepath_workbench.window.vary_dialog import VaryDialog
+
+        session, entry = self._session, self._session.selected
+        if entry is None or (job := session.run(entry).job) is None:
+            return
+        options: list[tuple[Section, Field, Values]] = []
+        fields = sorted(fields_of(job.method), key=lambda field: field.advanced)
+        options += [("settings", field, job.settings) for field in fields if field.applies(job.settings)]
+        options += [("parameters", field, job.parameters) for field in job.model.fields]
+        dialog = VaryDialog(self._window, session.name(entry), options)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+        def vary() -> None:
+            section, field = dialog.varied
+            session.edit(f"Vary {field.name}", session.document.varying(entry, section, field.name, dialog.values()))
+
+        dialog.accepted.connect(vary)
+        dialog.open()

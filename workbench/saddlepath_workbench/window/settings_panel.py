@@ -1,0 +1,40 @@
+"""The settings of the selected run."""
+
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from saddlepath.base.fields import Value, fields_of
+from saddlepath.methods import METHODS
+from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.field_form import FieldForm
+from saddlepath_workbench.window.parts import label, scrolling, tip
+
+
+class SettingsPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._heading = label("Settings", "heading")
+        self._heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.everywhere = QCheckBox("All runs")
+        self.everywhere.setToolTip(tip("Make each change in every run of this method, not only the selected one."))
+        self.form = FieldForm(self._commit)
+        header = QHBoxLayout()
+        header.addWidget(self._heading, 1)
+        header.addWidget(self.everywhere)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(header)
+        layout.addWidget(scrolling(self.form))
+
+    def _commit(self, name: str, value: Value) -> None:
+        self._session.set_value("settings", name, value, self.everywhere.isChecked())
+
+    def refresh(self) -> None:
+        session, entry = self._session, self._session.selected
+        self._heading.setText(f"Settings of {session.name(entry)}" if entry else "Settings")
+        if entry and entry.spec.method in METHODS:
+            run = session.run(entry)
+            fields = fields_of(METHODS[entry.spec.method])
+            self.form.present(fields, entry.spec.settings, run.job.settings if run.job else {}, run.error)
+        else:
+            self.form.present((), {}, {}, None)
