@@ -30,9 +30,9 @@ class Growth(Economy):
     )
 
     def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
-        return {EulerForm: self._euler_form}
+        return {EulerForm: self.euler_form}
 
-    def _euler_form(self) -> EulerForm:
+    def euler_form(self) -> EulerForm:
         return EulerForm(self.alpha, self.beta, self.delta, self.gamma, self.rho, 1.0, np.array([[self.sigma]]))
 
 
@@ -41,7 +41,7 @@ class Countries(Growth):
     delta: float = _depreciation(0.025)
     countries: int = integer(2, "Countries N", "Each adds two state variables.", at_least=2, at_most=100)
 
-    def _euler_form(self) -> EulerForm:
+    def euler_form(self) -> EulerForm:
         technology = (1 / self.beta - 1 + self.delta) / self.alpha
         own_and_common = self.sigma * np.linalg.cholesky(np.eye(self.countries) + 1)
         return EulerForm(self.alpha, self.beta, self.delta, self.gamma, self.rho, technology, own_and_common)

@@ -45,11 +45,7 @@ def _traits(spec: RunSpec, job: Job | None) -> Iterator[tuple[tuple[str, ...], s
             )
     if job:
         for name, value in job.parameters.items():
-            # A parameter that nobody set can still differ, by following from one that was set.
-            yield (
-                ("parameter", spec.model, name),
-                f"{name} = {show(value)}" if name in spec.parameters else None,
-            )
+            yield ("parameter", spec.model, name), f"{name} = {show(value)}"
     else:
         for name, value in spec.parameters.items():
             yield ("parameter", spec.model, name), f"{shorten(name)} = {shorten(show(value))}"

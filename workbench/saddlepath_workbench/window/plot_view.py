@@ -25,7 +25,7 @@ _HOVER_PIXELS = 24
 class _Trace:
     line: pg.PlotCurveItem
     dots: Markers
-    shown: tuple[Series, bool, Axis, Axis] | None = None
+    shown: tuple[Series, float, bool, Axis, Axis] | None = None
 
 
 def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -38,6 +38,13 @@ def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)]
     kept = np.unique(np.concatenate([[0, len(x) - 1], *extremes, np.arange(whole, len(x))]))
     return x[kept], y[kept]
+
+
+def _marker_size(series: Series, above: int) -> float:
+    """Joined points often coincide, so those drawn first are larger and show round the rest."""
+    if series.style == "joined":
+        return 8 + 2.5 * min(above, 3)
+    return 5 if series.style == "points" else 9
 
 
 def _steadied(wanted: tuple[float, float], current: list[float]) -> tuple[float, float]:
@@ -95,10 +102,11 @@ class PlotView(pg.PlotWidget):
             spare = self._traces.pop()
             for item in (spare.line, spare.dots):
                 self.getViewBox().removeItem(item)
-        for trace, series, (x, y) in zip(self._traces, plot.series, self._positions, strict=True):
-            if trace.shown != (series, live, plot.x, plot.y):
-                trace.shown = (series, live, plot.x, plot.y)
-                self._draw(trace, series, x, y)
+        for at, (trace, series) in enumerate(zip(self._traces, plot.series, strict=True)):
+            size = _marker_size(series, above=len(plot.series) - at - 1)
+            if trace.shown != (series, size, live, plot.x, plot.y):
+                trace.shown = (series, size, live, plot.x, plot.y)
+                self._draw(trace, series, size, *self._positions[at])
         drawn = self._extent() is not None
         for item, axis in zip(self._axes, (plot.x, plot.y), strict=True):
             item.present(axis)
@@ -106,7 +114,7 @@ class PlotView(pg.PlotWidget):
         self._fit()
         self.viewport().update()
 
-    def _draw(self, trace: _Trace, series: Series, x: Floats, y: Floats) -> None:
+    def _draw(self, trace: _Trace, series: Series, size: float, x: Floats, y: Floats) -> None:
         colour = theme().run_colour(series.colour)
         if series.style == "points":
             trace.line.clear()
@@ -121,7 +129,6 @@ class PlotView(pg.PlotWidget):
         if series.style == "curve" and len(marked) > _MARKERS_ON_CURVE:
             offset = (0.1 + series.colour * 0.382) % 1
             marked = marked[((np.arange(_MARKERS_ON_CURVE) + offset) / _MARKERS_ON_CURVE * len(marked)).astype(int)]
-        size = 5 if series.style == "points" else 9
         trace.dots.present(x[marked], y[marked], marker(series.colour), colour, size)
 
     def _extent(self) -> list[tuple[float, float]] | None:

@@ -129,6 +129,7 @@ def _style_sheet(colours: Theme) -> str:
         QSlider::sub-page:horizontal {{ background: {colours.accent}; border-radius: 2px; }}
         QSlider::handle:horizontal {{ width: 14px; margin: -5px 0; background: {colours.accent}; border-radius: 7px; }}
         QSlider::handle:horizontal:focus {{ background: {colours.text}; }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QSplitter::handle {{ background: transparent; }}
         QToolTip {{ background: {colours.surface}; color: {colours.text}; border: 1px solid {colours.border}; }}
     """

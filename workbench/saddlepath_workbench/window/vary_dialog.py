@@ -127,7 +127,8 @@ class VaryDialog(QDialog):
         self._layout.setRowVisible(self.slider, field.decades is not None)
         self._layout.setRowVisible(self.numbers, not listed)
         self._check()
-        self.adjustSize()
+        self._layout.activate()
+        self.resize(self.width(), self._layout.totalHeightForWidth(self.width()))
 
     def _slid(self) -> None:
         low, high = map(int, self.slider.value())

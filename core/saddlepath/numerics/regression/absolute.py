@@ -22,6 +22,9 @@ Route = Callable[[Floats, Floats], Floats]
 _STEP_FRACTION = 0.99995
 _GAP_PER_ROW = 1e-10
 _MAX_STEPS = 100
+_ROUGH_GAP_PER_ROW = 1e-2
+_DOUBTFUL = 3.0
+_MAX_CORRECTIONS = 3
 _cvxpy_lock = threading.Lock()  # cvxpy is not thread-safe
 
 
@@ -42,7 +45,36 @@ def least_absolute(route: Route, problem: LinearProblem, penalty: float) -> Floa
 
 
 def frisch_newton(x: Floats, y: Floats) -> Floats:
-    """Portnoy and Koenker's interior-point method, with Mehrotra's predictor and corrector.
+    """Portnoy and Koenker's method. A rough fit fixes the sign of most residuals; those rows are then
+    summed into two, and the much smaller problem is exact if every sign holds."""
+    rows, terms = x.shape
+    doubtful = int(_DOUBTFUL * np.sqrt(rows * terms))
+    if 3 * doubtful > rows:
+        return _interior_point(x, y, _GAP_PER_ROW * rows)
+    b = _interior_point(x, y, _ROUGH_GAP_PER_ROW * rows)
+    residual = y - x @ b
+    certainty = np.abs(residual) / np.sqrt(np.einsum("ij,ij->i", x, x))
+    sign = np.sign(residual) * (certainty > np.partition(certainty, doubtful)[doubtful])
+    for _ in range(_MAX_CORRECTIONS):
+        sums, kept = np.array([sign > 0, sign < 0], dtype=float), sign == 0
+        size = np.abs(residual[kept]).mean()
+        if not size > 0:
+            break
+        small_x = np.asfortranarray(np.vstack([x[kept], sums @ x]))
+        small_y = np.concatenate([residual[kept], sums @ residual]) / size
+        try:
+            step = size * _interior_point(small_x, small_y, _GAP_PER_ROW * rows / size)
+        except np.linalg.LinAlgError:
+            break
+        wrong = sign * (residual - x @ step) < 0
+        if not wrong.any():
+            return b + step
+        sign[wrong] = 0
+    return _interior_point(x, y, _GAP_PER_ROW * rows)
+
+
+def _interior_point(x: Floats, y: Floats, final_gap: float) -> Floats:
+    """A primal-dual method with Mehrotra's predictor and corrector.
 
     It solves the dual, max y'a subject to x'a = x'1/2 and 0 <= a <= 1. With s = 1 - a, the multipliers
     z and w of the two bounds satisfy w - z = y - x b, and the products a z and s w are driven to zero.
@@ -54,7 +86,7 @@ def frisch_newton(x: Floats, y: Floats) -> Floats:
     for _ in range(_MAX_STEPS):
         checkpoint()
         gap = a @ z + s @ w
-        if gap < _GAP_PER_ROW * rows:
+        if gap < final_gap:
             return b
         z_a, w_s = z / a, w / s
         weight = 1 / (z_a + w_s)

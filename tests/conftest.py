@@ -1,0 +1,23 @@
+import os
+import threading
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+import logging
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def nothing_hidden(caplog, monkeypatch, tmp_path):
+    """Fails a test that leaves a thread running, or in which the product swallowed an internal error."""
+    from saddlepath_workbench.session import preferences
+
+    monkeypatch.setattr(preferences, "user_config_path", lambda *_, **__: tmp_path / "config")
+    caplog.set_level(logging.DEBUG, logger="saddlepath")
+    yield
+    for record in caplog.get_records("call"):
+        if record.name == "saddlepath" and record.exc_info:
+            raise record.exc_info[1]
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("saddlepath")]

@@ -1,0 +1,34 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from saddlepath.numerics.quadrature import gauss_hermite, monomial_3, monomial_5
+
+
+def largest_error(rule, degree):
+    nodes, weights = rule
+    errors = []
+    for term in itertools.combinations_with_replacement(range(nodes.shape[1]), degree):
+        powers = np.bincount(term, minlength=nodes.shape[1]) if term else np.zeros(nodes.shape[1], int)
+        moment = math.prod(0 if power % 2 else math.prod(range(1, power, 2)) for power in powers)
+        errors.append(abs(weights @ (nodes**powers).prod(axis=1) - moment))
+    return max(errors)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 5])
+@pytest.mark.parametrize(
+    ("rule", "degree", "count"),
+    [
+        (lambda n: gauss_hermite(n, 1), 1, lambda n: 1),
+        (lambda n: gauss_hermite(n, 3), 5, lambda n: 3**n),
+        (monomial_3, 3, lambda n: 2 * n),
+        (monomial_5, 5, lambda n: 2 * n * n + 1),
+    ],
+)
+def test_rules_are_exact_to_their_degree_and_no_further(rule, degree, count, dimension):
+    built = rule(dimension)
+    assert len(built.weights) == count(dimension)
+    assert max(largest_error(built, power) for power in range(degree + 1)) < 1e-12
+    assert largest_error(built, degree + 1) > 0.1

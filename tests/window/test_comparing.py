@@ -1,0 +1,121 @@
+import os
+import subprocess
+import sys
+import threading
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QImage
+
+from saddlepath.base.runtime import off_clock
+from saddlepath.methods.simulation import Simulation
+from saddlepath_workbench.session.opening import open_workspace
+from saddlepath_workbench.window.theme import theme
+
+QUICK = {"degree": 2, "periods": 400}
+ENDLESS = {"acceleration": "none", "damping": 1e-5, "max_iterations": 10**6, "periods": 300}
+
+
+def test_the_opening_comparison_runs_by_itself_and_says_why_ols_fails(user):
+    window = user.open(open_workspace("growth"))
+    user.wait()
+    states = user.listed
+    assert states.pop("OLS") in ("iteration-limit", "diverged")
+    assert states == {"LS-SVD": "solved", "Tikhonov": "solved", "LAD": "solved"}
+    assert window.notice.isVisible() and "X′X is ill-conditioned" in window.notice.text()
+    assert [row.cells[1] for row in window.table.rows if row.cells[0] == "LAD"] == [1, 2, 3, 4, 5]
+    for page in window.tabs.pages.values():
+        for figure in page.figures:
+            assert {"OLS", "LS-SVD", "Tikhonov", "LAD"} <= set(user.series(figure.title)), figure.title
+
+    exact = user.series("Policy function")["closed form"]
+    np.testing.assert_allclose(exact.y, 0.36 * 0.99 * exact.x**0.36)
+    user.choose(user.card("Policy function").controls["policy"], "less closed form")
+    gaps = {name: np.abs(series.y).max() for name, series in user.series("Policy function").items()}
+    assert gaps["closed form"] == 0 and gaps["LS-SVD"] < gaps["Tikhonov"] / 10
+
+
+def test_the_table_sorts_by_number(user):
+    window = user.start(QUICK | {"degree": 3}, QUICK | {"integration": "monte-carlo"}, {"degree": 0})
+    user.wait()
+    header = window.table.horizontalHeader()
+    place = header.rect().center()
+    place.setX(header.sectionViewportPosition(3) + 20)
+    for descending in (False, True):
+        user.qtbot.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        *errors, refused = [row.cells[3] for row in window.table.rows]
+        assert errors == sorted(errors, reverse=descending) and refused is None
+
+
+def test_pause_step_resume_and_stop(user):
+    window = user.start(ENDLESS, ENDLESS | {"regression": "qr"})
+    window.commands.pause.trigger()
+    for count in (1, 2):
+        window.commands.step.trigger()
+        user.wait(lambda: set(user.listed.values()) == {"paused"} and window.replay.slider.maximum() == count)  # noqa: B023
+        assert [len(run.history.steps) for run in window.session.runs] == [count, count]
+    window.commands.pause.trigger()
+    user.wait(lambda: all(len(run.history.steps) > 10 for run in window.session.runs))
+    window.commands.stop.trigger()
+    window.tick()
+    assert set(user.listed.values()) == {"cancelled"}
+    assert len(user.series("Convergence")["LS-QR"].x) == window.session.runs[1].record.iterations
+
+
+def test_the_slider_replays_an_earlier_iteration(user):
+    window = user.start(QUICK)
+    final = user.series("Euler errors")["Stochastic simulation"].y
+    window.replay.slider.setValue(3)
+    assert list(user.series("Convergence")["Stochastic simulation"].x) == [1, 2, 3]
+    assert user.series("Euler errors")["Stochastic simulation"].y.mean() > 5 * final.mean()
+    assert len(user.series("Singular values")["Stochastic simulation"].y) == 2
+    window.replay.commands["last"].trigger()
+    assert (user.series("Euler errors")["Stochastic simulation"].y == final).all()
+
+
+def test_closing_during_a_run_ends_its_threads(user):
+    window = user.start(*[ENDLESS | {"seed": seed} for seed in range(2, 8)])
+    user.wait(lambda: window.session.runs[0].history.steps)
+    assert window.close()
+    assert {run.state for run in window.session.runs} == {"cancelled"}
+
+
+def test_compiling_is_shown_while_the_window_goes_on(user, monkeypatch):
+    release, steps = threading.Event(), Simulation.steps
+
+    def slow_start(method, problem):
+        with off_clock("compiling"):
+            release.wait(60)
+        return (yield from steps(method, problem))
+
+    monkeypatch.setattr(Simulation, "steps", slow_start)
+    window = user.start(QUICK)
+    user.wait(lambda: "compiling" in user.listed.values())
+    assert "Compiling" in window.notice.text()
+    release.set()
+    user.wait()
+    assert not window.notice.isVisible()
+
+
+def test_hovering_names_the_nearest_point(user):
+    user.start(QUICK)
+    plot = user.card("Ergodic set").plot
+    series = plot.content.series[0]
+    assert plot.nearest(QPointF(series.x[5], series.y[5])).startswith(f"{series.label}: {series.y[5]:.6g}")
+
+
+def test_the_dark_theme_reaches_the_plots(user):
+    window = user.start(QUICK)
+    plot = user.card("Ergodic set").plot
+    window.set_theme("dark")
+    picture = plot.grab().toImage()
+    assert picture.pixelColor(2, 2).name() == theme().surface != "#ffffff"
+    colours = {picture.pixelColor(x, y).name() for x in range(picture.width()) for y in range(picture.height())}
+    assert theme().runs[0] in colours
+
+
+def test_screenshot_needs_no_display(tmp_path):
+    environment = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "QT_QPA_PLATFORM")}
+    command = [sys.executable, "-m", "saddlepath_workbench", "open", "growth-countries", "--screenshot", "w.png"]
+    subprocess.run(command, env=environment, cwd=tmp_path, check=True, timeout=300)
+    assert QImage(str(tmp_path / "w.png")).width() >= 1280
