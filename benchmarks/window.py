@@ -16,8 +16,8 @@ if not has_display():
 UNTIL_VISIBLE = """
 import os
 from saddlepath_workbench.cli import main
-from saddlepath_workbench.window.plot_view import PlotView
-PlotView.paintEvent = lambda *_: os._exit(0)
+from saddlepath_workbench.window.main_window import MainWindow
+MainWindow.paintEvent = lambda *_: os._exit(0)
 main()
 """
 

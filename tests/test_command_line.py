@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from saddlepath.study.workspace import load_workspace
 from saddlepath_workbench.cli import screen
@@ -104,4 +104,4 @@ def test_help_and_list_load_nothing_heavy():
     for option, absent in (("--help", ["numpy"]), ("list", ["numba", "PySide6", "cvxpy", "scipy"])):
         command = [sys.executable, "-X", "importtime", "-m", "saddlepath_workbench", option]
         imports = subprocess.run(command, capture_output=True, text=True, env=os.environ, check=True).stderr
-        assert "typer" in imports and not [name for name in absent if f" {name}\n" in imports]
+        assert "click" in imports and not [name for name in absent if f" {name}\n" in imports]

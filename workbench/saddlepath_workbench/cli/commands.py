@@ -1,94 +1,88 @@
 """Commands and their options. Each imports its work when called, so that --help is instant."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+from saddlepath import __version__
+
+_PATH = click.Path(path_type=Path, readable=False)
+_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else, on standard output.")
+_timeout = click.option(
+    "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Time allowed to each run, compilation aside."
+)
+_out = click.option("--out", type=_PATH, metavar="FILE.saddle", help="Save the results as a workspace.")
+_screenshot = click.option(
+    "--screenshot", type=_PATH, metavar="OUT.png", help="Run, save a picture of the window, and exit."
 )
 
-Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
-Timeout = Annotated[
-    float | None, typer.Option(metavar="SECONDS", min=0, help="Time allowed to each run, compilation aside.")
-]
-Out = Annotated[Path | None, typer.Option(metavar="FILE.saddle", help="Save the results as a workspace.")]
-Screenshot = Annotated[
-    Path | None, typer.Option(metavar="OUT.png", help="Run, save a picture of the window, and exit.")
-]
 
-
-@app.callback(invoke_without_command=True)
-def window(
-    context: typer.Context,
-    screenshot: Screenshot = None,
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
-) -> None:
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@_screenshot
+@click.version_option(__version__, message="saddlepath %(version)s")
+@click.pass_context
+def app(context: click.Context, screenshot: Path | None) -> None:
     """Compare the methods that solve dynamic economic models. With no command, opens the window.
 
     Exit status: 0 solved, 1 ran without solving, 2 bad input.
     """
     context.obj = screenshot
-    if version:
-        from saddlepath import __version__
-
-        typer.echo(f"saddlepath {__version__}")
-        raise typer.Exit
     if context.invoked_subcommand is None:
-        open_window(context)
+        context.invoke(open_window)
 
 
 @app.command("open")
-def open_window(
-    context: typer.Context,
-    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="A model, study or workspace.")] = None,
-    screenshot: Screenshot = None,
-) -> None:
+@click.argument("file", required=False)
+@_screenshot
+@click.pass_obj
+def open_window(earlier_screenshot: Path | None, file: str | None, screenshot: Path | None) -> None:
     """Open a model, study or workspace in the window."""
     from saddlepath_workbench.cli.launch import launch
 
-    raise typer.Exit(launch(file, screenshot or context.obj))
+    sys.exit(launch(file, screenshot or earlier_screenshot))
 
 
 @app.command("list")
-def list_all(
-    name: Annotated[str | None, typer.Argument(help="A model or method, to list what can be set.")] = None,
-    json: Json = False,
-) -> None:
-    """List the models and methods, or the parameters or settings of one."""
+@click.argument("name", required=False)
+@_json
+def list_all(name: str | None, as_json: bool) -> None:
+    """List the models and methods, or what can be set in one."""
     from saddlepath_workbench.cli.catalogue import print_catalogue
 
-    raise typer.Exit(print_catalogue(name, json))
+    sys.exit(print_catalogue(name, as_json))
 
 
 @app.command()
+@click.argument("model")
+@click.option("--method", required=True, metavar="NAME", help="A name from `saddlepath list`.")
+@click.option("--param", "parameters", multiple=True, metavar="NAME=VALUE", help="A model parameter.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A method setting.")
+@_timeout
+@_out
+@_json
 def solve(
-    model: Annotated[str, typer.Argument(help="A name from `saddlepath list`.")],
-    method: Annotated[str, typer.Option(metavar="NAME", help="A name from `saddlepath list`.")],
-    param: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="A model parameter.")] = None,
-    set_: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A method setting.")] = None,
-    timeout: Timeout = None,
-    out: Out = None,
-    json: Json = False,
+    model: str,
+    method: str,
+    parameters: tuple[str, ...],
+    settings: tuple[str, ...],
+    timeout: float | None,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     """Solve one model by one method."""
     from saddlepath_workbench.cli.running import solve_one
 
-    raise typer.Exit(solve_one(model, method, param or [], set_ or [], timeout, out, json))
+    sys.exit(solve_one(model, method, list(parameters), list(settings), timeout, out, as_json))
 
 
 @app.command()
-def run(
-    study: Annotated[Path, typer.Argument(metavar="STUDY.toml")],
-    timeout: Timeout = None,
-    out: Out = None,
-    json: Json = False,
-) -> None:
+@click.argument("study", type=_PATH, metavar="STUDY.toml")
+@_timeout
+@_out
+@_json
+def run(study: Path, timeout: float | None, out: Path | None, as_json: bool) -> None:
     """Solve every run of a study."""
     from saddlepath_workbench.cli.running import solve_study
 
-    raise typer.Exit(solve_study(study, timeout, out, json))
+    sys.exit(solve_study(study, timeout, out, as_json))

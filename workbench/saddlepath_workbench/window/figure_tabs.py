@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
 
@@ -14,7 +15,9 @@ from saddlepath.study.driver import Run
 from saddlepath_workbench.session.painter import Painter
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.description_page import DescriptionPage
-from saddlepath_workbench.window.figure_card import FigureCard
+
+if TYPE_CHECKING:
+    from saddlepath_workbench.window.figure_card import FigureCard
 
 # While runs are going, redraw as often as this share of the time allows, between these intervals in seconds.
 _DRAWING_SHARE = 0.12
@@ -33,6 +36,9 @@ class FigurePage(QWidget):
     def fill(self) -> None:
         if self.cards:
             return
+        # pyqtgraph takes as long to import as the rest of the window takes to appear.
+        from saddlepath_workbench.window.figure_card import FigureCard
+
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 6, 0, 0)
         columns = 1 if len(self.figures) == 1 else 2 if len(self.figures) <= 4 else 3

@@ -10,6 +10,7 @@ from PySide6.QtGui import (
     QDropEvent,
     QGuiApplication,
     QKeySequence,
+    QPaintEvent,
 )
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QWidget
 
@@ -33,6 +34,7 @@ Keys = QKeySequence.StandardKey
 _TICK_MILLISECONDS = 25
 _TABLE_SECONDS = 0.25
 _LONGEST_NOTICE = 600
+_LONGEST_WAIT_SECONDS = 1.0
 
 
 def _splitter(orientation: Qt.Orientation, *panes: tuple[QWidget, int, int]) -> QSplitter:
@@ -66,6 +68,7 @@ class MainWindow(QMainWindow):
         self.table = TableView()
         self.table.setAccessibleName("Error table")
         self._table_drawn_at = 0.0
+        self._opened_at, self._painted = time.monotonic(), False
         self._runs = session.runs
         self._lay_out()
         self._build_menus()
@@ -150,7 +153,7 @@ class MainWindow(QMainWindow):
         """Whether every run has ended and the window shows its end."""
         ended = not self.session.busy
         self.tick()
-        return ended and self.tabs.settled
+        return ended and self._painted and self.tabs.settled
 
     def _refresh(self) -> None:
         if self._runs != self.session.runs:
@@ -162,11 +165,14 @@ class MainWindow(QMainWindow):
         self._report()
 
     def tick(self) -> None:
-        self.session.poll()
+        # Plots and runs begin with slow imports, so they wait until the window is on screen.
+        if not self._painted and time.monotonic() < self._opened_at + _LONGEST_WAIT_SECONDS:
+            return
         histories = (run.history.steps for run in self._runs)
         self.replay.tick(max((steps[-1].iteration for steps in histories if steps), default=0))
         self.tabs.iteration = self.replay.iteration
         self.tabs.tick()
+        self.session.poll()
         self._report()
 
     def _report(self) -> None:
@@ -197,6 +203,9 @@ class MainWindow(QMainWindow):
             if run.state != "cancelled" and (text := note(run)):
                 return f"{session.name(entry)}: {text}"
         return ""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self._painted = True
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

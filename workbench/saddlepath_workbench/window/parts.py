@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from html import escape
 
-from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QLabel, QScrollArea, QToolButton, QWidget
 
-from saddlepath_workbench.window.theme import marker, theme
+from saddlepath.figures.markers import marker
+from saddlepath_workbench.window.theme import theme
 
 _ICON_PIXELS = 48
 # Polygons on a 12 by 12 grid.
@@ -57,6 +57,10 @@ def glyph(name: str) -> QIcon:
     return _icon(QColor(theme().text), draw)
 
 
+def marker_outline(colour: int) -> QPolygonF:
+    return QPolygonF([QPointF(x, -y) for x, y in marker(colour)])
+
+
 _swatches: dict[tuple[int, str], QIcon] = {}
 
 
@@ -66,7 +70,7 @@ def swatch(colour: int) -> QIcon:
     def draw(painter: QPainter) -> None:
         painter.translate(QRectF(0, 0, 12, 12).center())
         painter.scale(9, 9)
-        painter.drawPath(Symbols[marker(colour)])
+        painter.drawPolygon(marker_outline(colour))
 
     key = (colour, theme().surface)
     if key not in _swatches:

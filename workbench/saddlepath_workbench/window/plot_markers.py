@@ -2,23 +2,25 @@
 
 import numpy as np
 import pyqtgraph as pg
-from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from saddlepath.base.arrays import Floats
+from saddlepath_workbench.window.parts import marker_outline
 
 
-def _stamp(shape: str, colour: QColor, pixels: float) -> QPixmap:
-    side = int(pixels) + 3
+def _stamp(shape: int, colour: QColor, pixels: float) -> QPixmap:
+    side = int(1.4 * pixels) + 2
     stamp = QPixmap(side, side)
     stamp.fill(Qt.GlobalColor.transparent)
     with QPainter(stamp) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(side / 2, side / 2)
         painter.scale(pixels, pixels)
-        painter.fillPath(Symbols[shape], colour)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawPolygon(marker_outline(shape))
     return stamp
 
 
@@ -29,9 +31,9 @@ class Markers(pg.GraphicsObject):
         self.clear()
 
     def clear(self) -> None:
-        self.present(np.empty(0), np.empty(0), "o", QColor(), 0)
+        self.present(np.empty(0), np.empty(0), 0, QColor(), 0)
 
-    def present(self, x: Floats, y: Floats, shape: str, colour: QColor, size: float) -> None:
+    def present(self, x: Floats, y: Floats, shape: int, colour: QColor, size: float) -> None:
         self._x, self._y, self._shape, self._colour, self._size = x, y, shape, colour, size
         self.update()
 

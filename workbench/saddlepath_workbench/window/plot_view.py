@@ -14,7 +14,7 @@ from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath_workbench.window.parts import tip
 from saddlepath_workbench.window.plot_axes import PlotAxis, placed
 from saddlepath_workbench.window.plot_markers import Markers
-from saddlepath_workbench.window.theme import marker, theme
+from saddlepath_workbench.window.theme import theme
 
 _MARKERS_ON_CURVE = 5
 _MOST_LINE_POINTS = 1200
@@ -70,7 +70,7 @@ class PlotView(pg.PlotWidget):
         self.showGrid(x=True, y=True)
         self.getViewBox().disableAutoRange()
         self.getViewBox().sigRangeChangedManually.connect(self._leave_range_alone)
-        self.getPlotItem().layout.setContentsMargins(0, 6, 14, 0)
+        self.getPlotItem().layout.setContentsMargins(2, 6, 14, 3)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.restyle()
 
@@ -110,7 +110,8 @@ class PlotView(pg.PlotWidget):
         drawn = self._extent() is not None
         for item, axis in zip(self._axes, (plot.x, plot.y), strict=True):
             item.present(axis)
-            item.setVisible(drawn)
+            if drawn != item.isVisible():
+                item.show() if drawn else item.hide()  # unlike setVisible, these make room for the axis
         self._fit()
         self.viewport().update()
 
@@ -129,7 +130,7 @@ class PlotView(pg.PlotWidget):
         if series.style == "curve" and len(marked) > _MARKERS_ON_CURVE:
             offset = (0.1 + series.colour * 0.382) % 1
             marked = marked[((np.arange(_MARKERS_ON_CURVE) + offset) / _MARKERS_ON_CURVE * len(marked)).astype(int)]
-        trace.dots.present(x[marked], y[marked], marker(series.colour), colour, size)
+        trace.dots.present(x[marked], y[marked], series.colour, colour, size)
 
     def _extent(self) -> list[tuple[float, float]] | None:
         if not self._positions:

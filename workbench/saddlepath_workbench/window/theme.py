@@ -7,7 +7,6 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEME_CHOICES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
-_MARKERS = ("o", "s", "t1", "d", "t", "p", "star", "h", "t2", "t3", "+")
 
 
 @dataclass(frozen=True)
@@ -69,10 +68,6 @@ def theme() -> Theme:
     return _current
 
 
-def marker(number: int) -> str:
-    return _MARKERS[number % len(_MARKERS)]
-
-
 def apply_theme(choice: str) -> None:
     global _current
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
@@ -115,6 +110,7 @@ def _style_sheet(colours: Theme) -> str:
         QLineEdit {{
             background: {colours.surface}; border: 1px solid {colours.border}; border-radius: 3px; padding: 2px;
         }}
+        QCheckBox::indicator:unchecked {{ background: {colours.surface}; border: 1px solid {colours.muted}; }}
         QLineEdit:focus {{ border-color: {colours.accent}; }}
         QLineEdit[refused="true"] {{ border-color: {colours.bad}; }}
         QTabWidget::pane {{ border: none; }}

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.arrays import Floats
+from saddlepath.base.compiled import kernel
 from saddlepath.base.runtime import checkpoint, current_monitor, off_clock
 from saddlepath.numerics.regression.least_squares import LinearProblem
 
@@ -29,11 +30,14 @@ _cvxpy_lock = threading.Lock()  # cvxpy is not thread-safe
 
 
 def least_absolute(route: Route, problem: LinearProblem, penalty: float) -> Floats:
+    with off_clock():
+        from scipy.linalg import qr
+
     x, y = problem.x, problem.y
     if penalty:
         rows = np.diag(penalty * problem.penalised)[problem.penalised > 0]
         x, y = np.vstack([x, rows]), np.vstack([y, np.zeros((len(rows), y.shape[1]))])
-    q, r = np.linalg.qr(x)
+    q, r = qr(x, mode="economic", check_finite=False)
     rotated = q.T @ y
     root = np.sqrt(len(q))
     columns = np.asfortranarray(root * q)
@@ -81,43 +85,53 @@ def _interior_point(x: Floats, y: Floats, final_gap: float) -> Floats:
     """
     rows = len(y)
     b = np.zeros(x.shape[1])
-    a, s = np.full(rows, 0.5), np.full(rows, 0.5)
-    w, z = np.maximum(y, 0) + 0.5, np.maximum(-y, 0) + 0.5
+    point = np.array([np.full(rows, 0.5), np.full(rows, 0.5), np.maximum(-y, 0) + 0.5, np.maximum(y, 0) + 0.5])
+    a, s, z, w = point
+    change, scaled = np.empty_like(point), np.empty_like(x)
+    da, ds, dz, dw = change
     for _ in range(_MAX_STEPS):
         checkpoint()
         gap = a @ z + s @ w
         if gap < final_gap:
             return b
-        z_a, w_s = z / a, w / s
-        weight = 1 / (z_a + w_s)
-        scaled = x * np.sqrt(weight)[:, None]
+        weight = a * s / (z * s + w * a)
+        np.multiply(x, np.sqrt(weight)[:, None], out=scaled)
         normal = scaled.T @ scaled
         residual = w - z
 
         db = np.linalg.solve(normal, (weight * residual) @ x)
-        da = weight * (residual - x @ db)
-        dz, dw = -z - z_a * da, w_s * da - w
-        primal, dual = _step_length(da / a, -da / s), _step_length(dz / z, dw / w)
-        predicted = (a + primal * da) @ (z + dual * dz) + (s - primal * da) @ (w + dual * dw)
+        change.fill(0.0)
+        primal, dual = _direction(point, weight * (residual - x @ db), 0.0, change)
+        predicted = gap + primal * (da @ z + ds @ w) + dual * (a @ dz + s @ dw) + primal * dual * (da @ dz + ds @ dw)
         centre = (predicted / gap) ** 3 * gap / (2 * rows)
 
-        pull_z, pull_w = (centre - da * dz) / a, (centre + da * dw) / s
-        residual += pull_z - pull_w
+        residual += (centre - da * dz) / a - (centre - ds * dw) / s
         db = np.linalg.solve(normal, (weight * residual) @ x)
-        da = weight * (residual - x @ db)
-        dz, dw = pull_z - z - z_a * da, pull_w - w + w_s * da
-        primal, dual = _step_length(da / a, -da / s), _step_length(dz / z, dw / w)
-        a += primal * da
-        s -= primal * da
+        primal, dual = _direction(point, weight * (residual - x @ db), centre, change)
         b += dual * db
-        z += dual * dz
-        w += dual * dw
+        change[:2] *= primal
+        change[2:] *= dual
+        point += change
     raise np.linalg.LinAlgError("the interior-point method did not converge")
 
 
-def _step_length(*relative_changes: Floats) -> float:
-    """The longest step, up to 1, that keeps every variable positive."""
-    return _STEP_FRACTION / max(_STEP_FRACTION, *(-change.min() for change in relative_changes))
+@kernel
+def _direction(point: Floats, da: Floats, centre: float, change: Floats) -> tuple[float, float]:
+    """Completes the change in (a, s, z, w) from that in a. `change` comes in as the predictor's.
+
+    Returns the longest primal and dual steps, up to 1, that keep every variable positive.
+    """
+    primal = dual = _STEP_FRACTION
+    for i in range(len(da)):
+        over_a, over_s = 1 / point[0, i], 1 / point[1, i]
+        z, w = point[2, i], point[3, i]
+        dz = (centre - change[0, i] * change[2, i] - z * da[i]) * over_a - z
+        dw = (centre - change[1, i] * change[3, i] + w * da[i]) * over_s - w
+        change[0, i], change[1, i], change[2, i], change[3, i] = da[i], -da[i], dz, dw
+        primal = max(primal, max(-da[i] * over_a, da[i] * over_s))
+        if -dz > dual * z or -dw > dual * w:
+            dual = max(-dz / z, -dw / w)
+    return _STEP_FRACTION / primal, _STEP_FRACTION / dual
 
 
 def primal_program(x: Floats, y: Floats) -> Floats:
