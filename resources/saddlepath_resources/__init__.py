@@ -8,3 +8,7 @@ _FOLDER = Path(__file__).parent
 def opening_study(model: str) -> Path:
     """The comparison with which a built-in model opens."""
     return _FOLDER / "studies" / f"{model}.toml"
+
+
+def model_path(model: str) -> Path:
+    return _FOLDER / "models" / f"{model}.mod"

@@ -9,6 +9,7 @@ METRICS = {
     "euler_max": ("Max error", "Largest absolute unit-free Euler error on the test path"),
     "policy_mean": ("Mean vs exact", "Mean relative distance of k′ from the closed form"),
     "policy_max": ("Max vs exact", "Largest relative distance of k′ from the closed form"),
+    "residual": ("Max residual", "Largest residual of the model's equations at the steady state, or along the path"),
 }
 
 

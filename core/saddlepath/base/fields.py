@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -11,13 +12,19 @@ from saddlepath.base.errors import InputError, shorten, unknown_name
 
 Value: TypeAlias = bool | int | float | str | None
 Values: TypeAlias = Mapping[str, Value]
-Kind: TypeAlias = Literal["real", "integer", "choice", "flag"]
+Kind: TypeAlias = Literal["real", "integer", "choice", "flag", "text", "file"]
 
 AUTOMATIC = "auto"
 _FLAG_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
 }
+
+
+class FileText(str):
+    """The value of a file field as a method receives it: the file's name, carrying its text."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,8 @@ class Field:
             return ", ".join(self.choices)
         if self.kind == "flag":
             return "true or false"
+        if self.kind in ("text", "file"):
+            return "the name of a file" if self.kind == "file" else "text"
         noun = "a whole number" if self.kind == "integer" else "a number"
         if self.at_least is not None and self.at_most is not None:
             return f"{noun} from {show(self.at_least)} to {show(self.at_most)}"
@@ -72,6 +81,10 @@ class Field:
             if flag is None:
                 raise self._refusal(given, "is not a switch")
             return flag
+        if self.kind in ("text", "file"):
+            if not isinstance(given, str | os.PathLike):
+                raise self._refusal(given, "is not text")
+            return str(os.fspath(given)).strip()
         return self._read_number(given)
 
     def _read_choice(self, given: object) -> str:
@@ -124,7 +137,7 @@ def show(value: Value) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e6 or not math.isfinite(value):
         return repr(value).removesuffix(".0")
     spellings = (f"{value:.{digits}e}" for digits in range(17))
-    mantissa, exponent = next(text for text in spellings if float(text) == value).split("e")
+    mantissa, exponent = next(spelt for spelt in spellings if float(spelt) == value).split("e")
     return f"{mantissa}e{int(exponent)}"
 
 
@@ -138,7 +151,7 @@ def read_values(fields: Iterable[Field], given: Mapping[str, object], kind: str)
 
 
 def fields_of(declaring: Any) -> tuple[Field, ...]:
-    """The fields that a dataclass declares with `real`, `integer`, `choice` and `flag`."""
+    """The fields that a dataclass declares with `real`, `integer`, `choice` and the like."""
     return tuple(
         Field(name=field.name, default=field.default, **field.metadata)  # type: ignore[arg-type]
         for field in dataclasses.fields(declaring)
@@ -162,8 +175,16 @@ def choice(default: str | None, label: str, help: str, choices: Mapping[str, str
     return _declare("choice", default, label, help, choices=choices, **options)
 
 
-def flag(default: bool, label: str, help: str, **options: Any) -> Any:
+def flag(default: bool | None, label: str, help: str, **options: Any) -> Any:
     return _declare("flag", default, label, help, **options)
+
+
+def text(label: str, help: str, **options: Any) -> Any:
+    return _declare("text", None, label, help, **options)
+
+
+def file(label: str, help: str, **options: Any) -> Any:
+    return _declare("file", None, label, help, **options)
 
 
 def seed(default: int, label: str, help: str, **options: Any) -> Any:

@@ -4,12 +4,12 @@ import codecs
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from saddlepath.base.errors import InputError
+from saddlepath.base.errors import InputError, shorten
 
 MAX_TEXT_BYTES = 20 * 2**20
 
@@ -60,6 +60,32 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text.")
     return text
+
+
+class Folder:
+    """The files of one run, by the names that it uses: those that it carries, or else those on disk at `path`.
+
+    `used` gathers every text that was asked for, so that the run can carry them from then on.
+    """
+
+    def __init__(self, carried: Mapping[str, str], path: str = "") -> None:
+        self._carried = carried
+        self._path = path
+        self.used: dict[str, str] = {}
+
+    def has(self, name: str) -> bool:
+        with suppress(OSError, ValueError):
+            return name in self._carried or (bool(self._path) and Path(self._path, name).is_file())
+        return False
+
+    def read(self, name: str) -> str:
+        if name in self._carried:
+            self.used[name] = self._carried[name]
+        elif name not in self.used:
+            if not self._path or "\0" in name:
+                raise InputError(f"This run does not carry a file called {shorten(name, 200)}. Choose it again.")
+            self.used[name] = read_text(Path(self._path, name))
+        return self.used[name]
 
 
 @contextmanager

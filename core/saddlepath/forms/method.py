@@ -49,9 +49,13 @@ class Method(ABC, Generic[FormT]):
     name: ClassVar[str]
     description: ClassVar[Description]
     form: ClassVar[type[Form]]
-    yields: ClassVar[type[Solution]]
     stage_name: ClassVar[str] = ""
-    criterion_name: ClassVar[str] = "Convergence criterion"
+    criterion_name: ClassVar[str] = "Convergence criterion"  # empty for a method that does not iterate
+
+    @property
+    @abstractmethod
+    def yields(self) -> type[Solution]:
+        """The class of what it finds, known before it runs."""
 
     def resolved(self, problem: FormT) -> Self:
         """These settings with the automatic ones filled in. Raises InputError if they cannot work here.

@@ -31,6 +31,7 @@ class Model(ABC):
     description: Description
     fields: tuple[Field, ...]
     forms: tuple[type[Form], ...]
+    text: str = ""  # of its model file, if it has one
 
     @abstractmethod
     def economy(self, parameters: Values) -> "Economy":

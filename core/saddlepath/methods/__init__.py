@@ -4,9 +4,12 @@ from typing import Any
 
 from saddlepath.base.errors import unknown_name
 from saddlepath.forms.method import Method
+from saddlepath.methods.perturbation import Perturbation
 from saddlepath.methods.simulation import Simulation
+from saddlepath.methods.stacked import PeriodByPeriod, Stacked
+from saddlepath.methods.steady_state import SteadyStateMethod
 
-_REGISTERED: tuple[type[Method[Any]], ...] = (Simulation,)
+_REGISTERED: tuple[type[Method[Any]], ...] = (Simulation, SteadyStateMethod, Perturbation, Stacked, PeriodByPeriod)
 METHODS = {method.name: method for method in _REGISTERED}
 
 

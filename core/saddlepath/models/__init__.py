@@ -1,13 +1,34 @@
-"""The built-in economies."""
+"""The built-in economies, and model files."""
 
 from saddlepath.base.errors import unknown_name
+from saddlepath.base.files import Folder
 from saddlepath.forms.model import Model
 from saddlepath.models.growth import COUNTRIES, GROWTH
+from saddlepath.models.model_file import FileModel, built_in, parse
 
-MODELS: dict[str, Model] = {model.name: model for model in (GROWTH, COUNTRIES)}
+_RBC = built_in(
+    "rbc",
+    "Real business cycles",
+    "A household works, consumes and saves, while productivity and government spending move at random.",
+    "After King, Plosser and Rebelo (1988), Journal of Monetary Economics 21(2).",
+)
+_BALANCED_GROWTH = built_in(
+    "balanced-growth",
+    "Balanced growth",
+    "Productivity grows for ever, and nothing pins down its level. The steady state has a level and a change for "
+    "each variable, and a singular Jacobian.",
+)
+MODELS: dict[str, Model] = {model.name: model for model in (GROWTH, COUNTRIES, _RBC, _BALANCED_GROWTH)}
 
 
-def find_model(name: str) -> Model:
-    if name not in MODELS:
-        raise unknown_name("model", name, MODELS)
-    return MODELS[name]
+def find_model(name: str, folder: Folder) -> Model:
+    """A built-in name, or else the name of a model file."""
+    if name in MODELS:
+        return MODELS[name]
+    if not folder.has(name):
+        if folder.has(f"{name}.mod"):
+            name = f"{name}.mod"
+        elif not any(sign in name for sign in "./\\"):
+            raise unknown_name("model", name, MODELS)
+    parsed = parse(name, folder)
+    return FileModel(name, lambda: parsed)

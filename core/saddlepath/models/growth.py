@@ -1,13 +1,15 @@
 """The neoclassical growth model, with one country or many."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from saddlepath.base.fields import integer, real
+from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.euler import EulerForm
 from saddlepath.forms.model import Declared, Description, Economy, Form
+from saddlepath.models.model_file import parse_built_in
 
 
 def _depreciation(default: float) -> float:
@@ -30,7 +32,10 @@ class Growth(Economy):
     )
 
     def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
-        return {EulerForm: self.euler_form}
+        return {EulerForm: self.euler_form, EquationForm: self.equation_form}
+
+    def equation_form(self) -> EquationForm:
+        return parse_built_in("growth").form(asdict(self), self.euler_form())
 
     def euler_form(self) -> EulerForm:
         return EulerForm(self.alpha, self.beta, self.delta, self.gamma, self.rho, 1.0, np.array([[self.sigma]]))
@@ -40,6 +45,9 @@ class Growth(Economy):
 class Countries(Growth):
     delta: float = _depreciation(0.025)
     countries: int = integer(2, "Countries N", "Each adds two state variables.", at_least=2, at_most=100)
+
+    def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
+        return {EulerForm: self.euler_form}
 
     def euler_form(self) -> EulerForm:
         technology = (1 / self.beta - 1 + self.delta) / self.alpha

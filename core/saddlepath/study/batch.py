@@ -7,7 +7,7 @@ from typing import Any
 
 from saddlepath.study.driver import Run
 from saddlepath.study.record import Record
-from saddlepath.study.spec import RunSpec
+from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
 
 
@@ -19,7 +19,7 @@ def solve(
     *,
     timeout: float | None = None,
 ) -> Record:
-    """Solves one model by one method.
+    """Solves one model, built in or the path of a model file, by one method.
 
     A method that fails and input that is refused both come back as a record: look at its `status`
     and `message`. `timeout` is in seconds, and leaves out compilation.
@@ -27,8 +27,8 @@ def solve(
     >>> solve("growth", "simulation", {"delta": 1}, {"regression": "lad", "degree": 2}).status
     'solved'
     """
-    spec = RunSpec(os.fspath(model), method, dict(parameters or {}), dict(settings or {}))
-    return Run(spec, timeout).execute()
+    spec = RunSpec(os.fspath(model), method, dict(parameters or {}), dict(settings or {}), folder=str(Path.cwd()))
+    return Run(with_files(spec), timeout).execute()
 
 
 def run_study(path: str | os.PathLike[str], *, timeout: float | None = None) -> list[Record]:

@@ -3,12 +3,14 @@
 import functools
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import Value, fields_of, read_values
-from saddlepath.forms.method import Method, Solution, Step
+from saddlepath.base.fields import FileText, Value, fields_of, read_values
+from saddlepath.base.files import Folder
+from saddlepath.forms.method import FormT, Method, Solution, Step
 from saddlepath.forms.model import Form, Model
 from saddlepath.methods import METHODS, find_method
 from saddlepath.models import find_model
@@ -18,7 +20,8 @@ from saddlepath.models import find_model
 class RunSpec:
     """Only what the user chose; defaults are filled in by `prepare`.
 
-    `files` holds the text of each file that the run reads, so that it needs no disk once it is made.
+    `files` holds the text of each file that the run reads, so that it needs no disk once it is made. Their names are
+    relative to `folder`, where any that it lacks are looked for.
     """
 
     model: str
@@ -27,6 +30,7 @@ class RunSpec:
     settings: Mapping[str, Any] = field(default_factory=dict)
     label: str = ""
     files: Mapping[str, str] = field(default_factory=dict)
+    folder: str = ""
 
     @functools.cached_property
     def key(self) -> str:
@@ -61,14 +65,50 @@ def misfit(model: Model, method: type[Method[Any]]) -> str:
     return f"{method.name} needs {method.form.title}, which {model.name} does not offer."
 
 
+def _file_settings(spec: RunSpec) -> dict[str, str]:
+    fields = fields_of(METHODS[spec.method]) if spec.method in METHODS else ()
+    names = {each.name: each.read(spec.settings.get(each.name)) for each in fields if each.kind == "file"}
+    return {setting: str(name) for setting, name in names.items() if name is not None}
+
+
+def with_files(spec: RunSpec) -> RunSpec:
+    """`spec` carrying just the files that it reads. One that cannot be read is left for `prepare` to report."""
+    folder = Folder(spec.files, spec.folder)
+    try:
+        find_model(spec.model, folder)
+    except InputError:
+        folder.used |= spec.files  # a fault near the top hides the files that are included below it
+    with suppress(InputError):
+        for name in _file_settings(spec).values():
+            folder.read(name)
+    return replace(spec, files=folder.used)
+
+
+def model_of(spec: RunSpec) -> Model:
+    return find_model(spec.model, Folder(spec.files, spec.folder))
+
+
+def problem_of(spec: RunSpec, form: type[FormT]) -> FormT:
+    model = model_of(spec)
+    problem = model.economy(read_values(model.fields, spec.parameters, "parameter")).builders()[form]()
+    assert isinstance(problem, form)
+    return problem
+
+
 def prepare(spec: RunSpec) -> Job:
     """Checks everything that can be checked without solving. Raises InputError."""
-    model = find_model(spec.model)
+    model = model_of(spec)
     method = find_method(spec.method)
     if reason := misfit(model, method):
         fitting = [name for name, other in METHODS.items() if not misfit(model, other)]
         raise InputError(f"{reason} Use one of: {', '.join(fitting)}.")
     economy = model.economy(read_values(model.fields, spec.parameters, "parameter"))
-    settings = method(**read_values(fields_of(method), spec.settings, "setting"))
+    settings = read_values(fields_of(method), spec.settings, "setting")
+    for setting, name in _file_settings(spec).items():
+        settings[setting] = attached = FileText(name)
+        try:
+            attached.text = Folder(spec.files, spec.folder).read(name)
+        except InputError as error:
+            raise InputError(str(error), setting) from None
     problem = economy.builders()[method.form]()
-    return Job(model, economy.parameters, problem, settings.resolved(problem))
+    return Job(model, economy.parameters, problem, method(**settings).resolved(problem))

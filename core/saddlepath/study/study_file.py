@@ -3,14 +3,14 @@
 import itertools
 import math
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from saddlepath.base.errors import InputError, shorten, unknown_name
 from saddlepath.base.files import read_text
-from saddlepath.study.spec import RunSpec
+from saddlepath.study.spec import RunSpec, with_files
 
 FORMAT = 1
 MAX_RUNS = 100_000
@@ -57,7 +57,17 @@ def _study(content: dict[str, Any], path: Path) -> Study:
             runs += _runs(table, MAX_RUNS - len(runs))
         except InputError as error:
             raise InputError(f"run {number}: {error}") from None
-    return Study(content.get("title", path.stem), tuple(runs))
+    return Study(content.get("title", path.stem), tuple(_carrying_files(runs, str(path.resolve().parent))))
+
+
+def _carrying_files(runs: list[RunSpec], folder: str) -> Iterator[RunSpec]:
+    """Runs that differ only in numbers read the same files, so those are read once."""
+    carried: dict[tuple[str, ...], Mapping[str, str]] = {}
+    for spec in runs:
+        key = spec.model, spec.method, *(f"{name}={v}" for name, v in spec.settings.items() if isinstance(v, str))
+        if key not in carried:
+            carried[key] = with_files(replace(spec, folder=folder)).files
+        yield replace(spec, files=carried[key], folder=folder)
 
 
 def _check_keys(table: object, kinds: Mapping[str, type]) -> None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, Status, shorten
@@ -11,7 +12,7 @@ from saddlepath.study.driver import Run
 from saddlepath.study.history import History
 from saddlepath.study.naming import name_runs
 from saddlepath.study.record import Record
-from saddlepath.study.spec import RunSpec
+from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.cli.output import BAD_INPUT, SOLVED, UNSOLVED, print_json, print_table, refuse, say
@@ -30,7 +31,7 @@ def solve_one(
 ) -> int:
     try:
         spec = RunSpec(model, method, _assignments(parameters, "--param"), _assignments(settings, "--set"))
-        run = Run(spec, timeout)
+        run = Run(with_files(replace(spec, folder=str(Path.cwd()))), timeout)
     except InputError as error:
         run = Run.finished(RunSpec(model, method), Record(model, method, {}, {}, "invalid", str(error)), ())
     title = f"{model}, {method}"

@@ -1,0 +1,35 @@
+"""A policy of the equation form as a rule for capital, where the model has both forms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.forms.equations import Policy
+from saddlepath.forms.euler import DecisionRule, EulerForm
+from saddlepath.forms.method import Solution
+
+
+@dataclass(frozen=True)
+class _CapitalRule(DecisionRule):
+    """Productivity enters as this period's shock, from a last period at the steady state."""
+
+    form: EulerForm
+    policy: Policy
+
+    def next_capital(self, k: Floats, z: Floats) -> Floats:
+        states, capital = self.policy.system.states, self.policy.form.equations.variables.index("k")
+        lagged = np.where(states == capital, k, self.policy.steady_state[states])
+        return self.policy.decide(lagged, np.log(z))[:, [capital]]
+
+    def simulate(self, z: Floats) -> Floats:
+        k = np.full((len(z) + 1, 1), self.form.steady_capital)
+        for t in range(len(z)):
+            k[t + 1] = self.next_capital(k[t : t + 1], z[t : t + 1])
+        return k
+
+
+def capital_rule(solution: Solution) -> DecisionRule | None:
+    if isinstance(solution, Policy) and solution.form.euler:
+        return _CapitalRule(solution.form.euler, solution)
+    return solution if isinstance(solution, DecisionRule) else None

@@ -1,0 +1,116 @@
+"""The equation form, which every model file offers, and the kinds of solution that it has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from saddlepath.base.arrays import AnyArray, Floats, Integers
+from saddlepath.forms.euler import EulerForm
+from saddlepath.forms.method import Solution
+from saddlepath.forms.model import Form
+from saddlepath.language.equations import Equations
+from saddlepath.language.one_period import OnePeriod
+from saddlepath.language.setup import Point, Settle, Setup
+from saddlepath.numerics.roots.blocks import Block
+
+
+@dataclass(frozen=True, eq=False)
+class EquationForm(Form):
+    """`outline` is the file's set-up as far as it can be known without solving anything.
+
+    `euler` is the same economy in the Euler form, if it has one. Its capital is then the variable `k`, and its
+    one shock is the innovation to log productivity.
+    """
+
+    title = "equations from a model file"
+
+    equations: Equations
+    outline: Setup
+    run_script: Callable[[Settle], Setup]
+    euler: EulerForm | None = None
+
+    def setup(self, settle: Settle) -> Setup:
+        return self.run_script(settle) if self.outline.provisional else self.outline
+
+    def by_variable(self, values: AnyArray) -> dict[str, Any]:
+        """From an array with an entry or a row for each variable. Auxiliary variables are left out."""
+        return dict(zip(self.equations.variables, values, strict=False))
+
+
+class EquationSolution(Solution):
+    """`steady_state` has an entry for each variable, or is None if the solution does not rest on one."""
+
+    form: EquationForm
+    steady_state: Floats | None
+
+
+class Structure(NamedTuple):
+    """The (equation, unknown) places of a Jacobian's entries, which of them are invariant, and its blocks."""
+
+    places: Integers
+    invariant: AnyArray
+    blocks: Sequence[Block]
+    caption: str
+
+
+class RootFound(EquationSolution, ABC):
+    """Found by Newton's method or its kin: its steps carry the values `norm`, `length` and `damping`."""
+
+    @abstractmethod
+    def structure(self) -> Structure: ...
+
+
+class SteadyState(RootFound, ABC):
+    """A variable grows by adding its change each period or, if it is `logged`, by multiplying by it."""
+
+    steady_state: Floats
+    point: Point
+    changes: Floats
+    logged: AnyArray
+    growing: bool
+
+
+class Paths(EquationSolution, ABC):
+    @abstractmethod
+    def paths(self) -> Floats:
+        """Levels, with a row for each variable and a column for each period from 1."""
+
+
+class ForeseenPaths(Paths, ABC):
+    """`levels` and `shocks` have a row for each variable of `system` or shock, and a column for periods 0 to T + 1."""
+
+    system: OnePeriod
+    point: Point
+    levels: Floats
+    shocks: Floats
+
+
+class Responses(EquationSolution, ABC):
+    @abstractmethod
+    def responses(self) -> dict[str, Floats]:
+        """For each shock, deviations with a row for each variable and a column for each period from 1."""
+
+
+class Moments(NamedTuple):
+    """Each has an entry or a row for each variable; NaN for one that is not stationary."""
+
+    mean: Floats
+    deviation: Floats
+    autocorrelation: Floats  # a column for each lag from 1
+    correlation: Floats
+    shares: Floats  # of the variance, a column for each shock
+
+
+class Policy(Responses, ABC):
+    """Every variable as a function of last period's states and this period's shocks."""
+
+    system: OnePeriod
+    steady_state: Floats
+
+    @abstractmethod
+    def decide(self, states: Floats, shocks: Floats) -> Floats:
+        """Levels from levels. Each array has a row for each point."""
+
+    @abstractmethod
+    def moments(self) -> Moments | None: ...

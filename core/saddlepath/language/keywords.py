@@ -1,0 +1,49 @@
+"""The words that begin Dynare's statements. A line that begins with any other word is MATLAB."""
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+STOCHASTIC = words("stoch_simul")
+DETERMINISTIC = words("perfect_foresight_solver simul")
+PIECEWISE = words("occbin_solver")
+# They compute something that Saddlepath does not, so the file is solved as it stands there.
+OTHER_COMPUTING = words("""
+    estimation method_of_moments osr extended_path identification dynare_sensitivity calib_smoother forecast
+    perfect_foresight_with_expectation_errors_solver
+""")
+COMPUTING = STOCHASTIC | DETERMINISTIC | PIECEWISE | OTHER_COMPUTING
+PREPARING = words("steady check perfect_foresight_setup occbin_setup load_params_and_steady_state periods")
+
+INERT = words("""
+    resid model_info model_diagnostics varobs varexobs osr_params rplot dynatype dynasave dsample unit_root_vars
+    write_latex_dynamic_model write_latex_static_model write_latex_original_model write_latex_steady_state_model
+    save_params_and_steady_state set_time data model_comparison shock_decomposition realtime_shock_decomposition
+    plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition conditional_forecast
+    plot_conditional_forecast bvar_density bvar_forecast sbvar markov_switching svar ms_estimation ms_simulation
+    ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition occbin_graph
+    occbin_write_regimes evaluate_planner_objective prior_function posterior_function compilation_setup
+    external_function model_local_variable model_options perfect_foresight_with_expectation_errors_setup
+    prior std corr svar_global_identification_check
+""")
+INERT_BLOCKS = words("""
+    estimated_params_bounds estimated_params_remove observation_trends deterministic_trends optim_weights
+    osr_params_bounds conditional_forecast_paths svar_identification moment_calibration irf_calibration shock_groups
+    init2shocks filter_initial_state epilogue matched_moments matched_irfs matched_irfs_weights generate_irfs
+    heteroskedastic_shocks
+""")
+
+_OPTIMAL_POLICY = "Write the planner's first-order conditions into the model block."
+_AUXILIARY_MODELS = "Write the expectation terms into the model block."
+REFUSED = {
+    **dict.fromkeys(("ramsey_model", "ramsey_policy", "discretionary_policy", "ramsey_constraints"), _OPTIMAL_POLICY),
+    **dict.fromkeys(
+        ("var_model", "trend_component_model", "var_expectation_model", "pac_model", "pac_target_info"),
+        _AUXILIARY_MODELS,
+    ),
+    **dict.fromkeys(("model_remove", "model_replace", "var_remove"), "Make the change in the model block itself."),
+    "initval_file": "Use initval, and give the shocks as a CSV file.",
+    "histval_file": "Write the values in a histval block.",
+    "smoother2histval": "Write the values in a histval block.",
+}

@@ -1,0 +1,202 @@
+"""Parses the MATLAB lines of a model file. What it cannot parse is kept, to be skipped or refused when it runs."""
+
+from collections.abc import Iterator
+
+from saddlepath.base.errors import InputError
+from saddlepath.language.scanner import MATLAB, Scanner, Token
+from saddlepath.language.source import Source
+from saddlepath.language.statements import Branch, Control, Matlab, Statement
+from saddlepath.language.syntax import MAX_NESTING, Parser, Tree, ranked
+
+_OPENING = ("if", "for", "parfor", "while", "switch", "try", "function")
+_CONTINUING = ("elseif", "else", "case", "otherwise", "catch")
+_CLOSING = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
+_SEPARATORS = (";", ",", "\n")
+
+
+class MatlabParser(Parser):
+    BINARY = ranked("||", "&&", "|", "&", "< > <= >= == ~= !=", ":", "+ -", "* / .* ./ \\")
+    SIGNS = ("-", "+", "~", "!")
+    _in_matrix = False
+
+    def _begins_element(self) -> bool:
+        """Inside [], a space starts a new element: [a -b] and [a (b)] have two, and [a - b] has one."""
+        scanner, token = self.scanner, self.scanner.token
+        if not self._in_matrix or token.at == scanner.taken_to:
+            return False
+        return token.text in "({" or (token.text in "+-" and scanner.peek().at == token.at + 1)
+
+    def next_rank(self) -> int:
+        return 0 if self._begins_element() else super().next_rank()
+
+    def power(self) -> Tree:
+        operators, parts = [], [self.postfixed()]
+        while self.scanner.token.text in ("^", ".^"):
+            operators.append(self.scanner.take().text)
+            sign = self.scanner.take() if self.scanner.token.text in self.SIGNS else None
+            exponent = self.postfixed()
+            parts.append(Tree("unary", sign.at, sign.text, (exponent,)) if sign else exponent)
+        return Tree("chain", parts[0].at, tuple(operators), tuple(parts)) if operators else parts[0]
+
+    def suffix(self, tree: Tree) -> Tree | None:
+        if self._begins_element():
+            return None
+        if self.scanner.accept("'") or self.scanner.accept(".'"):
+            return Tree("unary", tree.at, "'", (tree,))
+        if tree.root.kind == "name" and self.scanner.accept("{"):
+            return Tree("call", tree.at, "{", (tree, *self.arguments("}")))
+        return super().suffix(tree)
+
+    def _within(self, matrix: bool) -> Tree:
+        outer, self._in_matrix = self._in_matrix, matrix
+        tree = self.expression()
+        self._in_matrix = outer
+        return tree
+
+    def argument(self) -> Tree:
+        if self.scanner.token.text == ":":
+            return Tree("all", self.scanner.take().at)
+        return self._within(matrix=False)
+
+    def bracketed(self, at: int) -> Tree:
+        inside = self._within(matrix=False)
+        self.scanner.expect(")")
+        return Tree("unary", at, "()", (inside,))
+
+    def operand(self) -> Tree:
+        scanner, opening = self.scanner, self.scanner.token
+        if opening.text not in ("[", "{"):
+            return super().operand()
+        scanner.take()
+        rows: list[list[Tree]] = [[]]
+        while not scanner.accept("]" if opening.text == "[" else "}"):
+            if scanner.accept(";") or scanner.accept("\n"):
+                rows.append([])
+            elif not scanner.accept(","):
+                rows[-1].append(self._within(matrix=True))
+        parts = tuple(Tree("row", opening.at, None, tuple(row)) for row in rows if row)
+        return Tree("matrix", opening.at, opening.text, parts)
+
+
+def _outer_tokens(scanner: Scanner) -> list[Token]:
+    """Takes one statement, and gives its tokens outside brackets. Only [] and {} go on past the end of a line."""
+    opened: list[str] = []
+    outer = []
+    while not scanner.ended and (opened or scanner.token.text not in _SEPARATORS):
+        if scanner.token.text == "\n" and opened[-1] == "(":
+            break
+        token = scanner.take()
+        if not opened:
+            outer.append(token)
+        if token.text in ("(", "[", "{"):
+            opened.append(token.text)
+        elif token.text in (")", "]", "}") and opened:
+            opened.pop()
+    return outer
+
+
+def _parsed(source: Source, at: int, end: int) -> Tree | None:
+    parser = MatlabParser(Scanner(source, MATLAB, at, end))
+    try:
+        tree = parser.expression()
+    except InputError:
+        return None
+    return tree if parser.scanner.ended else None
+
+
+def _statement(scanner: Scanner) -> Matlab:
+    source, first = scanner.source, scanner.token
+    outer, end = _outer_tokens(scanner), scanner.taken_to
+    if len(outer) > 1 and first.kind == "name" and outer[1].kind in ("name", "text", "number"):
+        words = source.text[first.at : end].split()[1:]  # command syntax, as in: close all
+        arguments = (Tree("text", first.at, word.strip("'")) for word in words)
+        return Matlab(first.at, end, [], Tree("call", first.at, "(", (Tree("name", first.at, first.text), *arguments)))
+    equals = next((token.at for token in outer if token.text == "="), None)
+    if equals is None:
+        return Matlab(first.at, end, [], _parsed(source, first.at, end))
+    target = _parsed(source, first.at, equals)
+    if target and target.kind != "matrix":
+        return Matlab(first.at, end, [target], _parsed(source, equals + 1, end))
+    inside, names = Scanner(source, MATLAB, first.at, equals), []
+    while not inside.ended:
+        if (token := inside.take()).kind == "name":
+            names.append(Tree("name", token.at, token.text))
+    return Matlab(first.at, end, names if first.text == "[" else names[:1], None)
+
+
+def _head(scanner: Scanner, word: Token) -> Matlab:
+    """What follows a keyword. A condition may be followed by a statement with nothing between them."""
+    if word.text in ("else", "otherwise", "try"):
+        return Matlab(word.at, scanner.taken_to, [], None)
+    start, targets = scanner.taken_to, []
+    try:
+        looping = word.text in ("for", "parfor")
+        bracketed = looping and scanner.accept("(")
+        if looping:
+            targets = [Tree("name", word.at, scanner.name().text)]
+            scanner.expect("=")
+        value = MatlabParser(scanner).expression()
+        if bracketed:
+            scanner.expect(")")
+        if word.text == "function":
+            _outer_tokens(scanner)
+    except InputError:
+        scanner.jump(start)
+        _outer_tokens(scanner)
+        value = None
+    return Matlab(word.at, scanner.taken_to, targets, value)
+
+
+def skip_line(source: Source, at: int) -> int:
+    scanner = Scanner(source, MATLAB, at)
+    while not scanner.ended and scanner.token.text != "\n":
+        scanner.take()
+    return scanner.token.at
+
+
+class ScriptBuilder:
+    """Gathers statements, inside whatever MATLAB blocks are open."""
+
+    def __init__(self, script: list[Statement]) -> None:
+        self._script = script
+        self._opened: list[Control] = []
+
+    @property
+    def nested(self) -> bool:
+        return bool(self._opened)
+
+    def add(self, statement: Statement) -> None:
+        (self._opened[-1].branches[-1].body if self._opened else self._script).append(statement)
+
+    def read_line(self, source: Source, at: int, end: int | None = None) -> int:
+        """Adds the statements of one MATLAB line, and gives the place where it ends."""
+        scanner = Scanner(source, MATLAB, at, end)
+        while not scanner.ended and scanner.token.text != "\n":
+            token = scanner.token
+            if token.text in _SEPARATORS:
+                scanner.take()
+            elif token.text in _CLOSING:
+                scanner.take()
+                del self._opened[-1:]
+            elif token.text in _OPENING:
+                if len(self._opened) >= MAX_NESTING:
+                    raise source.error(token.at, f"MATLAB blocks are nested more than {MAX_NESTING} deep. Close some.")
+                control = Control(token.at, [Branch(token.text, _head(scanner, scanner.take()), [])])
+                self.add(control)
+                self._opened.append(control)
+            elif token.text in _CONTINUING and self._opened:
+                self._opened[-1].branches.append(Branch(token.text, _head(scanner, scanner.take()), []))
+            else:
+                self.add(_statement(scanner))
+        return scanner.token.at
+
+    def read_lines(self, source: Source, at: int, end: int) -> None:
+        while at < end:
+            at = self.read_line(source, at, end) + 1
+
+
+def statements_within(statements: list[Statement]) -> Iterator[Statement]:
+    for statement in statements:
+        yield statement
+        for branch in statement.branches if isinstance(statement, Control) else ():
+            yield from statements_within(branch.body)

@@ -1,0 +1,92 @@
+"""What a file's statements have set up by the time its first computing command is reached."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.errors import InputError
+from saddlepath.language import keywords
+from saddlepath.language.statements import PARAMETER, SHOCK
+from saddlepath.numerics.symbolic.graph import Symbol
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Values of the variables, with the shocks and parameters that go with them.
+
+    If `wanted` they are a guess at a steady state that is still to be found, and `formula` says that they come
+    from steady_state_model. With `unchecked` the file asks that they be believed.
+    """
+
+    values: Floats
+    shocks: Floats
+    parameters: Floats
+    wanted: bool = False
+    formula: bool = False
+    unchecked: bool = False
+
+    def lookup(self, symbol: Symbol) -> float:
+        """Any symbol of the model, if the economy rests at this point."""
+        if symbol.kind == PARAMETER:
+            return self.parameters[symbol.place]
+        return (self.shocks if symbol.kind.endswith(SHOCK) else self.values)[symbol.place]
+
+
+Settle: TypeAlias = Callable[[Point], Point]
+
+
+class Move(NamedTuple):
+    """A shock's levels from period `first` to `last`, or with `multiplies` the factors on them."""
+
+    shock: int
+    first: int
+    last: int
+    values: Floats
+    multiplies: bool = False
+
+
+def shock_levels(moves: Sequence[Move], before: Floats, after: Floats, periods: int) -> Floats:
+    """A row for each period from 0 to `periods` + 1."""
+    levels = np.vstack([before, np.tile(after, (periods + 1, 1))])
+    for shock, first, last, values, multiplies in moves:
+        span = levels[first : last + 1, shock]
+        span[:] = values[: len(span)] * (span if multiplies else 1)
+    return levels
+
+
+@dataclass(frozen=True, eq=False)
+class Transition:
+    """A deterministic simulation. `history` overrides `initial` for a symbol whose shift is a period up to 0."""
+
+    initial: Point
+    terminal: Point
+    history: Mapping[Symbol, float] = field(default_factory=dict)
+    moves: Sequence[Move] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`faults` holds what is wrong with the "covariance" or the "moves", for the methods that need them."""
+
+    steady: Point
+    guess: Floats  # what initval says, before any steady_state_model
+    covariance: Floats
+    transition: Transition
+    surprises: Sequence[Move]
+    command: str
+    options: Mapping[str, float]
+    reported: Sequence[str]
+    warnings: Sequence[str]
+    faults: Mapping[str, InputError]
+    provisional: bool  # it went on from guesses where it should have solved for a steady state
+
+    @property
+    def deterministic(self) -> bool:
+        return self.command in keywords.DETERMINISTIC
+
+    def require(self, part: str) -> None:
+        if part in self.faults:
+            raise self.faults[part]

@@ -1,0 +1,51 @@
+"""Text that knows where each part of it was written."""
+
+import posixpath
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from saddlepath.base.errors import InputError, Place
+
+
+class Piece(NamedTuple):
+    """Text that begins at `place`. Unless `literal`, a macro put it there."""
+
+    text: str
+    place: Place
+    literal: bool = True
+
+
+class Source:
+    """Everything else refers to a spot in it by its offset, called `at`."""
+
+    def __init__(self, pieces: Iterable[Piece]) -> None:
+        self._pieces = list(pieces)
+        self._starts, length = [], 0
+        for piece in self._pieces:
+            self._starts.append(length)
+            length += len(piece.text)
+        self.text = "".join(piece.text for piece in self._pieces)
+
+    def place(self, at: int) -> Place:
+        number = max(bisect_right(self._starts, at) - 1, 0)
+        text, (file, line, column), literal = self._pieces[number]
+        before = text[: at - self._starts[number]] if literal else ""
+        if "\n" in before:
+            return Place(file, line + before.count("\n"), len(before) - before.rindex("\n"))
+        return Place(file, line, column + len(before))
+
+    def error(self, at: int, message: str) -> InputError:
+        return InputError(message, place=self.place(at))
+
+    def line(self, at: int) -> str:
+        """For use inside a sentence: the file is named only if it is not the first."""
+        place = self.place(at)
+        elsewhere = place.file != self._pieces[0].place.file
+        return f"line {place.line}" + (f" of {posixpath.basename(place.file)}" if elsewhere else "")
+
+
+def beside(file: str, name: str) -> str:
+    """The name of a file that another one mentions."""
+    folder = posixpath.dirname(file.replace("\\", "/"))
+    return posixpath.normpath(posixpath.join(folder, name.replace("\\", "/")))

@@ -1,0 +1,217 @@
+"""The method: the steady state, then one order after another."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.errors import Failure, InputError, listing
+from saddlepath.base.fields import FileText, choice, flag, integer, real, seed
+from saddlepath.base.limits import require_memory
+from saddlepath.base.runtime import off_clock, warn
+from saddlepath.forms.equations import EquationForm
+from saddlepath.forms.euler import TestPath
+from saddlepath.forms.method import Method, Solution, Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.language import keywords
+from saddlepath.language.equations import Equations
+from saddlepath.language.one_period import OnePeriod, one_period
+from saddlepath.language.setup import Setup, shock_levels
+from saddlepath.methods.equations.first_order import Expansion, Linearised
+from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, padded, periods_field, shocks_field
+from saddlepath.methods.equations.steady import set_up, settle
+from saddlepath.methods.perturbation.higher_orders import Curvature, HigherOrders
+from saddlepath.methods.perturbation.rule import Rule
+from saddlepath.methods.perturbation.solution import Perturbed, Simulated
+
+_HIGHEST_ORDER = 3
+_RESPONSE_PERIODS = 40
+_MOST_DRAWS_BY_DEFAULT = 10_000
+
+
+def _system(equations: Equations) -> OnePeriod:
+    with off_clock():
+        return one_period(equations, [equation.residual for equation in equations.dynamic], stochastic=True)
+
+
+def _cholesky(covariance: Floats) -> Floats:
+    factor, active = np.zeros_like(covariance), np.ix_(*[np.diag(covariance) > 0] * 2)
+    try:
+        factor[active] = np.linalg.cholesky(covariance[active] + 1e-15 * np.diag(np.diag(covariance[active])))
+    except np.linalg.LinAlgError:
+        factor[:] = np.nan
+    if not np.allclose(factor @ factor.T, covariance, rtol=1e-6, atol=1e-12 * np.abs(covariance).max(initial=0)):
+        raise InputError("The shocks' covariance matrix is not positive semidefinite. Check the shocks block.")
+    return factor
+
+
+def _warn_of_bounds(equations: Equations) -> None:
+    remedy = "Method stacked respects it."
+    if equations.kinked:
+        titles = listing(equation.title for equation in equations.kinked)
+        warn(
+            f"Perturbation ignores the max, min, abs, sign or comparison in {titles}, and follows one branch. {remedy}"
+        )
+    if bounded := [equation.title for equation in equations.dynamic if equation.bound]:
+        warn(f"Perturbation ignores the mcp tag of {listing(bounded)}. {remedy}")
+    if equations.constraints:
+        warn(f"Perturbation ignores the occbin constraint {listing(equations.constraints)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Perturbation(TestPath, Method[EquationForm]):
+    name = "perturbation"
+    form = EquationForm
+    stage_name = "order"
+    criterion_name = ""
+    description = Description(
+        "Perturbation",
+        "Expands the decision rules as a Taylor series round the steady state.",
+        (
+            "Find the steady state, and differentiate the equations there.",
+            "Order 1: split the stable from the unstable eigenvalues by the QZ decomposition. There must be as many "
+            "unstable ones as forward-looking variables (Blanchard and Kahn).",
+            "Orders 2 and 3: solve a linear equation for each new term, risk corrections included.",
+            "Simulate with pruning, in which each order is driven only by the lower ones.",
+        ),
+        "Schmitt-Grohé and Uribe (2004), JEDC 28(4); Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), "
+        "Review of Economic Studies 85(1).",
+    )
+
+    order: int = integer(None, "Order", "Of the Taylor series. By default the file's.", at_least=1, at_most=3)
+    impulse: str = choice(
+        None,
+        "Impulse",
+        "One standard deviation of each shock, with those correlated with it as in Dynare; or each alone equal to 1.",
+        {"deviation": "One standard deviation", "unit": "Unit"},
+    )
+    periods: int = periods_field("Length of the impulse responses, and of the paths under given shocks.")
+    shocks: FileText | None = shocks_field("They come as surprises.")
+    draws: int = integer(
+        None,
+        "Random periods",
+        "Without given shocks, simulate this many periods of random ones. By default the file's periods option.",
+        at_least=0,
+        at_most=MAX_PERIODS,
+        when={"shocks": [None]},
+    )
+    pruning: bool = flag(True, "Pruning", "Keeps simulations at orders 2 and 3 from exploding.", when={"order": [2, 3]})
+    seed: int = seed(0, "Seed", "Draws the random shocks.")
+    hp_filter: float = real(
+        None,
+        "HP filter λ",
+        "Give second moments of the Hodrick-Prescott cycle; 0 for none. By default the file's.",
+        at_least=0,
+        at_most=1e12,
+        advanced=True,
+    )
+    surprises: bool = False  # whether the file's own surprise shocks are simulated
+
+    @property
+    def yields(self) -> type[Solution]:
+        return Simulated if self.shocks or self.draws or self.surprises else Perturbed
+
+    def resolved(self, problem: EquationForm) -> Self:
+        setup, given = problem.outline, given_shocks(self.shocks, problem)
+        stochastic = setup.command in keywords.STOCHASTIC
+        options, random = setup.options if stochastic else {}, bool((np.diag(setup.covariance) > 0).any())
+        surprises = bool(setup.surprises) and given is None and not self.draws
+        periods = len(given) if given is not None else setup.options.get("simul_periods" if surprises else "irf", 0)
+        draws = min(options.get("periods", 0), _MOST_DRAWS_BY_DEFAULT) * (random and given is None)
+        settings = replace(
+            self,
+            order=self.order or int(np.clip(options.get("order", 1 + stochastic), 1, _HIGHEST_ORDER)),
+            impulse=self.impulse or ("deviation" if random or "covariance" in setup.faults else "unit"),
+            periods=self.periods or int(np.clip(periods, 0, MAX_PERIODS)) or _RESPONSE_PERIODS,
+            draws=int(max(draws, 0)) if self.draws is None else self.draws,
+            hp_filter=max(options.get("hp_filter", 0.0), 0.0) if self.hp_filter is None else self.hp_filter,
+            surprises=surprises,
+        )
+        variables, shocks = len(problem.equations.variables), len(problem.equations.shocks)
+        require_memory(
+            50 * variables * (shocks + 1) * settings.periods, "The responses", "Use fewer periods.", "periods"
+        )
+        require_memory(80 * variables * settings.draws, "The simulation", "Use fewer random periods.", "draws")
+        return settings
+
+    def _covariance(self, setup: Setup) -> Floats:
+        fault = setup.faults.get("covariance")
+        if fault and (self.order > 1 or self.impulse != "unit" or self.draws):
+            raise fault
+        if fault:
+            warn(f"There are no moments. {fault}")
+        elif not setup.covariance.any() and (self.impulse != "unit" or self.draws):
+            raise InputError("No shock has a variance. Give one in a shocks block, or use impulse = unit.", "impulse")
+        return np.zeros_like(setup.covariance) if fault else setup.covariance
+
+    def steps(self, problem: EquationForm) -> Steps:
+        equations, setup = problem.equations, set_up(problem)
+        system, covariance = _system(equations), self._covariance(setup)
+        width = len(system.states) + len(equations.shocks)
+        require_memory(
+            48 * system.size * width**self.order,
+            f"Order {self.order} in {width} states and shocks",
+            "Lower it.",
+            "order",
+        )
+        if setup.options.get("order", 0) > _HIGHEST_ORDER == self.order:
+            warn(f"The file asks for order {setup.options['order']:g}, and {_HIGHEST_ORDER} is the highest here.")
+        _warn_of_bounds(equations)
+        expansion = Expansion(system, settle(equations, setup.steady))
+        linearised = Linearised(expansion, setup)
+        roots = linearised.eigenvalues
+        arrays = {
+            "levels": expansion.levels,
+            "eigenvalues": np.array([roots.real, roots.imag]),
+            "factor": _cholesky(covariance),
+        }
+        try:
+            first = linearised.solution()
+        except Failure:
+            yield Step(1, np.nan, 1, arrays=arrays)
+            raise
+        arrays = arrays | {"z": first.rule}
+        if self.surprises:
+            setup.require("moves")
+            calm = np.zeros(len(covariance))
+            arrays["surprises"] = shock_levels(setup.surprises, calm, calm, self.periods)[1:-1]
+        yield Step(1, np.nan, 1, settled=True, arrays=arrays)
+        if self.order >= 2:
+            higher, f_vv = HigherOrders(system, first, covariance), Curvature(expansion.derivatives(2), system.size)
+            arrays = arrays | higher.second(f_vv)
+            yield Step(2, np.nan, 2, settled=True, arrays=arrays)
+        if self.order >= 3:
+            f_vvv = Curvature(expansion.derivatives(3), system.size)
+            yield Step(
+                3, np.nan, 3, settled=True, arrays=arrays | higher.third(f_vv, f_vvv, arrays["zz"], arrays["ss"])
+            )
+        return f"Solved to order {self.order}. The Blanchard-Kahn conditions hold."
+
+    def solution(self, problem: EquationForm, step: Step) -> Solution:
+        arrays, system = step.arrays, _system(problem.equations)
+        if "z" not in arrays:
+            return Solution()
+        factor = arrays["factor"]
+        impulses = np.eye(len(factor)) if self.impulse == "unit" else factor
+        rule, roots = Rule.stored(system.states, arrays), arrays["eigenvalues"]
+        parts = (
+            problem,
+            system,
+            arrays["levels"],
+            rule,
+            roots,
+            impulses,
+            factor,
+            self.periods,
+            self.pruning,
+            self.hp_filter,
+        )
+        if (given := given_shocks(self.shocks, problem)) is not None:
+            return Simulated(*parts, padded(given, self.periods), random=False)
+        if self.surprises:
+            return Simulated(*parts, arrays["surprises"], random=False)
+        if self.draws:
+            draws = np.random.RandomState(self.seed).standard_normal((self.draws, len(factor)))
+            return Simulated(*parts, draws @ factor.T, random=True)
+        return Perturbed(*parts)

@@ -1,0 +1,95 @@
+"""A perturbation solution: a polynomial in z = (last period's states, shocks), as deviations from the steady state.
+
+y = g_z z + (g_zz z² + g_σσ) / 2 + g_zzz z³ / 6 + g_zσσ z / 2
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats, Integers
+from saddlepath.base.runtime import checkpoint
+
+TERMS = ("z", "zz", "ss", "zzz", "zss")
+_BATCH_ENTRIES = 2**20
+
+
+def at_points(tensor: Floats, *points: Floats) -> Floats:
+    """The tensor applied to one vector for each axis but the first. Vectors and results have a row for each point."""
+    size, width = len(points[0]), tensor.shape[-1]
+    result = np.zeros((size, len(tensor)))
+    flat = tensor.reshape(len(tensor), width ** len(points))
+    batch = max(1, _BATCH_ENTRIES // max(flat.shape[1], 1))
+    for start in range(0, size, batch):
+        checkpoint()
+        products = points[0][start : start + batch]
+        for factor in points[1:]:
+            products = (products[:, :, None] * factor[start : start + batch, None]).reshape(len(products), -1)
+        result[start : start + batch] = products @ flat.T
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    states: Integers
+    terms: Mapping[str, Floats]
+
+    @classmethod
+    def stored(cls, states: Integers, arrays: Mapping[str, AnyArray]) -> Self:
+        return cls(states, {name: arrays[name] for name in TERMS if name in arrays})
+
+    @property
+    def order(self) -> int:
+        return 1 + ("zz" in self.terms) + ("zzz" in self.terms)
+
+    @property
+    def on_states(self) -> Floats:
+        return self.terms["z"][:, : len(self.states)]
+
+    @property
+    def on_shocks(self) -> Floats:
+        return self.terms["z"][:, len(self.states) :]
+
+    def __call__(self, z: Floats) -> Floats:
+        y = z @ self.terms["z"].T
+        if self.order >= 2:
+            y += (at_points(self.terms["zz"], z, z) + self.terms["ss"]) / 2
+        if self.order >= 3:
+            y += at_points(self.terms["zzz"], z, z, z) / 6 + z @ self.terms["zss"].T / 2
+        return y
+
+    def _accumulated(self, pushes: Floats) -> tuple[Floats, Floats]:
+        """y(t) = on_states @ y(t−1)[states] + pushes(t), from rest; and those lagged states."""
+        lagged = np.zeros((len(pushes), len(self.states)))
+        transition, own = self.on_states[self.states], pushes[:, self.states]
+        for t in range(1, len(pushes)):
+            if not t % 4096:
+                checkpoint()
+            lagged[t] = transition @ lagged[t - 1] + own[t - 1]
+        return lagged @ self.on_states.T + pushes, lagged
+
+    def pruned(self, shocks: Floats) -> Floats:
+        """Deviations from the deterministic steady state on, with a row for each period.
+
+        Each order is linear in its own past and driven by the lower ones (Andreasen, Fernández-Villaverde and
+        Rubio-Ramírez 2018), so that a stable first order keeps them all stable.
+        """
+        total, lagged = self._accumulated(shocks @ self.on_shocks.T)
+        first = np.hstack([lagged, shocks])
+        if self.order >= 2:
+            part, lagged = self._accumulated((at_points(self.terms["zz"], first, first) + self.terms["ss"]) / 2)
+            total += part
+        if self.order >= 3:
+            pushes = at_points(self.terms["zz"], first, np.hstack([lagged, 0 * shocks]))
+            pushes += at_points(self.terms["zzz"], first, first, first) / 6 + first @ self.terms["zss"].T / 2
+            total += self._accumulated(pushes)[0]
+        return total
+
+    def unpruned(self, shocks: Floats) -> Floats:
+        path, states = np.empty((len(shocks), len(self.terms["z"]))), np.zeros(len(self.states))
+        for t, shock in enumerate(shocks):
+            path[t] = self(np.concatenate([states, shock])[None])
+            states = path[t, self.states]
+        return path

@@ -1,0 +1,265 @@
+"""Stacked-time and period-by-period simulation."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import InputError, counted, listing
+from saddlepath.base.fields import FileText, choice, flag
+from saddlepath.base.limits import require_memory
+from saddlepath.base.runtime import off_clock, warn
+from saddlepath.forms.equations import EquationForm, ForeseenPaths, RootFound, Structure
+from saddlepath.forms.method import Method, Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.language.equations import Equations
+from saddlepath.language.one_period import OnePeriod, one_period
+from saddlepath.language.setup import Point
+from saddlepath.language.statements import SHOCK, VARIABLE
+from saddlepath.language.translation import STEADY_SHOCK, STEADY_VARIABLE
+from saddlepath.methods.equations import blockwise
+from saddlepath.methods.equations.settings import (
+    MAX_PERIODS,
+    SolverSettings,
+    given_shocks,
+    periods_field,
+    shocks_field,
+    tolerance_field,
+)
+from saddlepath.methods.equations.steady import set_up
+from saddlepath.methods.stacked.scenario import Scenario, scenario
+from saddlepath.methods.stacked.stack import Stack, structure
+from saddlepath.numerics.roots.system import Iterate, Stall
+from saddlepath.numerics.symbolic.derivatives import Differentiator
+from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute
+
+# Plain Newton leads: it is the fastest, passes kinks that stop a line search, and picks the path that Dynare does.
+_FALLBACKS = ("newton", "step-control", "homotopy", "qnsd", "levenberg-marquardt")
+_PERIODS = 200
+_MOST_DENSE_UNKNOWNS = 6000
+_MOST_STEPS = 100
+_UNSETTLED_SHARE = 0.01
+_CITATION = "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic Modeling."
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated(ForeseenPaths, RootFound):
+    form: EquationForm
+    system: OnePeriod
+    point: Point
+    levels: Floats
+    shocks: Floats
+    steady_state: Floats | None
+    in_blocks: bool
+    periods_at_once: int
+
+    def paths(self) -> Floats:
+        return self.levels[:, 1:-1]
+
+    def structure(self) -> Structure:
+        return structure(self.system, self.periods_at_once, self.in_blocks)
+
+    def results(self) -> dict[str, Any]:
+        resting = {} if self.steady_state is None else {"steady_state": self.form.by_variable(self.steady_state)}
+        return {"paths": self.form.by_variable(self.paths()), **resting}
+
+
+def _linearised(residual: Node) -> Node:
+    graph, differentiate = residual.graph, Differentiator()
+    resting = {VARIABLE: STEADY_VARIABLE, SHOCK: STEADY_SHOCK}
+
+    def at_rest(symbol: Symbol) -> Node | None:
+        return graph.symbol(resting[symbol.kind], symbol.place) if symbol.kind in resting else None
+
+    moving = [symbol for symbol in residual.symbols() if symbol.value.kind in resting]
+    slopes = substitute([differentiate(residual, symbol) for symbol in moving], at_rest)
+    gaps = [symbol - rest for symbol, rest in zip(moving, substitute(moving, at_rest), strict=True)]
+    return graph.sum([("+", slope * gap) for slope, gap in zip(slopes, gaps, strict=True)])
+
+
+def _residuals(equations: Equations, complementarity: bool, linear: bool) -> list[Node]:
+    written = equations.dynamic
+    if linear:
+        written = [each._replace(left=_linearised(each.residual), right=equations.graph.zero) for each in written]
+    return [each.complementarity if complementarity else each.residual for each in written]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Deterministic(SolverSettings, Method[EquationForm]):
+    form = EquationForm
+    yields = Simulated
+    criterion_name = "Largest residual"
+
+    terminal: str = choice(
+        "given",
+        "Terminal condition",
+        "What leads beyond the last period are: the file's terminal values, or the first-order solution's forecast.",
+        {"given": "Given", "first-order": "First order"},
+    )
+    periods: int = periods_field("The horizon. By default the file's.")
+    shocks: FileText | None = shocks_field("They replace the file's shocks and its initial and terminal values.")
+    tolerance: float = tolerance_field(1e-10)
+    complementarity: bool | None = flag(
+        None, "Respect mcp tags", "On, unless the file's own command leaves lmmcp out.", advanced=True
+    )
+    linearised: bool | None = flag(
+        None, "Linearise", "Solve the first-order approximation, as Dynare's linear_approximation does.", advanced=True
+    )
+
+    def resolved(self, problem: EquationForm) -> Self:
+        setup, given = problem.outline, given_shocks(self.shocks, problem)
+        options = setup.options if setup.deterministic or not setup.command else {}
+        last_shock = len(given) if given is not None else max((m.last for m in setup.transition.moves), default=0)
+        own = int(options.get("periods") or setup.options.get("simul_periods") or 0)
+        periods = self.periods or (own if own > 0 and given is None else max(own or _PERIODS, last_shock))
+        if periods > MAX_PERIODS:
+            raise InputError(f"The file asks for {periods:,} periods, and the limit is {MAX_PERIODS:,}.", "periods")
+        size = len(problem.equations.variables)
+        require_memory(
+            8 * periods * size * (40 + min(size, 200) / 2), "This simulation", "Use fewer periods.", "periods"
+        )
+        complementarity = not setup.deterministic or bool(options.get("lmmcp") or options.get("solve_algo") in (10, 11))
+        return replace(
+            self,
+            periods=periods,
+            blocks=bool(self.blocks),
+            complementarity=complementarity if self.complementarity is None else self.complementarity,
+            linearised=bool(options.get("linear_approximation")) if self.linearised is None else self.linearised,
+        )
+
+    def _system(self, equations: Equations, linear: bool) -> OnePeriod:
+        with off_clock():
+            residuals = equations.graph.remember(_residuals, equations, self.complementarity, linear)
+            return one_period(equations, residuals, stochastic=False)
+
+    def _prepare(self, problem: EquationForm) -> tuple[OnePeriod, Scenario]:
+        equations, setup = problem.equations, set_up(problem)
+        if not self.complementarity and any(equation.bound for equation in equations.dynamic):
+            warn("The mcp tags are ignored, as in Dynare without lmmcp. To respect them, set complementarity = true.")
+        if equations.constraints:
+            warn(f"This method ignores the occbin constraint {listing(equations.constraints)}.")
+        system, given = self._system(equations, bool(self.linearised)), given_shocks(self.shocks, problem)
+        return system, scenario(system, setup, given, self.periods, self.terminal == "first-order")
+
+    @staticmethod
+    def _arrays(plan: Scenario, levels: Floats) -> dict[str, AnyArray]:
+        arrays = {"levels": levels.copy(), "shocks": plan.shocks, "parameters": plan.point.parameters}
+        return arrays | {"steady_state" if plan.resting else "terminal": plan.point.values}
+
+    def solution(self, problem: EquationForm, step: Step) -> Simulated:
+        arrays, steady = step.arrays, step.arrays.get("steady_state")
+        point = Point(arrays["terminal"] if steady is None else steady, arrays["shocks"][:, -1], arrays["parameters"])
+        system = self._system(problem.equations, linear=bool(self.linearised))
+        at_once = self.periods if isinstance(self, Stacked) else 1
+        return Simulated(problem, system, point, arrays["levels"], arrays["shocks"], steady, bool(self.blocks), at_once)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stacked(_Deterministic):
+    name = "stacked"
+    description = Description(
+        "Stacked time",
+        "Solves the nonlinear equations of all periods at once, with every shock foreseen.",
+        (
+            "Write the equations for periods 1 to T as one system, from the given initial values.",
+            "Take the leads beyond T as given, or from the first-order solution, which allows a much shorter horizon.",
+            "Solve by Newton's method. Each period involves only its neighbours, so the cost is proportional to T.",
+            "If that fails, control the step, or raise the shocks gradually from zero.",
+        ),
+        _CITATION,
+    )
+
+    def resolved(self, problem: EquationForm) -> Self:
+        settings = super().resolved(problem)
+        if not self.sparsity and (count := settings.periods * len(problem.equations.variables)) > _MOST_DENSE_UNKNOWNS:
+            raise InputError(
+                f"Without sparsity the Jacobian is a dense matrix in {count:,} unknowns, and the limit is "
+                f"{_MOST_DENSE_UNKNOWNS:,}. Use fewer periods.",
+                "sparsity",
+            )
+        return settings
+
+    def steps(self, problem: EquationForm) -> Steps:
+        system, plan = self._prepare(problem)
+        stack = Stack(system, plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
+        solver, count, start = self.chosen_solver(_FALLBACKS), 0, _first_guess(stack, plan)
+        yield (last := blockwise.newton_step(0, start, self._arrays(plan, stack.levels)))
+        try:
+            for count, iterate in enumerate(blockwise.solve(stack, solver, bool(self.blocks)), 1):
+                yield (last := blockwise.newton_step(count, iterate, self._arrays(plan, stack.levels)))
+        except Stall as stall:
+            advice = "Try smaller shocks or another horizon." if self.solver == "auto" else "Try the default solver."
+            raise blockwise.failure(stack, stall, "No path was found.", advice) from None
+        if not np.array_equal(last.arrays["levels"], stack.levels):
+            yield blockwise.newton_step(count, stack.current(), self._arrays(plan, stack.levels))
+        if plan.resting and not plan.closure:
+            _warn_if_unsettled(system, stack.levels)
+        return f"Solved by {listing(solver.successful)} in {counted(count, 'iteration')}." if count else "Solved."
+
+
+def _first_guess(stack: Stack, plan: Scenario) -> Iterate:
+    """The terminal values or, if it is at hand and better, the first-order path."""
+    flat = stack.current()
+    if plan.closure:
+        for period in range(1, stack.levels.shape[1]):
+            stack.levels[:, period] = plan.closure.after(stack.levels[:, period - 1])
+        if (linear := stack.current()).norm < flat.norm:
+            return linear
+        stack.write(stack.whole, flat.x)
+    return flat
+
+
+def _warn_if_unsettled(system: OnePeriod, levels: Floats) -> None:
+    own = system.jumps[system.jumps < len(system.equations.variables)]
+    gaps = np.abs(levels[own, 1:-1] - levels[own, -1:])
+    late = gaps[:, -1] > np.maximum(_UNSETTLED_SHARE * gaps.max(axis=1), 1e-8 * (1 + np.abs(levels[own, -1])))
+    if late.any():
+        warn(
+            f"In the last period {listing(system.equations.variables[at] for at in own[late])} has not settled, so the "
+            "terminal values bend the path. Use more periods, or terminal = first-order."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodByPeriod(_Deterministic):
+    name = "period-by-period"
+    description = Description(
+        "Period by period",
+        "Solves the nonlinear equations of one period after another, with every shock a surprise.",
+        (
+            "Take last period's values as known.",
+            "Take the leads as given by the terminal values, or by the first-order solution from this period on.",
+            "Solve this period's equations, and move on. Leads are never revised, so this is not perfect foresight.",
+        ),
+        _CITATION,
+    )
+
+    def steps(self, problem: EquationForm) -> Steps:
+        system, plan = self._prepare(problem)
+        if len(system.jumps) and not plan.closure:
+            warn(
+                "The model looks forward, but its leads are held at their terminal values, so this path does not "
+                "solve it. Use method stacked, or terminal = first-order."
+            )
+        levels, solver, count = plan.levels.copy(), self.chosen_solver(_FALLBACKS), 0
+        levels[:, 1:-1] = np.nan
+        window = Stack(
+            system, plan.levels[:, [0, 1, -1]], plan.shocks[:, :3].copy(), plan.point, plan.closure, self.devices
+        )
+        for period in range(1, self.periods + 1):
+            window.first_period, window.shocks[:, 1] = period, plan.shocks[:, period]
+            iterates: list[Iterate] = []
+            try:
+                iterates += blockwise.solve(window, solver, bool(self.blocks))
+            except Stall as stall:
+                yield blockwise.newton_step(count + 1, stall.last, self._arrays(plan, levels))
+                raise blockwise.failure(window, stall, "No path was found.", "Try smaller shocks.") from None
+            count += len(iterates)
+            levels[:, period] = window.levels[:, 1]
+            if period == self.periods or period % -(-self.periods // _MOST_STEPS) == 0:
+                levels[:, -1] = window.levels[:, -1]
+                ended = iterates[-1] if iterates else window.current()
+                yield blockwise.newton_step(count, ended, self._arrays(plan, levels))
+            window.levels[:, 0] = window.levels[:, 1]
+        return f"Solved {counted(self.periods, 'period')} in {counted(count, 'iteration')}."

@@ -1,0 +1,159 @@
+"""The steady state as a method of its own, so that solvers can be compared on it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError, counted, listing, shorten, unknown_name
+from saddlepath.base.fields import Field, flag, text
+from saddlepath.forms.equations import EquationForm, SteadyState, Structure
+from saddlepath.forms.method import Method, Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.language.equations import Equations
+from saddlepath.language.setup import Point
+from saddlepath.methods.equations.blockwise import newton_step
+from saddlepath.methods.equations.settings import SolverSettings
+from saddlepath.methods.equations.steady import FALLBACKS, SteadyUnknowns, formulas_hold, logged_places, set_up
+from saddlepath.numerics.roots.system import Iterate
+
+
+@dataclass(frozen=True, eq=False)
+class Found(SteadyState):
+    form: EquationForm
+    point: Point
+    steady_state: Floats
+    changes: Floats
+    logged: AnyArray
+    growing: bool
+    describe: Callable[[], Structure]
+
+    def structure(self) -> Structure:
+        return self.describe()
+
+    def results(self) -> dict[str, Any]:
+        return {"steady_state": self.form.by_variable(self.steady_state), "change": self.form.by_variable(self.changes)}
+
+
+def _listed(setting: str, given: str | None, equations: Equations) -> dict[int, float | None]:
+    """From text such as "A = 1, K": each variable's place, with its value if it has one."""
+    listed: dict[int, float | None] = {}
+    for entry in re.split(r"[\s,;]+", re.sub(r"\s*=\s*", "=", given or "")):
+        name, equals, value = entry.partition("=")
+        if entry and name not in equations.variables:
+            raise unknown_name("variable", name, equations.variables, setting)
+        if entry:
+            number = Field(setting, "real", 0.0, setting).read(value) if equals else None
+            listed[equations.variables.index(name)] = None if number is None else float(number)
+    return listed
+
+
+@dataclass(frozen=True, kw_only=True)
+class SteadyStateMethod(SolverSettings, Method[EquationForm]):
+    name = "steady-state"
+    form = EquationForm
+    yields = Found
+    criterion_name = "Largest residual"
+    description = Description(
+        "Steady state",
+        "Finds where the model rests, or the balanced path along which it grows.",
+        (
+            "Drop the leads and lags. With growth, give each variable a level and a change instead, and impose "
+            "every equation at two dates.",
+            "Put the equations in block-triangular form, and take the blocks in order.",
+            "Newton: solve J D = F, and move to x − s D. Step control searches for the length s.",
+            "QNSD: where J is singular or Newton's step does not help, take D = (J′J + λτ I)⁻¹ J′F.",
+            "Stop when the residuals are small.",
+        ),
+        "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic Modeling.",
+    )
+
+    growth: bool | None = flag(
+        None, "Balanced growth", "Find a change as well as a level for each variable. On if there are log-variables."
+    )
+    fix_level: str | None = text(
+        "Fix levels", "Variables whose level is given, as in: A = 1. A bare name keeps its guess."
+    )
+    fix_change: str | None = text(
+        "Fix changes",
+        "Variables whose change is given, as in: A = 1.02. A bare name does not change.",
+        when={"growth": [True]},
+    )
+    log_variables: str | None = text(
+        "Log-variables",
+        "Besides those declared with var(log): positive variables that grow by a factor. * names all of them.",
+        advanced=True,
+    )
+    formulas: bool = flag(
+        True, "Use formulas", "Take the values of steady_state_model if they hold, and solve nothing.", advanced=True
+    )
+
+    def _logged(self, equations: Equations) -> frozenset[int]:
+        if self.log_variables == "*":
+            return frozenset(range(len(equations.variables)))
+        return logged_places(equations) | frozenset(_listed("log_variables", self.log_variables, equations))
+
+    def _fixed(self, equations: Equations, guess: Floats) -> dict[int, float]:
+        logged, count, fixed = self._logged(equations), len(equations.variables), {}
+        for setting, offset in (("fix_level", 0), ("fix_change", count)):
+            for at, value in _listed(setting, getattr(self, setting), equations).items():
+                kept = float(at in logged) if offset or not guess[at] else guess[at]
+                fixed[at + offset] = kept if value is None else value
+                if at in logged and fixed[at + offset] <= 0:
+                    name = shorten(equations.variables[at])
+                    raise InputError(f"{name} is a log-variable, so its level and change must be above 0.", setting)
+        return fixed
+
+    def resolved(self, problem: EquationForm) -> Self:
+        equations = problem.equations
+        growth = bool(self._logged(equations) or self.fix_change) if self.growth is None else self.growth
+        if self.fix_change and not growth:
+            raise InputError("fix_change needs growth = true. Set that, or leave fix_change empty.", "fix_change")
+        fixed = self._fixed(equations, problem.outline.steady.values)
+        if len(fixed) == len(equations.variables) * (1 + growth):
+            raise InputError("Every unknown is fixed, so nothing is left to solve. Free one.", "fix_level")
+        return replace(self, growth=growth, blocks=not (growth or fixed) if self.blocks is None else self.blocks)
+
+    def _unknowns(self, equations: Equations, point: Point) -> SteadyUnknowns:
+        fixed = self._fixed(equations, point.values)
+        return SteadyUnknowns(equations, point, self.devices, self._logged(equations), bool(self.growth), fixed)
+
+    def steps(self, problem: EquationForm) -> Steps:
+        equations, point = problem.equations, set_up(problem).steady
+        if point.formula and not self.formulas:
+            point = replace(point, values=problem.outline.guess, formula=False)
+        unknowns, solver, count = self._unknowns(equations, point), self.chosen_solver(FALLBACKS), 0
+
+        def step(iterate: Iterate) -> Step:
+            arrays = {"values": unknowns.levels_and_changes, "parameters": point.parameters, "shocks": point.shocks}
+            return newton_step(count, iterate, arrays)
+
+        yield (last := step(unknowns.current()))
+        if point.formula and not (self.growth or self.fix_level) and formulas_hold(equations, point):
+            return "The formulas of steady_state_model give the steady state."
+        failure = None
+        try:
+            for count, iterate in enumerate(unknowns.search(solver, bool(self.blocks)), 1):  # noqa: B007
+                yield (last := step(iterate))
+        except Failure as error:
+            failure = error
+        if not np.array_equal(last.arrays["values"], unknowns.levels_and_changes) or self.blocks:
+            yield step(unknowns.current())
+        if failure:
+            raise failure
+        if not count:
+            return "The guesses, with the equations that are just formulas, give the steady state."
+        return f"Solved by {listing(solver.successful)} in {counted(count, 'iteration')}."
+
+    def solution(self, problem: EquationForm, step: Step) -> Found:
+        equations, (levels, changes) = problem.equations, step.arrays["values"]
+        point = Point(levels, step.arrays["shocks"], step.arrays["parameters"])
+        logged = np.isin(np.arange(len(levels)), list(self._logged(equations)))
+
+        def describe() -> Structure:
+            return self._unknowns(equations, point).structure(bool(self.blocks))
+
+        return Found(problem, point, levels, changes, logged, bool(self.growth), describe)

@@ -1,0 +1,129 @@
+"""Models that are written as Dynare files: the user's own, and some of the built-in ones."""
+
+import functools
+import math
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from saddlepath.base.errors import counted
+from saddlepath.base.fields import Field, Value, Values
+from saddlepath.base.files import Folder
+from saddlepath.forms.equations import EquationForm
+from saddlepath.forms.euler import EulerForm
+from saddlepath.forms.model import Description, Economy, Form, Model
+from saddlepath.language import keywords
+from saddlepath.language.equations import build_equations
+from saddlepath.language.reader import read_file
+from saddlepath.language.script import Script
+from saddlepath.language.setup import Settle, Setup
+from saddlepath_resources import model_path
+
+_REMEMBERED_FILES = 16
+
+
+class ParsedModel:
+    """A file's text, parsed. It holds the model's derivatives too, so all runs on the same text share one."""
+
+    def __init__(self, name: str, folder: Folder) -> None:
+        self.file = read_file(name, folder)
+        self.equations = build_equations(self.file)
+        self.texts = dict(folder.used)
+
+    def setup(self, overrides: Mapping[str, float], settle: Settle | None = None) -> Setup:
+        return Script(self.file, self.equations, overrides, settle).run()
+
+    def form(self, overrides: Mapping[str, float], euler: EulerForm | None = None) -> EquationForm:
+        outline = self.setup(overrides) if overrides else self._own_setup
+        return EquationForm(self.equations, outline, functools.partial(self.setup, overrides), euler)
+
+    @functools.cached_property
+    def _own_setup(self) -> Setup:
+        return self.setup({})
+
+
+_parsed: OrderedDict[tuple[str, str], ParsedModel] = OrderedDict()
+_lock = threading.Lock()
+
+
+def parse(name: str, folder: Folder) -> ParsedModel:
+    key = name, folder.read(name)
+    with _lock:
+        known = _parsed.get(key)
+    if not (known and all(folder.has(other) and folder.read(other) == text for other, text in known.texts.items())):
+        known = ParsedModel(name, folder)
+    with _lock:
+        _parsed[key] = known
+        _parsed.move_to_end(key)
+        if len(_parsed) > _REMEMBERED_FILES:
+            _parsed.popitem(last=False)
+    return known
+
+
+@functools.cache
+def parse_built_in(name: str) -> ParsedModel:
+    path = model_path(name)
+    return ParsedModel(path.name, Folder({}, str(path.parent)))
+
+
+@dataclass(frozen=True)
+class _Calibrated(Economy):
+    form: EquationForm
+
+    def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
+        return {EquationForm: lambda: self.form}
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        values = self.form.outline.steady.parameters.tolist()
+        names = self.form.equations.parameters
+        return {name: None if math.isnan(value) else value for name, value in zip(names, values, strict=True)}
+
+
+class FileModel(Model):
+    """A parameter that is left alone takes the value that the file gives it, and so follows those it depends on."""
+
+    forms = (EquationForm,)
+
+    def __init__(self, name: str, load: Callable[[], ParsedModel], about: Description | None = None) -> None:
+        self.name = name
+        self._load = functools.cache(load)
+        self._about = about
+
+    @functools.cached_property
+    def description(self) -> Description:  # type: ignore[override]
+        equations = self._load().equations
+        sizes = ((equations.variables, "variable"), (equations.shocks, "shock"), (equations.parameters, "parameter"))
+        summary = f"A model file with {', '.join(counted(len(names), noun) for names, noun in sizes)}."
+        about = self._about or Description(PurePath(self.name).name, summary)
+        return Description(about.title, about.summary, tuple(each.text for each in equations.dynamic), about.citation)
+
+    @functools.cached_property
+    def fields(self) -> tuple[Field, ...]:  # type: ignore[override]
+        equations = self._load().equations
+        return tuple(
+            Field(name, "real", None, name, equations.long_names.get(name, "")) for name in equations.parameters
+        )
+
+    @property
+    def text(self) -> str:  # type: ignore[override]
+        parsed = self._load()
+        return parsed.texts[parsed.file.name]
+
+    def economy(self, parameters: Values) -> Economy:
+        overrides = {name: float(value) for name, value in parameters.items() if value is not None}
+        return _Calibrated(self._load().form(overrides))
+
+
+def built_in(name: str, title: str, summary: str, citation: str = "") -> FileModel:
+    return FileModel(name, functools.partial(parse_built_in, name), Description(title, summary, citation=citation))
+
+
+def suggested_method(form: EquationForm) -> str:
+    """The method that does what the file's first computing command asks."""
+    command = form.outline.command
+    if command in keywords.DETERMINISTIC:
+        return "stacked"
+    return "perturbation" if command else "steady-state"

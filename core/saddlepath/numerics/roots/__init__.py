@@ -1,0 +1,1 @@
+"""Solving nonlinear equations F(x) = 0, one iterate at a time."""

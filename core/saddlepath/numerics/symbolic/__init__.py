@@ -1,0 +1,1 @@
+"""Expressions as a shared graph, their derivatives, and their evaluation at many points at once."""
