@@ -26,13 +26,14 @@ def seconds(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> 
 
 
 def seconds_and_megabytes(code: str) -> tuple[float, float]:
-    """Wall time and peak memory of a fresh Python process that runs `code`."""
+    """Wall time and peak memory of a fresh Python process that runs `code`. Linux only.
+
+    The process reports its own peak, since the one that `wait` gives includes its parent's.
+    """
+    peak = "print([line for line in open('/proc/self/status') if 'VmHWM' in line][0].split()[1])"
     began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-c", code])
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"The benchmarked code failed: {code}")
-    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    done = subprocess.run([sys.executable, "-c", f"{code}\n{peak}"], check=True, stdout=subprocess.PIPE, text=True)
+    return time.perf_counter() - began, int(done.stdout.split()[-1]) / 2**10
 
 
 def report(what: str, measured: str, target: str = "", met: bool = True) -> None:

@@ -21,3 +21,16 @@ def nothing_hidden(caplog, monkeypatch, tmp_path):
         if record.name == "saddlepath" and record.exc_info:
             raise record.exc_info[1]
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("saddlepath")]
+
+
+@pytest.fixture
+def solve_text(tmp_path):
+    """Solves a model given as text. Keyword arguments are the settings."""
+    from saddlepath import solve
+
+    def run(text, method="perturbation", parameters=None, **settings):
+        path = tmp_path / "model.mod"
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return solve(path, method, parameters, settings)
+
+    return run

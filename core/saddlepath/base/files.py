@@ -88,6 +88,21 @@ class Folder:
         return self.used[name]
 
 
+def rewrite_text(path: Path, text: str) -> None:
+    """Saves in the file's present encoding and line ends, or in UTF-8 if that cannot hold the text."""
+    encoding = "utf-8"
+    with suppress(OSError):
+        old = path.read_bytes()
+        encoding = "utf-8-sig" if old.startswith(codecs.BOM_UTF8) else _encoding(old)
+        text = text.replace("\n", "\r\n") if "\r\n" in old.decode(encoding, errors="replace") else text
+    try:
+        data = text.encode(encoding)
+    except UnicodeEncodeError:
+        data = text.encode(errors="replace")
+    with replacing(path) as file:
+        file.write(data)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it has been written whole."""

@@ -2,14 +2,28 @@
 
 from collections.abc import Sequence
 
-from saddlepath.figures import conditioning, progress, rules
+from saddlepath.figures import conditioning, dynamics, progress, roots, rules, summaries
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.view import RunView
 
-_TABS = ("Overview", "Conditioning", "Accuracy", "Cost")
+_TABS = ("Overview", "Responses", "Paths", "Solver", "Tables", "Conditioning", "Accuracy", "Cost")
 _FIGURES = (
     rules.ergodic_set,
+    dynamics.response,
+    dynamics.path,
+    roots.level_by_iteration,
     progress.convergence,
+    roots.eigenvalues,
+    summaries.steady_states_found,
+    *dynamics.RESPONSES,
+    *dynamics.PATHS,
+    roots.path_by_iteration,
+    roots.residual_norm,
+    roots.step_length,
+    roots.damping,
+    roots.jacobian_pattern,
+    summaries.steady_states,
+    summaries.moments,
     rules.policy_function,
     rules.errors_over_state,
     conditioning.condition_number,

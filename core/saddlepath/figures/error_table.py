@@ -11,6 +11,8 @@ from saddlepath.study.driver import Run
 def _parts(run: Run) -> list[dict[str, Any]]:
     """The run's stages, with the one under way or the run as a whole where they do not tell its end."""
     record, stages, steps = run.record, run.stages, run.history.steps
+    if record and record.status == "solved" and stages and not any(stage["metrics"] for stage in stages):
+        return [stages[-1] | {"iterations": record.iterations, "seconds": record.seconds}]
     if record and stages and stages[-1]["status"] == record.status:
         return stages
     if record:

@@ -18,9 +18,9 @@ class Picks:
         self._made = made
         self.asked: list[Field] = []
 
-    def choose(self, name: str, label: str, options: Mapping[str, str]) -> str:
+    def choose(self, name: str, label: str, options: Mapping[str, str], default: int = 0) -> str:
         made = str(self._made.get(name))
-        chosen = made if made in options else next(iter(options))
+        chosen = made if made in options else list(options)[default % len(options)]
         if len(options) > 1:
             self.asked.append(Field(name, "choice", chosen, label, choices=options))
         return chosen

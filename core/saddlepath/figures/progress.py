@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.accuracy.verdict import METRICS
 from saddlepath.figures.figure import Picks, figure
-from saddlepath.figures.rules import has_closed_form
+from saddlepath.figures.rules import has_closed_form, has_rule
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
 
@@ -26,7 +26,7 @@ def over_iterations(view: RunView, value: str | None = None) -> Series:
     return Series(view.label, view.colour, np.array([step.iteration for step in view.steps]), np.array(y), "curve")
 
 
-@figure("Overview", "Convergence", lambda view: view.run.job is not None)
+@figure("Overview", "Convergence", lambda view: view.run.job is not None and bool(view.job.method.criterion_name))
 def convergence(views: Sequence[RunView], _: Picks) -> Plot:
     """What each method compares with its tolerance. It jumps whenever a new stage, such as a degree, begins."""
     series = [view.remember(over_iterations) for view in views]
@@ -39,7 +39,7 @@ def convergence(views: Sequence[RunView], _: Picks) -> Plot:
 
 
 def _staged(view: RunView) -> bool:
-    return view.run.job is not None and bool(view.job.method.stage_name)
+    return has_rule(view) and bool(view.job.method.stage_name)
 
 
 def _by_stage(views: Sequence[RunView], value: Callable[[dict[str, Any]], Any], y: Axis) -> Plot:

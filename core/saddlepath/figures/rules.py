@@ -1,14 +1,17 @@
 """Figures of decision rules for capital. With several countries they show the first."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from saddlepath.accuracy.capital_rule import capital_rule
 from saddlepath.accuracy.euler import Visits, euler_errors, visits
 from saddlepath.base.arrays import Floats
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
+from saddlepath.forms.equations import EquationForm, Policy
 from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
 
 _PERIODS = 1000
@@ -18,17 +21,26 @@ _STATES = {"k": "Capital k", "z": "Productivity z"}
 _EXACT = "closed form"
 
 
-def _has_rule(view: RunView) -> bool:
-    return view.yields(DecisionRule)
+def _form(view: RunView) -> EulerForm | None:
+    problem = view.job.problem
+    return problem.euler if isinstance(problem, EquationForm) else problem if isinstance(problem, EulerForm) else None
+
+
+def has_rule(view: RunView) -> bool:
+    return (view.yields(DecisionRule) or view.yields(Policy)) and _form(view) is not None
 
 
 def has_closed_form(view: RunView) -> bool:
-    return _has_rule(view) and isinstance(form := view.job.problem, EulerForm) and form.exact_rule() is not None
+    return has_rule(view) and (form := _form(view)) is not None and form.exact_rule() is not None
+
+
+def _rule(view: RunView) -> Any:
+    return capital_rule(view.solution)
 
 
 def _visits(view: RunView) -> Visits:
     test = view.job.method
-    return visits(view.solution, TestPath(test_seed=getattr(test, "test_seed", 1), test_periods=_PERIODS))
+    return visits(_rule(view), TestPath(test_seed=getattr(test, "test_seed", 1), test_periods=_PERIODS))
 
 
 def _sample(view: RunView, place: int, runs: int) -> Visits:
@@ -40,11 +52,11 @@ def _sample(view: RunView, place: int, runs: int) -> Visits:
 
 def _errors(view: RunView, place: int, runs: int) -> Floats:
     sample = _sample(view, place, runs)
-    return np.abs(euler_errors(view.solution, sample.k, sample.z)[:, 0])
+    return np.abs(euler_errors(_rule(view), sample.k, sample.z)[:, 0])
 
 
 def _started(views: Sequence[RunView]) -> list[tuple[int, RunView]]:
-    return [(place, view) for place, view in enumerate(views) if view.step]
+    return [(place, view) for place, view in enumerate(views) if view.step and _rule(view)]
 
 
 def _state_axis(views: Sequence[RunView], state: str) -> Axis:
@@ -52,7 +64,7 @@ def _state_axis(views: Sequence[RunView], state: str) -> Axis:
     return Axis(_STATES[state] + (", country 1" if several else ""))
 
 
-@figure("Overview", "Ergodic set", _has_rule)
+@figure("Overview", "Ergodic set", has_rule)
 def ergodic_set(views: Sequence[RunView], _: Picks) -> Plot:
     """The states that the economy visits under each current rule. The corners of the box are never reached."""
     series = []
@@ -62,7 +74,7 @@ def ergodic_set(views: Sequence[RunView], _: Picks) -> Plot:
     return Plot(_state_axis(views, "k"), _state_axis(views, "z"), series)
 
 
-@figure("Overview", "Euler errors", _has_rule)
+@figure("Overview", "Euler errors", has_rule)
 def errors_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     """The unit-free Euler error at states visited on fresh shocks. 10⁻⁶ is a mistake of a dollar in a million."""
     state = picks.choose("state", "Against", _STATES)
@@ -80,7 +92,7 @@ def distance_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     series = []
     for place, view in _started(views):
         sample = _sample(view, place, len(views))
-        gap = sample.k_next / view.solution.form.exact_rule().next_capital(sample.k, sample.z) - 1
+        gap = sample.k_next / _rule(view).form.exact_rule().next_capital(sample.k, sample.z) - 1
         series.append(Series(view.label, view.colour, getattr(sample, state)[:, 0], np.abs(gap[:, 0]), "points"))
     return Plot(_state_axis(views, state), Axis("|k′ / exact − 1|", log=True), series)
 
@@ -94,15 +106,15 @@ def _slice(rule: DecisionRule, grid: Floats) -> Floats:
 
 def _capital_grid(view: RunView) -> Floats:
     """The range of the linearised model, which stays put while the rule moves."""
-    form = view.solution.form
+    form = _rule(view).form
     k = form.linearised_rule().simulate(form.productivity(1, _PERIODS))[:, 0]
     return np.linspace(max(k.min(), k[0] / 10), max(k.max(), k[0] * 1.001), _GRID)
 
 
-@figure("Overview", "Policy function", _has_rule)
+@figure("Overview", "Policy function", has_rule)
 def policy_function(views: Sequence[RunView], picks: Picks) -> Plot:
     """Next period's capital at z = 1. Good rules coincide to the eye: show their difference to tell them apart."""
-    rules = {view.label: view.solution for _, view in _started(views)}
+    rules = {view.label: _rule(view) for _, view in _started(views)}
     exact_rules = [rule.form.exact_rule() for rule in rules.values()]
     if rules and all(exact_rules) and len({(rule.form.alpha, rule.form.beta) for rule in exact_rules}) == 1:
         rules = {_EXACT: exact_rules[0], **rules}
@@ -115,7 +127,7 @@ def policy_function(views: Sequence[RunView], picks: Picks) -> Plot:
             baseline = grid if shown == "change" else np.zeros(_GRID)
         else:
             baseline = _slice(rules[shown.removeprefix("less ")], grid)
-        series.append(Series(view.label, view.colour, grid, _slice(view.solution, grid) - baseline, "curve"))
+        series.append(Series(view.label, view.colour, grid, _slice(_rule(view), grid) - baseline, "curve"))
     if _EXACT in rules:
         series.append(Series(_EXACT, None, grid, _slice(rules[_EXACT], grid) - baseline))
     label = {"level": "Next capital k′", "change": "k′ − k"}.get(shown, "Gap in k′")

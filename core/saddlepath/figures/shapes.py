@@ -12,6 +12,7 @@ class Axis:
     label: str
     log: bool = False
     whole: bool = False  # only whole numbers make sense on it
+    reversed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +20,15 @@ class Series:
     """`colour` is a run's number. A series without one is a reference, drawn dashed and named by `label`.
 
     A `curve` carries a few markers, staggered from run to run so that curves that coincide stay visible;
-    `joined` marks every point.
+    `joined` marks every point. `points` are many and small, `marks` few and large, and `cells` unit squares.
     """
 
     label: str
     colour: int | None
     x: AnyArray
     y: AnyArray
-    style: Literal["line", "curve", "points", "joined"] = "line"
+    style: Literal["line", "curve", "points", "marks", "joined", "cells"] = "line"
+    faint: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Plot:
     y: Axis
     series: Sequence[Series]
     empty: str = "Waiting for the first iteration…"  # shown while there is nothing to draw
+    square: bool = False  # one unit is as long across as up
 
 
 Cell: TypeAlias = str | int | float | None

@@ -43,6 +43,10 @@ class RunView:
         assert self.step
         return self.job.solution(self.step)
 
+    def has(self, kind: type[Solution]) -> bool:
+        """Whether it has got as far as a solution of that kind."""
+        return self.step is not None and isinstance(self.solution, kind)
+
     def remember(self, compute: Callable[..., T], *arguments: Hashable) -> T:
         """`compute(self, *arguments)`, computed once: a finished run is redrawn beside live ones for free."""
         key = (compute, *arguments)

@@ -2,7 +2,7 @@
 
 from saddlepath.language.source import Source
 
-MAX_OPERATIONS = 1_000_000
+MAX_OPERATIONS = 400_000
 MAX_ELEMENTS = 1_000_000
 
 

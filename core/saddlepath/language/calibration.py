@@ -210,6 +210,5 @@ class Calibration:
             return Transition(self._initial or terminal, terminal)
         if self._initial:
             raise self._file.source.error(at, "histval and endval cannot be used together. Use initval with endval.")
-        dated_shocks = any(symbol.kind == SHOCK for symbol in self._history)
-        zeros = replace(terminal, values=0 * terminal.values, shocks=terminal.shocks * (not dated_shocks), wanted=False)
+        zeros = replace(terminal, values=0 * terminal.values, shocks=0 * terminal.shocks, wanted=False)
         return Transition(zeros, terminal, self._history)

@@ -8,13 +8,10 @@ def words(text: str) -> frozenset[str]:
 STOCHASTIC = words("stoch_simul")
 DETERMINISTIC = words("perfect_foresight_solver simul")
 PIECEWISE = words("occbin_solver")
-# They compute something that Saddlepath does not, so the file is solved as it stands there.
-OTHER_COMPUTING = words("""
-    estimation method_of_moments osr extended_path identification dynare_sensitivity calib_smoother forecast
-    perfect_foresight_with_expectation_errors_solver
-""")
-COMPUTING = STOCHASTIC | DETERMINISTIC | PIECEWISE | OTHER_COMPUTING
-PREPARING = words("steady check perfect_foresight_setup occbin_setup load_params_and_steady_state periods")
+# They would change the parameters, so the file is solved as it stands above them.
+ESTIMATING = words("estimation method_of_moments")
+COMPUTING = STOCHASTIC | DETERMINISTIC | PIECEWISE | ESTIMATING
+PREPARING = words("steady check perfect_foresight_setup occbin_setup periods")
 
 INERT = words("""
     resid model_info model_diagnostics varobs varexobs osr_params rplot dynatype dynasave dsample unit_root_vars
@@ -24,8 +21,9 @@ INERT = words("""
     plot_conditional_forecast bvar_density bvar_forecast sbvar markov_switching svar ms_estimation ms_simulation
     ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition occbin_graph
     occbin_write_regimes evaluate_planner_objective prior_function posterior_function compilation_setup
-    external_function model_local_variable model_options perfect_foresight_with_expectation_errors_setup
-    prior std corr svar_global_identification_check
+    external_function model_local_variable model_options prior std corr svar_global_identification_check
+    write_latex_parameter_table write_latex_definitions write_latex_prior_table collect_latex_files
+    identification dynare_sensitivity calib_smoother forecast extended_path
 """)
 INERT_BLOCKS = words("""
     estimated_params_bounds estimated_params_remove observation_trends deterministic_trends optim_weights
@@ -43,6 +41,8 @@ REFUSED = {
         _AUXILIARY_MODELS,
     ),
     **dict.fromkeys(("model_remove", "model_replace", "var_remove"), "Make the change in the model block itself."),
+    "osr": "Remove it, and give the rule's coefficients as parameters.",
+    "perfect_foresight_with_expectation_errors_setup": "Use perfect_foresight_setup, or method period-by-period.",
     "initval_file": "Use initval, and give the shocks as a CSV file.",
     "histval_file": "Write the values in a histval block.",
     "smoother2histval": "Write the values in a histval block.",

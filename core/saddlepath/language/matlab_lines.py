@@ -9,7 +9,7 @@ from saddlepath.base.errors import InputError, shorten, suggestion
 from saddlepath.language import matlab_values as values
 from saddlepath.language.budget import Budget
 from saddlepath.language.calibration import Calibration
-from saddlepath.language.keywords import words
+from saddlepath.language.keywords import INERT, words
 from saddlepath.language.matlab import Evaluator, Unknown
 from saddlepath.language.matlab_syntax import ScriptBuilder, statements_within
 from saddlepath.language.source import Piece, Source
@@ -17,7 +17,7 @@ from saddlepath.language.statements import PARAMETER, Assignment, Branch, Contro
 from saddlepath.language.structures import DECISIVE_FIELDS, Structures
 from saddlepath.language.syntax import Tree
 
-_INERT = words("""
+_HARMLESS = words("""
     close clc clear clearvars clf format more warning disp display fprintf printf sprintf tic toc addpath rmpath path
     cd pwd mkdir diary echo pause beep drawnow global save delete figure plot subplot title xlabel ylabel legend grid
     hold axis xlim ylim print saveas set rng rand randn set_dynare_seed skipline dyntable pkg dbstop profile fclose
@@ -80,11 +80,13 @@ class MatlabLines:
             raise Jump(name)
         if name in ("set_param_value", "error", "eval"):
             self._act(name, line)
-        elif name in _INERT or name in self._workspace or name in values.LIBRARY or not name.isidentifier():
+        elif name in INERT:
+            pass
+        elif name in _HARMLESS or name in self._workspace or name in values.LIBRARY or not name.isidentifier():
             self._skip(line)
         elif (quoted := self._quote(line)) not in "".join(self.warnings):
             self.warnings.append(f"Saddlepath cannot run {quoted}. If it sets values, this is a different model.")
-            self._calibration.hint = f" Perhaps {quoted} should set it, which Saddlepath cannot run."
+            self._calibration.hint = self._file.hint or f" Perhaps {quoted} should set it, which Saddlepath cannot run."
 
     def _act(self, name: str, line: Matlab) -> None:
         if name == "error":

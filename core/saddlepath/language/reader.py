@@ -35,6 +35,7 @@ _DECLARING = {
     "trend_var": TREND,
     "log_trend_var": TREND,
 }
+_COVARIANCE_MATRIX = re.compile(r"sigma_e\s*=\s*\[", re.IGNORECASE)
 _VERBATIM_END = re.compile(r"\bend\s*;", re.IGNORECASE)
 _SAVED_VALUE = re.compile(r"\s*(\w+)\s+([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|NaN)\s*")
 
@@ -67,7 +68,6 @@ class _Reader:
         }
         self._steps: dict[str, Callable[[Token], None]] = {
             **dict.fromkeys(keywords.COMPUTING | keywords.PREPARING, self._command),
-            "sigma_e": self._covariance_matrix,
             "load_params_and_steady_state": self._load,
             "planner_objective": lambda _: self._parser.skip_statement(),
         }
@@ -78,14 +78,16 @@ class _Reader:
             if scanner.accept(";"):
                 continue
             token, word = scanner.token, scanner.token.text.lower()
-            if token.text in self.file.declared:
+            if token.text in self.file.declared and scanner.peek().text in ("=", "."):
                 self._assign(token)
             elif word in self._describing:
                 self._describing[word](scanner.take())
-            elif word in keywords.REFUSED and not (self._computed and word.endswith(("_file", "histval"))):
+            elif word in keywords.REFUSED and (not self._computed or word.startswith(("ramsey", "model_", "var_"))):
                 raise self._error(token, f"Saddlepath does not support {word}. {keywords.REFUSED[word]}")
             elif word in self._step_blocks and not self._computed:
                 self._step_blocks[word](scanner.take())
+            elif _COVARIANCE_MATRIX.match(self.file.source.text, token.at) and not self._computed:
+                self._covariance_matrix(scanner.take())
             elif word in self._steps and not self._computed:
                 self._steps[word](scanner.take())
             elif word in self._step_blocks or word in keywords.INERT_BLOCKS:
@@ -94,12 +96,17 @@ class _Reader:
                     self._parser.skip_statement()
             elif word in self._steps or word in keywords.REFUSED or self._is_inert(word):
                 self._parser.skip_statement()
+            elif token.text in self.file.declared and not self._computed:
+                raise self._error(
+                    token, f"{token.text} begins a statement that gives it no value. Add '=', or remove it."
+                )
             else:
                 read_line = skip_line if self._computed else self._script.read_line
                 scanner.jump(max(read_line(self.file.source, token.at), token.at + 1))
 
     def _is_inert(self, word: str) -> bool:
-        return word in keywords.INERT and self._scanner.peek().text != "="
+        """Some of these words are MATLAB functions, whose lines need not end with ';'."""
+        return word in keywords.INERT and self._scanner.peek().text != "=" and "latex" not in word
 
     def _error(self, token: Token, message: str) -> InputError:
         return self.file.source.error(token.at, message)
@@ -134,7 +141,7 @@ class _Reader:
                     shared = shared._replace(scaling=self._parser.expression(), in_logs=option.startswith("log_"))
         while not scanner.accept(";"):
             name = scanner.name("a name or ';'")
-            if name.text.lower() in (*_DECLARING, "model"):
+            if name.text in (*_DECLARING, "model"):
                 raise self._error(opening, f"This {opening.text} list runs on into '{name.text}'. End it with ';'.")
             if scanner.token.kind == "tex":
                 scanner.take()

@@ -106,6 +106,8 @@ class Script:
         unchecked = bool(options.get("nocheck"))
         if "datafile" in command.options and command.word in ("simul", "perfect_foresight_setup"):
             raise self._file.source.error(command.at, "Saddlepath cannot read this datafile. Give the shocks as CSV.")
+        if "partial_information" in command.options:
+            raise self._file.source.error(command.at, "Saddlepath does not support partial_information. Remove it.")
         if command.word == "steady":
             if self._file.homotopy and options.get("homotopy_mode", 1):
                 self.calibration.follow_homotopy(unchecked)
@@ -139,7 +141,7 @@ class Script:
         )
 
     def _setup(self, command: Command) -> Setup:
-        if command.word in keywords.OTHER_COMPUTING:
+        if command.word in keywords.ESTIMATING:
             self._use_estimates(command)
         options = self._options()
         unchecked = bool(options.get("nocheck"))

@@ -144,9 +144,11 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
             yield step(unknowns.current())
         if failure:
             raise failure
-        if not count:
-            return "The guesses, with the equations that are just formulas, give the steady state."
-        return f"Solved by {listing(solver.successful)} in {counted(count, 'iteration')}."
+        how = f"by {listing(solver.successful)} in {counted(count, 'iteration')}" if count else "without iterating"
+        free = unknowns.undetermined()
+        return f"Solved {how}." + f" The Jacobian is singular, so other values of {listing(free)} may do too." * bool(
+            free
+        )
 
     def solution(self, problem: EquationForm, step: Step) -> Found:
         equations, (levels, changes) = problem.equations, step.arrays["values"]

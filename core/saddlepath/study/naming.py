@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from pathlib import PurePath
 
 from saddlepath.base.errors import InputError, shorten
 from saddlepath.base.fields import Field, Value, fields_of, show
@@ -12,7 +13,8 @@ from saddlepath.study.spec import Job, RunSpec
 
 def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None]) -> list[str]:
     """One distinct name for each run. A job is None where its spec was refused."""
-    traits = [dict(_traits(spec, job)) for spec, job in zip(specs, jobs, strict=True)]
+    chosen = {name for spec in specs for name in spec.parameters}  # the others at most follow from these
+    traits = [dict(_traits(spec, job, chosen)) for spec, job in zip(specs, jobs, strict=True)]
     seen: dict[tuple[str, ...], set[str | None]] = defaultdict(set)
     for spec, own in zip(specs, traits, strict=True):
         for key, text in own.items():
@@ -33,9 +35,9 @@ def _method_title(spec: RunSpec) -> str:
     return METHODS[spec.method].description.title if spec.method in METHODS else shorten(spec.method)
 
 
-def _traits(spec: RunSpec, job: Job | None) -> Iterator[tuple[tuple[str, ...], str | None]]:
+def _traits(spec: RunSpec, job: Job | None, chosen: set[str]) -> Iterator[tuple[tuple[str, ...], str | None]]:
     """Each thing in which runs can differ, with this run's wording of it; None where it is automatic."""
-    yield ("model",), job.model.name if job else shorten(spec.model)
+    yield ("model",), shorten(PurePath(spec.model).name)
     yield ("method",), _method_title(spec)
     for field in fields_of(METHODS[spec.method]) if spec.method in METHODS else ():
         if job is None or field.applies(job.settings):
@@ -44,8 +46,8 @@ def _traits(spec: RunSpec, job: Job | None) -> Iterator[tuple[tuple[str, ...], s
                 _phrase(field, spec.settings.get(field.name, field.default)),
             )
     if job:
-        for name, value in job.parameters.items():
-            yield ("parameter", spec.model, name), f"{name} = {show(value)}"
+        for name in filter(chosen.__contains__, job.parameters):
+            yield ("parameter", spec.model, name), f"{name} = {show(job.parameters[name])}"
     else:
         for name, value in spec.parameters.items():
             yield ("parameter", spec.model, name), f"{shorten(name)} = {shorten(show(value))}"
@@ -59,4 +61,6 @@ def _phrase(field: Field, given: Value) -> str | None:
         return None
     if isinstance(value, bool):
         return f"{field.label.lower()} {'on' if value else 'off'}"
+    if field.kind == "file":
+        return shorten(PurePath(str(value)).name)
     return field.choices.get(str(value)) or f"{field.label.lower()} {shorten(show(value))}"

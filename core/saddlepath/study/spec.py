@@ -10,10 +10,12 @@ from typing import Any
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import FileText, Value, fields_of, read_values
 from saddlepath.base.files import Folder
+from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.method import FormT, Method, Solution, Step
 from saddlepath.forms.model import Form, Model
 from saddlepath.methods import METHODS, find_method
 from saddlepath.models import find_model
+from saddlepath.models.model_file import suggested_method
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,14 @@ def problem_of(spec: RunSpec, form: type[FormT]) -> FormT:
     problem = model.economy(read_values(model.fields, spec.parameters, "parameter")).builders()[form]()
     assert isinstance(problem, form)
     return problem
+
+
+def default_method(spec: RunSpec) -> str:
+    """What a model file's first computing command asks for, or else the first method that fits."""
+    model = model_of(spec)
+    if model.forms == (EquationForm,):
+        return suggested_method(problem_of(spec, EquationForm))
+    return next(name for name, method in METHODS.items() if not misfit(model, method))
 
 
 def prepare(spec: RunSpec) -> Job:

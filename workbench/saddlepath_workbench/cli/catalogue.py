@@ -1,14 +1,17 @@
 """The `list` command."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import Field, fields_of, show
+from saddlepath.base.files import Folder
 from saddlepath.figures.shapes import Column, Row, Table
 from saddlepath.forms.model import Description, Model
 from saddlepath.methods import METHODS
-from saddlepath.models import MODELS
+from saddlepath.models import MODELS, find_model
 from saddlepath.study.spec import misfit
 from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
 
@@ -20,7 +23,9 @@ def _entry(name: str, description: Description, key: str, fields: Iterable[Field
 
 def _model_entry(model: Model) -> dict[str, Any]:
     fitting = [name for name, method in METHODS.items() if not misfit(model, method)]
-    return _entry(model.name, model.description, "parameters", model.fields) | {"methods": fitting}
+    values = model.economy({field.name: field.default for field in model.fields}).parameters
+    fields = [replace(field, default=values[field.name]) for field in model.fields]
+    return _entry(model.name, model.description, "parameters", fields) | {"methods": fitting}
 
 
 def _text_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
@@ -32,7 +37,9 @@ def print_catalogue(name: str | None, as_json: bool) -> int:
     methods = [_entry(m.name, m.description, "settings", fields_of(m)) for m in METHODS.values()]
     if name is not None:
         try:
-            _print_entry(_find(name, models + methods), as_json)
+            folder = Folder({}, str(Path.cwd()))
+            own = [_model_entry(find_model(name, folder)) | {"name": name}] if folder.has(name) else []
+            _print_entry(_find(name, own + models + methods), as_json)
         except InputError as error:
             return refuse(error)
     elif as_json:

@@ -55,7 +55,7 @@ def list_all(name: str | None, as_json: bool) -> None:
 
 @app.command()
 @click.argument("model")
-@click.option("--method", required=True, metavar="NAME", help="A name from `saddlepath list`.")
+@click.option("--method", metavar="NAME", help="A name from `saddlepath list`. By default, what a model file asks for.")
 @click.option("--param", "parameters", multiple=True, metavar="NAME=VALUE", help="A model parameter.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A method setting.")
 @_timeout
@@ -63,14 +63,14 @@ def list_all(name: str | None, as_json: bool) -> None:
 @_json
 def solve(
     model: str,
-    method: str,
+    method: str | None,
     parameters: tuple[str, ...],
     settings: tuple[str, ...],
     timeout: float | None,
     out: Path | None,
     as_json: bool,
 ) -> None:
-    """Solve one model by one method."""
+    """Solve one model, built in or a Dynare file, by one method."""
     from saddlepath_workbench.cli.running import solve_one
 
     sys.exit(solve_one(model, method, list(parameters), list(settings), timeout, out, as_json))

@@ -7,12 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, Status, shorten
+from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import error_table, note
+from saddlepath.figures.shapes import Table
+from saddlepath.figures.view import RunView
 from saddlepath.study.driver import Run
 from saddlepath.study.history import History
 from saddlepath.study.naming import name_runs
 from saddlepath.study.record import Record
-from saddlepath.study.spec import RunSpec, with_files
+from saddlepath.study.spec import RunSpec, default_method, with_files
 from saddlepath.study.study_file import read_study
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.cli.output import BAD_INPUT, SOLVED, UNSOLVED, print_json, print_table, refuse, say
@@ -22,7 +25,7 @@ INTERRUPTED = 130
 
 def solve_one(
     model: str,
-    method: str,
+    method: str | None,
     parameters: list[str],
     settings: list[str],
     timeout: float | None,
@@ -30,12 +33,14 @@ def solve_one(
     as_json: bool,
 ) -> int:
     try:
-        spec = RunSpec(model, method, _assignments(parameters, "--param"), _assignments(settings, "--set"))
-        run = Run(with_files(replace(spec, folder=str(Path.cwd()))), timeout)
+        given = _assignments(parameters, "--param"), _assignments(settings, "--set")
+        spec = RunSpec(model, method or "", *given, folder=str(Path.cwd()))
+        run = Run(with_files(replace(spec, method=method or default_method(spec))), timeout)
     except InputError as error:
-        run = Run.finished(RunSpec(model, method), Record(model, method, {}, {}, "invalid", str(error)), ())
-    title = f"{model}, {method}"
-    status = execute([run], title, out)
+        record = Record(model, method or "", {}, {}, "invalid", str(error))
+        run = Run.finished(RunSpec(model, record.method), record, ())
+    title = f"{model}, {run.spec.method}"
+    status = execute([run], title, out, keep_history=True)
     assert run.record
     if as_json:
         print_json(run.record.to_dict())
@@ -43,6 +48,7 @@ def solve_one(
         say(f"Error: {run.record.message}")
     elif not as_json:
         report([run], title)
+        _print_findings(run)
     return status
 
 
@@ -76,14 +82,14 @@ def _names(runs: Sequence[Run]) -> list[str]:
     return name_runs([run.spec for run in runs], [run.job for run in runs])
 
 
-def execute(runs: Sequence[Run], title: str, out: Path | None) -> int:
+def execute(runs: Sequence[Run], title: str, out: Path | None, keep_history: bool = False) -> int:
     """Runs each in turn and gives the exit status. After Ctrl+C, what has finished is still reported."""
     interrupted = False
     try:
         with _progress(runs):
             for run in runs:
                 run.execute()
-                if out is None:
+                if out is None and not keep_history:
                     run.history = History()
     except KeyboardInterrupt:
         interrupted = True
@@ -113,9 +119,19 @@ def _progress(runs: Sequence[Run]) -> Iterator[None]:
         yield
 
 
+def _print_findings(run: Run) -> None:
+    if run.state != Status.SOLVED:
+        return
+    views = [RunView(run, "", 0)]
+    for figure in figures_for(views).get("Tables", ()):
+        table = figure.draw(views, {}).content
+        if isinstance(table, Table) and table.rows:
+            print_table(table, figure.title)
+
+
 def report(runs: Sequence[Run], title: str) -> None:
     names = _names(runs)
     print_table(error_table(runs, names, range(len(runs)), notes=False), title)
     for run, name in zip(runs, names, strict=True):
         if text := note(run):
-            print(f"{name}: {text}")
+            print(f"{name}: {text}\n" if len(runs) > 1 else f"{text}\n")

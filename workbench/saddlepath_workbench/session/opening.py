@@ -1,15 +1,20 @@
 """Turning a model name or a file into a workspace."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, unknown_name
+from saddlepath.base.files import read_text
 from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
+from saddlepath.study.spec import RunSpec, default_method, with_files
 from saddlepath.study.study_file import Study, read_study
 from saddlepath.study.workspace import SUFFIX, SavedRun, Workspace, load_workspace
 from saddlepath_resources import opening_study
 
 OPENING_MODEL = "growth"
+MODEL_SUFFIXES = (".mod", ".dyn", ".txt")
 
 
 def comparison_for(model: str) -> Study:
@@ -22,8 +27,17 @@ def saved_at(name: str) -> Path | None:
     return Path(name) if name.lower().endswith(SUFFIX) else None
 
 
+def _file_study(path: Path) -> Study:
+    """One run, as the file's first computing command asks. A faulty file opens too, so that it can be mended."""
+    spec = RunSpec(path.name, "perturbation", files={path.name: read_text(path)}, folder=str(path.resolve().parent))
+    spec = with_files(spec)
+    with suppress(InputError):
+        spec = replace(spec, method=default_method(spec))
+    return Study(path.name, (spec,))
+
+
 def open_workspace(name: str) -> Workspace:
-    """`name` is a built-in model, or the path of a study or workspace. Raises InputError."""
+    """`name` is a built-in model, or the path of a model file, a study or a workspace. Raises InputError."""
     path = Path(name)
     if name in MODELS:
         study = comparison_for(name)
@@ -31,8 +45,10 @@ def open_workspace(name: str) -> Workspace:
         return load_workspace(path)
     elif path.suffix.lower() == ".toml":
         study = read_study(path)
+    elif path.suffix.lower() in MODEL_SUFFIXES:
+        study = _file_study(path)
     elif path.suffix or path.exists():
-        raise InputError(f"Cannot open {path}: give a study (.toml) or a workspace ({SUFFIX}).")
+        raise InputError(f"Cannot open {path}: give a model (.mod), a study (.toml) or a workspace ({SUFFIX}).")
     else:
         raise unknown_name("model", name, MODELS)
     return Workspace(study.title, [SavedRun(Run(spec), at) for at, spec in enumerate(study.runs)])

@@ -3,18 +3,28 @@
 import functools
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import Value
+from saddlepath.base.fields import Value, fields_of
 from saddlepath.forms.model import Model
+from saddlepath.methods import METHODS
 from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
-from saddlepath.study.spec import RunSpec, prepare
+from saddlepath.study.spec import RunSpec, model_of, prepare, with_files
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.session.document import Document, Entry, Section, with_value
+from saddlepath_workbench.session.model_files import (
+    DiskWatch,
+    with_attached,
+    with_copied_model,
+    with_moved_model,
+    with_saved_text,
+    with_text,
+)
 from saddlepath_workbench.session.opening import OPENING_MODEL, comparison_for
 from saddlepath_workbench.session.workers import Runner
 
@@ -23,10 +33,15 @@ _UNDO_STEPS = 200
 
 
 class Session:
-    """`listeners` are called after every change of the document or the selection."""
+    """`listeners` are called after every change of the document or the selection.
+
+    Each of `unapplied` hands over what has been typed but not yet made an edit.
+    """
 
     def __init__(self, workspace: Workspace, path: Path | None = None) -> None:
         self.listeners: list[Callable[[], None]] = []
+        self.unapplied: list[Callable[[], None]] = []
+        self._saved_entries: tuple[Entry, ...] = ()
         self._runner = Runner()
         self._runs: dict[int, Run] = {}
         self.load(workspace, path)
@@ -40,6 +55,8 @@ class Session:
         self.path = path
         self.paused = False
         self._selected: int | None = None
+        self._templates: dict[str, RunSpec] = {}
+        self._disk = DiskWatch()
         self._runs = {at: saved.run for at, saved in enumerate(workspace.runs)}
         self._finished: OrderedDict[str, Run] = OrderedDict()
         self._undo: list[tuple[str, Document]] = []
@@ -59,8 +76,22 @@ class Session:
         return [self.run(entry) for entry in self.document.in_view]
 
     @property
+    def template(self) -> RunSpec:
+        """What a new run starts from: the selected run, or else the last one that this model had."""
+        return self._templates.get(self.document.model, RunSpec(self.document.model, ""))
+
+    @functools.cached_property
     def model(self) -> Model | None:
-        return MODELS.get(self.document.model)
+        with suppress(InputError):
+            return model_of(self.template)
+        return None
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The text of the model's own files, by name."""
+        if built_in := MODELS.get(self.document.model):
+            return {f"{built_in.name}.mod": built_in.text} if built_in.text else {}
+        return {name: text for name, text in self.template.files.items() if name not in self.template.settings.values()}
 
     def name(self, entry: Entry) -> str:
         return self._names.get(entry.id, "")
@@ -139,17 +170,47 @@ class Session:
 
     def choose_model(self, model: str) -> None:
         """Brings a model's runs into view, adding its opening comparison if it has none. The rest are kept."""
+        self.apply_typing()
         document = replace(self.document, model=model)
         if not document.in_view and model in MODELS:
             document = document.adding(comparison_for(model).runs)
         self.edit("Choose model", document)
 
     def add_run(self, method: str) -> None:
-        selected = self.selected
-        spec = RunSpec(self.document.model, method)
-        if selected:
-            spec = replace(spec, parameters=selected.spec.parameters, files=selected.spec.files)
+        """With the parameters of the selected run, and its shocks if the method takes any."""
+        like = self.template
+        files = [field.name for field in fields_of(METHODS[method]) if field.kind == "file"]
+        settings = {name: like.settings[name] for name in files if name in like.settings}
+        spec = with_files(replace(like, method=method, settings=settings, label=""))
         self.edit("Add run", self.document.adding([spec]))
+
+    def set_file(self, setting: str, chosen: tuple[str | None, str] | None, everywhere: bool) -> None:
+        """`chosen` is a file's name and text. Text without a name gets one."""
+        self.edit(f"Change {setting}", with_attached(self.document, self.selected, setting, chosen, everywhere))
+
+    def apply_typing(self) -> None:
+        for apply in self.unapplied:
+            apply()
+
+    def set_text(self, model: str, name: str, text: str) -> None:
+        entries = (with_text(e, name, text) if e.spec.model == model else e for e in self.document.entries)
+        self.edit(f"Edit {Path(name).name}", replace(self.document, entries=tuple(entries)))
+
+    def reload(self, path: Path, text: str) -> None:
+        """Follows a file on disk. That alone is nothing to save, unless there is a workspace file to keep up."""
+        self.apply_typing()
+        if self.path is None:
+            self._saved_entries = with_saved_text(self._saved_entries, path, text)
+        entries = with_saved_text(self.document.entries, path, text)
+        self.edit(f"Reload {path.name}", replace(self.document, entries=entries))
+
+    def copy_model(self) -> None:
+        if self.model:
+            self.edit("Copy model", with_copied_model(self.document, self.model))
+
+    def move_model(self, path: Path) -> None:
+        """The model in view has been saved there."""
+        self.edit("Save model", with_moved_model(self.document, path))
 
     def remove_selected(self) -> None:
         if selected := self.selected:
@@ -209,13 +270,18 @@ class Session:
         return run
 
     def _changed(self) -> None:
-        self.__dict__.pop("_names", None)
+        if selected := self.selected:
+            self._templates[self.document.model] = selected.spec
+        for cached in ("_names", "model"):
+            self.__dict__.pop(cached, None)
         for listener in self.listeners:
             listener()
 
     # Running
 
     def poll(self) -> None:
+        for path, text in self._disk.changes(self.document.entries):
+            self.reload(path, text)
         self._runner.dispatch()
 
     def run_all(self) -> None:
@@ -260,6 +326,7 @@ class Session:
 
     def save(self, path: Path) -> None:
         """The model in view comes first, and so is in view when the file is opened."""
+        self.apply_typing()
         entries = sorted(self.document.entries, key=lambda entry: entry.spec.model != self.document.model)
         results = self._finished_keys()
         runs = [SavedRun(self.run(entry), entry.colour, entry.shown) for entry in entries]

@@ -23,6 +23,9 @@ class DescriptionPage(QTextBrowser):
             self._html = html
             self.setHtml(html)
 
+    def _default(self, field: Field) -> str:
+        return "" if field.default is None and not self._numbered else show(field.default)
+
     def _page(self, description: Description, fields: Sequence[Field]) -> str:
         if self._numbered:
             details = "<ol>" + "".join(f"<li>{escape(line)}</li>" for line in description.details) + "</ol>"
@@ -31,7 +34,7 @@ class DescriptionPage(QTextBrowser):
             details = "".join(f"<p style='{style}'>{escape(line)}</p>" for line in description.details)
         rows = "".join(
             f"<tr><td style='white-space: nowrap'><b>{escape(field.name)}</b></td>"
-            f"<td style='white-space: nowrap'>{escape(show(field.default))}</td><td>{escape(field.help)}</td></tr>"
+            f"<td style='white-space: nowrap'>{escape(self._default(field))}</td><td>{escape(field.help)}</td></tr>"
             for field in fields
         )
         return (

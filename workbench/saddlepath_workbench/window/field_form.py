@@ -2,23 +2,32 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import PurePath
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QPushButton, QSizePolicy, QToolButton, QWidget
 
-from saddlepath.base.errors import InputError
+from saddlepath.base.errors import InputError, shorten
 from saddlepath.base.fields import Field, Value, Values, show
 from saddlepath_workbench.window.parts import Picker, label, tip
 
-Editor = QLineEdit | Picker | QCheckBox
+Editor = QLineEdit | Picker | QCheckBox | QPushButton
 
 
 class FieldForm(QWidget):
-    """`commit` takes each edit, and may raise InputError to refuse it."""
+    """`commit` takes each edit, and may raise InputError to refuse it. `choose_file` is for file fields.
 
-    def __init__(self, commit: Callable[[str, Value], None]) -> None:
+    With `inherited`, an automatic value is a model file's. It is shown in full, and the user's own in bold.
+    """
+
+    def __init__(
+        self,
+        commit: Callable[[str, Value], None],
+        choose_file: Callable[[Field], None] = lambda _: None,
+        inherited: bool = False,
+    ) -> None:
         super().__init__()
-        self._commit = commit
+        self._commit, self._choose_file, self._inherited = commit, choose_file, inherited
         self._fields: Sequence[Field] = ()
         self._given: Values = {}
         self._effective: Values = {}
@@ -74,10 +83,14 @@ class FieldForm(QWidget):
         elif field.kind == "flag":
             editor = QCheckBox()
             editor.clicked.connect(lambda _: edited())
+        elif field.kind == "file":
+            editor = QPushButton()
+            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            editor.clicked.connect(lambda _: self._choose_file(field))
         else:
             editor = QLineEdit()
             editor.editingFinished.connect(edited)
-        caption = label(field.label)
+        caption = label(shorten(field.label, 22))
         editor.setAccessibleName(field.label)
         for widget in (caption, editor):
             widget.setToolTip(tip(f"{field.help} ({field.name})".strip()))
@@ -95,10 +108,17 @@ class FieldForm(QWidget):
             editor.setCurrentIndex(0 if automatic else editor.findData(value))
         elif isinstance(editor, QCheckBox):
             editor.setChecked(value is True)
+        elif isinstance(editor, QPushButton):
+            editor.setText("Choose…" if value is None else shorten(PurePath(str(value)).name, 22).replace("&", "&&"))
+        elif self._inherited and field.default is None:
+            editor.setPlaceholderText("no value")
+            editor.setText("" if value is None else f"{value:.12g}" if automatic else show(value))
+            editor.setCursorPosition(0)
+            editor.setProperty("own", not automatic)
+            editor.style().polish(editor)
         else:
-            editor.setPlaceholderText(
-                f"auto: {show(value)}" if automatic and value is not None else show(field.default)
-            )
+            unset = "none" if field.kind == "text" else show(field.default)
+            editor.setPlaceholderText(f"auto: {show(value)}" if automatic and value is not None else unset)
             editor.setText("" if automatic else show(value))
             editor.setCursorPosition(0)
 

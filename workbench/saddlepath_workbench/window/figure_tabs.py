@@ -15,6 +15,7 @@ from saddlepath.study.driver import Run
 from saddlepath_workbench.session.painter import Painter
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.description_page import DescriptionPage
+from saddlepath_workbench.window.source_page import SourcePage
 
 if TYPE_CHECKING:
     from saddlepath_workbench.window.figure_card import FigureCard
@@ -63,6 +64,9 @@ class FigureTabs(QTabWidget):
         self.iteration: int | None = None
         self.pages: dict[str, FigurePage] = {}
         self._model_page, self._method_page = DescriptionPage(numbered=False), DescriptionPage(numbered=True)
+        self.source = SourcePage(session)
+        self._model = ""
+        self.addTab(self.source, "Source")
         self.addTab(self._model_page, "Model")
         self.addTab(self._method_page, "Method")
         self.setDocumentMode(True)
@@ -95,15 +99,27 @@ class FigureTabs(QTabWidget):
         self._runs = runs
         if views:
             self._arrange(figures_for(views))
+        self._refresh_source(drawable=bool(views))
         model, entry = self._session.model, self._session.selected
         method = METHODS.get(entry.spec.method) if entry else None
         self._model_page.present(model.description if model else None, model.fields if model else ())
         self._method_page.present(method.description if method else None, fields_of(method) if method else ())
 
+    def _refresh_source(self, drawable: bool) -> None:
+        """A file that opens with a fault is shown at that fault."""
+        session = self._session
+        self.source.refresh()
+        self.setTabVisible(self.indexOf(self.source), bool(session.sources))
+        arrived, self._model = self._model != session.document.model, session.document.model
+        if arrived and not drawable and session.sources:
+            self._arrange({})
+            self.setCurrentWidget(self.source)
+            self.source.go_to_error()
+
     def _arrange(self, wanted: dict[str, list[Figure]]) -> None:
         if wanted == {title: page.figures for title, page in self.pages.items()}:
             return
-        current = self.tabText(self.currentIndex()) if self.pages else ""
+        current = self.tabText(self.currentIndex()) if self.pages or self.source.editor.hasFocus() else ""
         for title, page in list(self.pages.items()):
             if wanted.get(title) != page.figures:
                 self.removeTab(self.indexOf(page))
@@ -116,9 +132,12 @@ class FigureTabs(QTabWidget):
         self._painter.forget()
 
     def show_tab(self, title: str) -> None:
-        self.setCurrentIndex(next((at for at in range(self.count()) if self.tabText(at) == title), 0))
+        self.setCurrentIndex(
+            next((at for at in range(self.count()) if self.tabText(at) == title and self.isTabVisible(at)), 0)
+        )
 
     def restyle(self) -> None:
+        self.source.editor.restyle()
         for page in self.pages.values():
             for card in page.cards.values():
                 card.plot.restyle()
@@ -130,6 +149,7 @@ class FigureTabs(QTabWidget):
         if not isinstance(page, FigurePage):
             self._pending.clear()
             self._painter.forget()
+            self.source.refresh_error()
             return
         page.fill()
         live = any(view.run.state == "running" for view in views)

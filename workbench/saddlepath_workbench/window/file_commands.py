@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from saddlepath.base.errors import InputError
+from saddlepath.models import MODELS
 from saddlepath.study.workspace import SUFFIX
 from saddlepath_workbench.session.opening import OPENING_MODEL, open_workspace, saved_at
 from saddlepath_workbench.session.session import Session
@@ -28,6 +29,7 @@ class FileCommands:
         self._session = session
 
     def may_discard(self) -> bool:
+        self._session.apply_typing()
         if not self._session.modified:
             return True
         question = "This workspace has changes that are not saved. Save them first?"
@@ -38,7 +40,7 @@ class FileCommands:
         self.open(OPENING_MODEL)
 
     def choose_and_open(self) -> None:
-        kinds = f"Workspaces and studies (*{SUFFIX} *.toml);;All files (*)"
+        kinds = f"Models, studies and workspaces (*.mod *.dyn *.toml *{SUFFIX});;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._window, "Open", str(self._folder()), kinds)
         if name:
             self.open(name)
@@ -76,4 +78,8 @@ class FileCommands:
         return True
 
     def _folder(self) -> Path:
-        return self._session.path.parent if self._session.path else Path.cwd()
+        return (
+            self._session.path.parent
+            if self._session.path
+            else Path(self._session.template.folder if self._session.document.model not in MODELS else "").resolve()
+        )

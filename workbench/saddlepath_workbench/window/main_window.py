@@ -168,8 +168,9 @@ class MainWindow(QMainWindow):
         # Plots and runs begin with slow imports, so they wait until the window is on screen.
         if not self._painted and time.monotonic() < self._opened_at + _LONGEST_WAIT_SECONDS:
             return
-        histories = (run.history.steps for run in self._runs)
-        self.replay.tick(max((steps[-1].iteration for steps in histories if steps), default=0))
+        histories = [steps for run in self._runs if (steps := run.history.steps)]
+        first = min((steps[0].iteration for steps in histories), default=1)
+        self.replay.tick(first, max((steps[-1].iteration for steps in histories), default=0))
         self.tabs.iteration = self.replay.iteration
         self.tabs.tick()
         self.session.poll()

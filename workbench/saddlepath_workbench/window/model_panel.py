@@ -1,6 +1,7 @@
 """The model picker and the model's parameters."""
 
 from functools import partial
+from pathlib import PurePath
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
@@ -18,7 +19,7 @@ class ModelPanel(QWidget):
         self.picker = Picker()
         self.picker.setAccessibleName("Model")
         self.picker.activated.connect(lambda at: session.choose_model(self.picker.itemData(at)))
-        self.form = FieldForm(partial(session.set_value, "parameters"))
+        self.form = FieldForm(partial(session.set_value, "parameters"), inherited=True)
         header = QHBoxLayout()
         header.addWidget(label("Model", "heading"))
         header.addWidget(self.picker, 1)
@@ -33,7 +34,7 @@ class ModelPanel(QWidget):
         if names != [self.picker.itemData(at) for at in range(self.picker.count())]:
             self.picker.clear()
             for at, name in enumerate(names):
-                self.picker.addItem(name, name)
+                self.picker.addItem(PurePath(name).name, name)
                 if name in MODELS:
                     self.picker.setItemData(at, tip(MODELS[name].description.summary), Qt.ItemDataRole.ToolTipRole)
         self.picker.setCurrentIndex(self.picker.findData(session.document.model))

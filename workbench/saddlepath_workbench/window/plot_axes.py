@@ -46,6 +46,7 @@ class PlotAxis(pg.AxisItem):
         self.setLabel(escape(self.axis.label), color=theme().muted)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))
         span = high - low
         if not (span > 0 and pixels > 0):
             return []

@@ -33,7 +33,8 @@ class Markers(pg.GraphicsObject):
     def clear(self) -> None:
         self.present(np.empty(0), np.empty(0), 0, QColor(), 0)
 
-    def present(self, x: Floats, y: Floats, shape: int, colour: QColor, size: float) -> None:
+    def present(self, x: Floats, y: Floats, shape: int | None, colour: QColor, size: float) -> None:
+        """Without a `shape`, each point fills a square of one unit."""
         self._x, self._y, self._shape, self._colour, self._size = x, y, shape, colour, size
         self.update()
 
@@ -48,12 +49,17 @@ class Markers(pg.GraphicsObject):
         if not len(self._x):
             return
         ratio, to_screen = painter.device().devicePixelRatioF(), painter.transform()
-        stamp = _stamp(self._shape, self._colour, self._size * ratio)
+        if self._shape is None:
+            stamp = QPixmap(1, 1)
+            stamp.fill(self._colour)
+            scales = [max(0.9 * abs(pixels), 1.0) for pixels in (to_screen.m11(), to_screen.m22())]
+        else:
+            stamp, scales = _stamp(self._shape, self._colour, self._size * ratio), [1 / ratio] * 2
         self._fragments.resize(len(self._x))
         fragments = self._fragments.ndarray()
         fragments[:, 0] = np.clip(self._x * to_screen.m11() + to_screen.dx(), -1e5, 1e5)
         fragments[:, 1] = np.clip(self._y * to_screen.m22() + to_screen.dy(), -1e5, 1e5)
-        fragments[:, 2:] = 0, 0, stamp.width(), stamp.height(), 1 / ratio, 1 / ratio, 0, 1
+        fragments[:, 2:] = 0, 0, stamp.width(), stamp.height(), *scales, 0, 1
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.drawPixmapFragments(*self._fragments.drawargs(), stamp)  # type: ignore[call-arg]

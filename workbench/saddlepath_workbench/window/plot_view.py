@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QToolTip
 
 from saddlepath.base.arrays import Floats
@@ -19,6 +19,7 @@ from saddlepath_workbench.window.theme import theme
 _MARKERS_ON_CURVE = 5
 _MOST_LINE_POINTS = 1200
 _HOVER_PIXELS = 24
+_FAINT = 0.35
 
 
 @dataclass
@@ -42,7 +43,7 @@ def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def _marker_size(series: Series, above: int) -> float:
     """Joined points often coincide, so those drawn first are larger and show round the rest."""
-    if series.style == "joined":
+    if series.style in ("joined", "marks"):
         return 8 + 2.5 * min(above, 3)
     return 5 if series.style == "points" else 9
 
@@ -92,6 +93,9 @@ class PlotView(pg.PlotWidget):
     def present(self, plot: Plot, live: bool = False) -> None:
         """While `live`, lines are not antialiased, which is many times faster."""
         self._fitted |= (plot.x, plot.y) != (self.content.x, self.content.y)
+        if (plot.square, plot.y.reversed) != (self.content.square, self.content.y.reversed):
+            self.getViewBox().setAspectLocked(plot.square)
+            self.getViewBox().invertY(plot.y.reversed)
         self.content, self._live = plot, live
         self._positions = [(placed(series.x, plot.x), placed(series.y, plot.y)) for series in plot.series]
         while len(self._traces) < len(plot.series):
@@ -103,7 +107,7 @@ class PlotView(pg.PlotWidget):
             for item in (spare.line, spare.dots):
                 self.getViewBox().removeItem(item)
         for at, (trace, series) in enumerate(zip(self._traces, plot.series, strict=True)):
-            size = _marker_size(series, above=len(plot.series) - at - 1)
+            size = _marker_size(series, above=len({later.colour for later in plot.series[at:]} - {None}) - 1)
             if trace.shown != (series, size, live, plot.x, plot.y):
                 trace.shown = (series, size, live, plot.x, plot.y)
                 self._draw(trace, series, size, *self._positions[at])
@@ -117,12 +121,18 @@ class PlotView(pg.PlotWidget):
 
     def _draw(self, trace: _Trace, series: Series, size: float, x: Floats, y: Floats) -> None:
         colour = theme().run_colour(series.colour)
-        if series.style == "points":
+        colour.setAlphaF(_FAINT if series.faint else 1.0)
+        if series.style in ("points", "marks", "cells"):
             trace.line.clear()
         else:
             dashed = Qt.PenStyle.DashLine if series.colour is None else Qt.PenStyle.SolidLine
-            pen = pg.mkPen(colour, width=1.2 if series.colour is None else 2, style=dashed)
-            trace.line.setData(*_thinned(x, y), pen=pen, connect="finite", antialias=not self._live)
+            pen = pg.mkPen(colour, width=1 if series.faint else 1.2 if series.colour is None else 2, style=dashed)
+            trace.line.setData(
+                *((x, y) if series.colour is None else _thinned(x, y)),
+                pen=pen,
+                connect="finite",
+                antialias=not self._live,
+            )
         if series.style == "line" or series.colour is None:
             trace.dots.clear()
             return
@@ -130,7 +140,7 @@ class PlotView(pg.PlotWidget):
         if series.style == "curve" and len(marked) > _MARKERS_ON_CURVE:
             offset = (0.1 + series.colour * 0.382) % 1
             marked = marked[((np.arange(_MARKERS_ON_CURVE) + offset) / _MARKERS_ON_CURVE * len(marked)).astype(int)]
-        trace.dots.present(x[marked], y[marked], series.colour, colour, size)
+        trace.dots.present(x[marked], y[marked], None if series.style == "cells" else series.colour, colour, size)
 
     def _extent(self) -> list[tuple[float, float]] | None:
         if not self._positions:
@@ -146,13 +156,19 @@ class PlotView(pg.PlotWidget):
         for (low, high), axis in zip(extent, (self.content.x, self.content.y), strict=True):
             flat = high - low <= 1e-13 * abs(high)
             margin = (1.0 if axis.log or axis.whole else abs(high) / 20 or 1.0) if flat else (high - low) / 20
+            margin = max(margin, 0.6) if any(series.style == "cells" for series in self.content.series) else margin
             ranges.append((low - margin, high + margin))
-        if self._live:
+        if self._live and not self.content.square:
             ranges = [_steadied(new, old) for new, old in zip(ranges, self.getViewBox().viewRange(), strict=True)]
         self.getViewBox().setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
 
     def _leave_range_alone(self) -> None:
         self._fitted = False
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if event and self.content.square:
+            self._fit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._fitted = True

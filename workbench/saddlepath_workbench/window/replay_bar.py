@@ -30,7 +30,7 @@ class ReplayBar(QWidget):
         layout.setSpacing(0)
         self.commands: dict[str, QAction] = {}
         for name, text, shortcut, command in (
-            ("first", "First iteration", "Alt+Home", lambda: self.go_to(1)),
+            ("first", "First iteration", "Alt+Home", lambda: self.go_to(self.slider.minimum())),
             ("previous", "Previous iteration", "Alt+Left", lambda: self.go_to(self.slider.value() - 1)),
             ("play", "Replay", "Alt+Return", self._toggle_play),
             ("next", "Next iteration", "Alt+Right", lambda: self.go_to(self.slider.value() + 1)),
@@ -59,8 +59,10 @@ class ReplayBar(QWidget):
     def follow(self) -> None:
         self.go_to(self.slider.maximum())
 
-    def tick(self, latest: int) -> None:
+    def tick(self, first: int, latest: int) -> None:
+        """`first` is 0 if some run shows its starting point."""
         latest = max(latest, 1)
+        self.slider.setMinimum(min(first, 1))
         if latest != self.slider.maximum() and not self.slider.isSliderDown():
             following = self.iteration is None
             self.slider.setMaximum(latest)
@@ -79,7 +81,8 @@ class ReplayBar(QWidget):
             action.setIcon(glyph("pause" if name == "play" and self._playing_from else name))
 
     def _toggle_play(self) -> None:
-        self._playing_from = None if self._playing_from else (time.monotonic(), self.iteration or 1)
+        start = self.slider.minimum() if self.iteration is None else self.iteration
+        self._playing_from = None if self._playing_from else (time.monotonic(), start)
         self.restyle()
 
     def _stop_playing(self) -> None:

@@ -99,7 +99,11 @@ class RunCommands:
             return
         options: list[tuple[Section, Field, Values]] = []
         fields = sorted(fields_of(job.method), key=lambda field: field.advanced)
-        options += [("settings", field, job.settings) for field in fields if field.applies(job.settings)]
+        options += [
+            ("settings", field, job.settings)
+            for field in fields
+            if field.applies(job.settings) and field.kind not in ("file", "text")
+        ]
         options += [("parameters", field, job.parameters) for field in job.model.fields]
         dialog = VaryDialog(self._window, session.name(entry), options)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

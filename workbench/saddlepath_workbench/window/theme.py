@@ -100,7 +100,7 @@ def _palette(colours: Theme) -> QPalette:
 
 def _style_sheet(colours: Theme) -> str:
     return f"""
-        QFrame#card, QTableView, QTextBrowser {{
+        QFrame#card, QTableView, QTextBrowser, QPlainTextEdit {{
             background: {colours.surface}; border: 1px solid {colours.border}; border-radius: 6px;
         }}
         QLabel#heading {{ font-weight: 600; }}
@@ -111,6 +111,7 @@ def _style_sheet(colours: Theme) -> str:
             background: {colours.surface}; border: 1px solid {colours.border}; border-radius: 3px; padding: 2px;
         }}
         QCheckBox::indicator:unchecked {{ background: {colours.surface}; border: 1px solid {colours.muted}; }}
+        QLineEdit[own="true"] {{ font-weight: 600; }}
         QLineEdit:focus {{ border-color: {colours.accent}; }}
         QLineEdit[refused="true"] {{ border-color: {colours.bad}; }}
         QTabWidget::pane {{ border: none; }}

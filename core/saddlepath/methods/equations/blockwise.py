@@ -1,5 +1,6 @@
 """Solving a system block by block, or whole, and saying what is wrong when that fails."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Mapping, Sequence
 
@@ -12,13 +13,16 @@ from saddlepath.numerics.roots.blocks import Block
 from saddlepath.numerics.roots.solvers import Solver
 from saddlepath.numerics.roots.system import Iterate, Stall, System
 
+NEARLY = 1e-6
 _WORST_NAMED = 3
+_NULL, _FREE = 1e-12, 1e-4
 
 
 class Unknowns(ABC):
     """The current values of a system's unknowns, any block of which can be solved with the others held."""
 
     whole: Block
+    stalled_in: Block
 
     @abstractmethod
     def blocks(self) -> Sequence[Block]: ...
@@ -40,7 +44,7 @@ class Unknowns(ABC):
         """Solves the block if it is just a formula for its unknown, and says whether it was."""
         return False
 
-    def other_starts(self, block: Block) -> Iterator[Floats]:
+    def other_starts(self, block: Block, guess: Floats) -> Iterator[Floats]:
         yield from ()
 
     def collapsed(self, block: Block, x: Floats) -> list[str]:
@@ -53,7 +57,8 @@ class Unknowns(ABC):
 
 def _solve_block(unknowns: Unknowns, block: Block, solver: Solver) -> Generator[Iterate, None, None]:
     system, stalls = unknowns.system(block), []
-    for start in [unknowns.read(block), *(unknowns.other_starts(block) if len(solver.chain) > 1 else ())]:
+    guess = unknowns.read(block)
+    for start in itertools.chain([guess], unknowns.other_starts(block, guess) if len(solver.chain) > 1 else ()):
         iterates = solver.solve(system, start, lambda x: bool(unknowns.collapsed(block, x)))
         try:
             while True:
@@ -67,6 +72,7 @@ def _solve_block(unknowns: Unknowns, block: Block, solver: Solver) -> Generator[
             stalls.append(stall)
     closest = min(stalls, key=lambda stall: stall.last.norm)
     unknowns.write(block, closest.last.x)
+    unknowns.stalled_in = block
     raise closest
 
 
@@ -84,19 +90,32 @@ def solve(unknowns: Unknowns, solver: Solver, in_blocks: bool) -> Generator[Iter
         # An early block may have several solutions, of which a later one admits only some.
         if len(blocks) == 1 or len(solver.chain) == 1:
             raise
-        stalled_at = unknowns.current()
+        stalled_at, stalled_in = unknowns.read(whole), unknowns.stalled_in
         unknowns.write(whole, start)
         try:
             yield from _solve_block(unknowns, whole, solver)
         except Stall as again:
-            if again.last.norm < stalled_at.norm:
+            if again.last.worst <= NEARLY:
                 raise
-            unknowns.write(whole, stalled_at.x)
+            unknowns.write(whole, stalled_at)  # the block's failure says better where the trouble is
+            unknowns.stalled_in = stalled_in
             raise stall from None
 
 
+def undetermined(unknowns: Unknowns) -> AnyArray:
+    """For each unknown, whether it can move without changing any residual, to first order."""
+    x = unknowns.read(unknowns.whole)
+    jacobian, probe = unknowns.system(unknowns.whole).jacobian(x), np.random.default_rng(0).uniform(1, 2, len(x))
+    if not jacobian.finite or jacobian.newton(jacobian.times(probe)) is not None:
+        return np.zeros(len(x), dtype=bool)
+    recovered = jacobian.damped(jacobian.times(probe), (_NULL * jacobian.norm) ** 2)
+    return np.abs(probe - recovered) > _FREE
+
+
 def failure(unknowns: Unknowns, stall: Stall, what: str, advice: str) -> Failure:
-    residuals = unknowns.titles(unknowns.current().residuals)
+    rows = unknowns.whole.equations
+    inside = np.isin(rows, unknowns.stalled_in.equations)
+    residuals = unknowns.titles(np.where(inside, unknowns.current().residuals.reshape(-1, len(rows)), 0.0).ravel())
     worst = sorted(residuals, key=lambda named: -np.nan_to_num(abs(named[1]), nan=np.inf))[:_WORST_NAMED]
     named = "; ".join(
         f"{title}, " + (f"off by {residual:.3g}" if np.isfinite(residual) else "not a finite number")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.errors import Failure, listing
+from saddlepath.base.errors import Failure, Status, listing
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.equations import EquationForm, Structure
 from saddlepath.language.equations import Equations
@@ -146,19 +146,23 @@ class SteadyUnknowns(blockwise.Unknowns):
         places = [at for at in self._free.tolist() if self._unset[at] and at in self._positive]
         self._x[places] = ~self._logged[places]
 
-    def other_starts(self, block: Block) -> Iterator[Floats]:
+    def other_starts(self, block: Block, guess: Floats) -> Iterator[Floats]:
         places = self._free[list(block.unknowns)]
-        start, unset = self._x[places], self._unset[places] & ~self._logged[places]
+        unset = self._unset[places] & ~self._logged[places]
         if unset.any():
-            yield from (np.where(unset, guess, start) for guess in (1.0, 0.3))
+            yield from (np.where(unset, level, guess) for level in (1.0, 0.3))
             draws = np.random.default_rng(0).uniform(0.05, 1.0, (_RANDOM_STARTS, len(places)))
-            yield from np.where(unset, draws, start)
+            yield from np.where(unset, draws, guess)
 
     def collapsed(self, block: Block, x: Floats) -> list[str]:
         places = self._free[list(block.unknowns)]
         sizes = np.abs(np.exp(x, out=x.copy(), where=self._logged[places]))
         fallen = places[sizes < _COLLAPSE * np.minimum(np.abs(self._guess[places]), 1)]
         return [self._equations.variables[at] for at in fallen.tolist() if at in self._positive]
+
+    def undetermined(self) -> list[str]:
+        places = self._free[blockwise.undetermined(self)] % len(self._equations.variables)
+        return [self._equations.variables[at] for at in dict.fromkeys(places.tolist())]
 
     def titles(self, residuals: Floats) -> Iterator[tuple[str, float]]:
         written = self._equations.dynamic if self._growing else self._equations.static
@@ -234,7 +238,13 @@ def settle(equations: Equations, point: Point) -> Point:
     if formulas_hold(equations, point) if point.formula else _rests(equations, point, solver.tolerance):
         return replace(point, wanted=False)
     unknowns = SteadyUnknowns(equations, point, Devices(), logged_places(equations))
-    finish(unknowns.search(solver, in_blocks=True))
+    try:
+        finish(unknowns.search(solver, in_blocks=True))
+    except Failure as failure:
+        # With a unit root, rounded parameters can leave a residual that no values remove.
+        if failure.status != Status.FAILED or not (worst := unknowns.current().worst) <= blockwise.NEARLY:
+            raise
+        warn(f"The steady state is not exact: no solver brought the largest residual below {worst:.2g}.")
     return replace(point, values=unknowns.levels_and_changes[0], wanted=False, formula=False)
 
 

@@ -1,5 +1,6 @@
 """The method: the steady state, then one order after another."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -37,10 +38,9 @@ def _system(equations: Equations) -> OnePeriod:
 
 def _cholesky(covariance: Floats) -> Floats:
     factor, active = np.zeros_like(covariance), np.ix_(*[np.diag(covariance) > 0] * 2)
-    try:
-        factor[active] = np.linalg.cholesky(covariance[active] + 1e-15 * np.diag(np.diag(covariance[active])))
-    except np.linalg.LinAlgError:
-        factor[:] = np.nan
+    for nudge in (1e-15, 0.0):  # perfectly correlated shocks need the nudge
+        with suppress(np.linalg.LinAlgError):
+            factor[active] = np.linalg.cholesky(covariance[active] + nudge * np.diag(np.diag(covariance[active])))
     if not np.allclose(factor @ factor.T, covariance, rtol=1e-6, atol=1e-12 * np.abs(covariance).max(initial=0)):
         raise InputError("The shocks' covariance matrix is not positive semidefinite. Check the shocks block.")
     return factor

@@ -29,13 +29,12 @@ from saddlepath.methods.equations.settings import (
 )
 from saddlepath.methods.equations.steady import set_up
 from saddlepath.methods.stacked.scenario import Scenario, scenario
-from saddlepath.methods.stacked.stack import Stack, structure
+from saddlepath.methods.stacked.stack import FALLBACKS, Stack, structure
+from saddlepath.numerics.roots.solvers import SOLVERS
 from saddlepath.numerics.roots.system import Iterate, Stall
 from saddlepath.numerics.symbolic.derivatives import Differentiator
 from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute
 
-# Plain Newton leads: it is the fastest, passes kinks that stop a line search, and picks the path that Dynare does.
-_FALLBACKS = ("newton", "step-control", "homotopy", "qnsd", "levenberg-marquardt")
 _PERIODS = 200
 _MOST_DENSE_UNKNOWNS = 6000
 _MOST_STEPS = 100
@@ -183,7 +182,7 @@ class Stacked(_Deterministic):
     def steps(self, problem: EquationForm) -> Steps:
         system, plan = self._prepare(problem)
         stack = Stack(system, plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
-        solver, count, start = self.chosen_solver(_FALLBACKS), 0, _first_guess(stack, plan)
+        solver, count, start = self.chosen_solver(FALLBACKS), 0, _first_guess(stack, plan)
         yield (last := blockwise.newton_step(0, start, self._arrays(plan, stack.levels)))
         try:
             for count, iterate in enumerate(blockwise.solve(stack, solver, bool(self.blocks)), 1):
@@ -193,6 +192,8 @@ class Stacked(_Deterministic):
             raise blockwise.failure(stack, stall, "No path was found.", advice) from None
         if not np.array_equal(last.arrays["levels"], stack.levels):
             yield blockwise.newton_step(count, stack.current(), self._arrays(plan, stack.levels))
+        if not set(solver.successful) <= {SOLVERS["newton"], SOLVERS["step-control"]}:
+            _warn_if_not_unique(system, stack)
         if plan.resting and not plan.closure:
             _warn_if_unsettled(system, stack.levels)
         return f"Solved by {listing(solver.successful)} in {counted(count, 'iteration')}." if count else "Solved."
@@ -208,6 +209,17 @@ def _first_guess(stack: Stack, plan: Scenario) -> Iterate:
             return linear
         stack.write(stack.whole, flat.x)
     return flat
+
+
+def _warn_if_not_unique(system: OnePeriod, stack: Stack) -> None:
+    names = system.equations.variables
+    periods, free = np.nonzero(blockwise.undetermined(stack).reshape(-1, system.size)[:, : len(names)])
+    if len(free):
+        warn(
+            f"The path is not unique: the equations leave {listing(names[at] for at in np.unique(free))} free in some "
+            f"of periods {periods.min() + 1} to {periods.max() + 1}. Those values are arbitrary, and other programs "
+            "will give others."
+        )
 
 
 def _warn_if_unsettled(system: OnePeriod, levels: Floats) -> None:
@@ -242,24 +254,14 @@ class PeriodByPeriod(_Deterministic):
                 "The model looks forward, but its leads are held at their terminal values, so this path does not "
                 "solve it. Use method stacked, or terminal = first-order."
             )
-        levels, solver, count = plan.levels.copy(), self.chosen_solver(_FALLBACKS), 0
-        levels[:, 1:-1] = np.nan
-        window = Stack(
-            system, plan.levels[:, [0, 1, -1]], plan.shocks[:, :3].copy(), plan.point, plan.closure, self.devices
-        )
-        for period in range(1, self.periods + 1):
-            window.first_period, window.shocks[:, 1] = period, plan.shocks[:, period]
-            iterates: list[Iterate] = []
-            try:
-                iterates += blockwise.solve(window, solver, bool(self.blocks))
-            except Stall as stall:
-                yield blockwise.newton_step(count + 1, stall.last, self._arrays(plan, levels))
-                raise blockwise.failure(window, stall, "No path was found.", "Try smaller shocks.") from None
-            count += len(iterates)
-            levels[:, period] = window.levels[:, 1]
-            if period == self.periods or period % -(-self.periods // _MOST_STEPS) == 0:
-                levels[:, -1] = window.levels[:, -1]
-                ended = iterates[-1] if iterates else window.current()
-                yield blockwise.newton_step(count, ended, self._arrays(plan, levels))
-            window.levels[:, 0] = window.levels[:, 1]
+        stack = Stack(system, plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
+        stack.levels[:, 2:-1] = np.nan
+        count, stride = 0, -(-self.periods // _MOST_STEPS)
+        try:
+            for period, (taken, last) in enumerate(stack.march(self.chosen_solver(FALLBACKS), bool(self.blocks)), 1):
+                count += taken
+                if period == self.periods or period % stride == 0:
+                    yield blockwise.newton_step(count, last, self._arrays(plan, stack.levels))
+        except Stall as stall:
+            raise blockwise.failure(stack.window, stall, "No path was found.", "Try smaller shocks.") from None
         return f"Solved {counted(self.periods, 'period')} in {counted(count, 'iteration')}."

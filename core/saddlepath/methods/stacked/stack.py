@@ -1,25 +1,31 @@
 """A model's equations over a run of periods, as one system."""
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.runtime import off_clock
+from saddlepath.base.runtime import checkpoint, off_clock
 from saddlepath.forms.equations import Structure
 from saddlepath.language.one_period import OnePeriod, path_lookup
 from saddlepath.language.setup import Point
 from saddlepath.language.statements import VARIABLE
-from saddlepath.methods.equations.blockwise import Unknowns
+from saddlepath.methods.equations.blockwise import Unknowns, solve
 from saddlepath.methods.equations.first_order import equation_title
+from saddlepath.methods.equations.settings import SolverSettings
 from saddlepath.numerics.roots.blocks import Block, triangular_blocks
+from saddlepath.numerics.roots.solvers import Solver, finish
 from saddlepath.numerics.roots.staircase import Staircase
-from saddlepath.numerics.roots.system import Jacobian, System
+from saddlepath.numerics.roots.system import Iterate, Jacobian, Stall, System
 from saddlepath.numerics.symbolic.functions import Devices, VectorFunction, incidence, invariant_places
 from saddlepath.numerics.symbolic.graph import Node, mask_of
 
+# Plain Newton leads: it is the fastest, passes kinks that stop a line search, and picks the path that Dynare does.
+FALLBACKS = ("newton", "step-control", "homotopy", "qnsd")
+_MARCH_TOLERANCE = 1e-12
 _PERIODS_DRAWN = 4
 
 
@@ -83,6 +89,7 @@ class Stack(Unknowns):
         self._functions: dict[Block, tuple[VectorFunction, Integers]] = {}
         self.whole = _whole(system)
         self.first_period = 1
+        self.window = self
 
     def blocks(self) -> Sequence[Block]:
         with off_clock():
@@ -141,6 +148,29 @@ class Stack(Unknowns):
         eased.levels[:, 0] = rest + share * (self.levels[:, 0] - rest)
         eased.shocks = self.shocks[:, -1:] + share * (self.shocks - self.shocks[:, -1:])
         return eased.system(self.whole)
+
+    def other_starts(self, block: Block, guess: Floats) -> Iterator[Floats]:
+        """The period-by-period path, which is the solution itself if nothing truly looks forward."""
+        if block == self.whole and self._periods > 1:
+            self.write(block, guess)
+            with suppress(Stall):
+                finish(self.march(SolverSettings(tolerance=_MARCH_TOLERANCE).chosen_solver(FALLBACKS), False))
+                yield self.read(block)
+
+    def march(self, solver: Solver, in_blocks: bool) -> Generator[tuple[int, Iterate], None, None]:
+        """Solves one period after another, each with its leads at the terminal values or from the closure.
+
+        Yields each period's iteration count and last iterate. After a Stall, `window` is the period that failed.
+        """
+        levels, shocks = self.levels[:, [0, 1, -1]], self.shocks[:, :3].copy()
+        self.window = window = Stack(self._system, levels, shocks, self._point, self._closure, self._devices)
+        for period in range(1, self._periods + 1):
+            checkpoint()
+            window.first_period, shocks[:, 1] = period, self.shocks[:, period]
+            iterates = list(solve(window, solver, in_blocks))
+            self.levels[:, period], self.levels[:, -1] = levels[:, 1], levels[:, 2]
+            yield len(iterates), iterates[-1] if iterates else window.current()
+            levels[:, 0] = levels[:, 1]
 
     def titles(self, residuals: Floats) -> Iterator[tuple[str, float]]:
         for row, own in enumerate(residuals.reshape(self._periods, -1).T):

@@ -88,7 +88,7 @@ def _homotopy(system: System, start: Iterate, tolerance: float, limit: int) -> I
         if share == 1:
             return (yield from _iterate(steps.qnsd, system, current, tolerance, limit))
         reached, stride = share, stride * 1.5
-    raise Stall(Status.FAILED, f"got only {reached:.0%} of the way", current)
+    raise Stall(Status.FAILED, f"got only {int(100 * reached)}% of the way", current)
 
 
 def finish(generator: Generator[object, None, T]) -> T:

@@ -1,0 +1,63 @@
+"""Model files beside Dynare. Our times are the solver's alone, as a record gives them, unless a line says more."""
+
+from timing import report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import saddlepath
+from dynare_peer import MODELS, process_seconds, warm_seconds
+
+RBC, REGIONS = ((MODELS / name).read_text() for name in ("rbc15.mod", "regions40.mod"))
+FORESIGHT = RBC + "shocks; var e_z; periods 1; values 0.1; end;\nperfect_foresight_setup(periods=2000);\n"
+FORESIGHT += "perfect_foresight_solver(noprint);\n"
+QUIET = "irf=0, nomoments, nocorr, nofunctions, noprint, nograph"
+RESOLVE = "[dr, info] = resol(0, M_, options_, oo_);"
+
+
+def solver_seconds(path: Path, method: str, **settings: object) -> float:
+    records = [saddlepath.solve(path, method, settings=settings) for _ in range(12)]
+    assert records[-1].status == "solved", records[-1].message
+    return statistics.median(record.seconds for record in records[1:])
+
+
+def main(folder: Path) -> None:
+    def written(name: str, text: str) -> Path:
+        (folder / name).write_text(text)
+        return folder / name
+
+    path = written("foresight.mod", FORESIGHT)
+    ours = solver_seconds(path, "stacked")
+    theirs = warm_seconds(FORESIGHT, "perfect_foresight_solver;", 3, reset="perfect_foresight_setup;")
+    report_ratio("Stacked time, 15 variables, 2000 periods", ours, "Dynare", theirs, 50)
+    longer = solver_seconds(path, "stacked", periods=20_000)
+    code = "import saddlepath; saddlepath.solve({!r}, 'stacked', settings={{'periods': {}}})"
+    small, large = (seconds_and_megabytes(code.format(str(path), periods))[1] for periods in (2000, 20_000))
+    report("The same over 20,000 periods", f"{longer / ours:.3g} times as long, {large:.0f} MB against {small:.0f} MB")
+
+    third = RBC + f"stoch_simul(order=3, {QUIET});\n"
+    ours = solver_seconds(written("third.mod", third), "perturbation")
+    report_ratio("Order 3, 15 variables", ours, "Dynare", warm_seconds(third, RESOLVE, 21), 5)
+
+    first = REGIONS + "stoch_simul(order=1, irf=40, nograph);\n"
+    path = written("first.mod", first)
+    ours = solver_seconds(path, "perturbation")
+    report_ratio("Order 1, 40 variables", ours, "Dynare", warm_seconds(first, RESOLVE, 21), 1)
+
+    def open_new_file() -> None:
+        saddlepath.solve(written("new.mod", f"{first}// {time.time()}"), "perturbation")
+
+    took = seconds(open_new_file)
+    report("A new 40-variable file, from reading to responses", f"{took:.3g} s", "1 s", took < 1)
+    command = [sys.executable, "-m", "saddlepath_workbench", "solve", str(path), "--json"]
+    ours = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+    report_ratio("The same file, whole process", ours, "Dynare", process_seconds(first), 1 / 1.5)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

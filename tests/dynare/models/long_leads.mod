@@ -1,0 +1,21 @@
+// Leads and lags beyond one, inside nonlinear terms and on shocks, with correlated shocks.
+var c k z q news;
+varexo e u;
+parameters alpha beta delta rho;
+alpha = 0.3; beta = 0.97; delta = 0.1; rho = 0.6;
+model;
+  #payoff = alpha*exp(z(+1))*k^(alpha-1) + 1 - delta;
+  c^(-2) = beta*c(+1)^(-2)*payoff;
+  c + k = exp(z)*k(-1)^alpha + (1-delta)*k(-1);
+  z = rho*z(-1) + 0.2*z(-3) + e + 0.5*u(-2);
+  q = beta(+1)^3*(c(+3)/c)^(-2)*exp(e(+1) + u) + log(c(+2))*k(-2)/STEADY_STATE(k);
+  news = exp(z) - EXPECTATION(-2)(exp(z));
+end;
+initval; c = 1; k = 3; q = 1; end;
+steady;
+shocks;
+  corr e, u = 0.4;
+  var e; stderr 0.03;
+  var u = 0.02^2;
+end;
+stoch_simul(order=3, irf=12, nograph, noprint);

@@ -1,0 +1,22 @@
+// From one steady state to another, with a parameter changed between them and shocks on top.
+var c k y;
+varexo z tax;
+parameters alpha beta delta;
+alpha = 0.3; beta = 0.96; delta = 0.1;
+model;
+  1/c = beta/c(+1)*((1 - tax(+2))*alpha*y(+1)/k + 1 - delta);
+  c + k = y + (1-delta)*k(-1) - 0.1*(k - STEADY_STATE(k))^2;
+  y = z*z(-1)^0.2*k(-1)^alpha;
+end;
+initval; z = 1; c = 1; k = 3; y = 1.4; end;
+steady;
+delta = 0.12;
+endval; z = 1.1; k = 1.1*k; end;
+steady;
+ramp = (1:3)'/20;
+shocks;
+  var tax; periods 2:4, 7 9:10; values (ramp), -0.1 (alpha/2);
+end;
+mshocks; var z; periods 1:2; values 0.9; end;
+perfect_foresight_setup(periods=60);
+perfect_foresight_solver(tolf=1e-8, no_homotopy);

@@ -1,0 +1,22 @@
+// A price level that never returns, a predetermined stock, and parameters set with the steady state.
+var c k p infl z;
+varexo e m;
+parameters alpha beta delta ratio;
+predetermined_variables k;
+alpha = 0.3; delta = 0.1; ratio = 2.4;
+model;
+  1/c = beta/c(+1)*(alpha*exp(z(+1))*k(+1)^(alpha-1) + 1 - delta);
+  c + k(+1) = exp(z)*k^alpha + (1-delta)*k;
+  z = 0.8*z(-1) + e;
+  infl = 0.5*infl(+1) + 0.2*(c - steady_state(c)) + m;
+  p = p(-1) + infl;
+end;
+steady_state_model;
+  rental = alpha/ratio;
+  beta = 1/(1 + rental - delta);
+  k = ratio^(1/(1-alpha));
+  c = k^alpha - delta*k;
+  z = 0; infl = 0; p = 1;
+end;
+shocks; var e; stderr 0.02; var m; stderr 0.01; end;
+stoch_simul(order=1, irf=12, nograph, noprint);
