@@ -17,7 +17,9 @@ dynare model noclearall nolog
 n = M_.orig_endo_nbr;
 answer = struct('dynare', dynare_version, 'variables', {M_.endo_names(1:n)}, 'shocks', {M_.exo_names});
 answer.parameters = cell2struct(num2cell(M_.params), M_.param_names);
-if isfield(oo_.dr, 'ghx')
+if isfield(oo_, 'occbin')
+  answer.piecewise = oo_.occbin.simul.piecewise(:, 1:n)';
+elseif isfield(oo_.dr, 'ghx')
   answer.steady_state = oo_.dr.ys(1:n);
   answer.order = options_.order;
   answer.draws = sin((1:12)' * (1:M_.exo_nbr) * 2.3) .* sqrt(diag(M_.Sigma_e))' * 2;

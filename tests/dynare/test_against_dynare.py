@@ -65,3 +65,13 @@ def test_moments(name):
 )
 def test_perfect_foresight(name, device):
     assert_agree(solved(name, "stacked", **device).results["paths"], ANSWERS[name], "paths", 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "solver"),
+    [("two_regimes", "auto"), *(("irreversible", solver) for solver in ("auto", "milp", "lemke", "guess-verify"))],
+)
+def test_occbin(name, solver):
+    results = solved(name, "bounds", solver=solver).results
+    assert all(results["periods_at_bound"])
+    assert_agree(results["paths"], ANSWERS[name], "piecewise")

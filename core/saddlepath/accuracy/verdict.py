@@ -9,8 +9,20 @@ METRICS = {
     "euler_max": ("Max error", "Largest absolute unit-free Euler error on the test path"),
     "policy_mean": ("Mean vs exact", "Mean relative distance of k′ from the closed form"),
     "policy_max": ("Max vs exact", "Largest relative distance of k′ from the closed form"),
+    "error_mean": (
+        "Mean vs yardstick",
+        "Mean absolute distance from the exact or global rule, along the run's own path",
+    ),
+    "error_rms": ("RMS vs yardstick", "Root mean square of that distance"),
+    "error_max": ("Max vs yardstick", "Largest such distance"),
+    "error_at_bound": ("At the bound", "Mean such distance in the periods at the bound"),
+    "states_wrong": ("States wrong", "States in which the choice is not the exact optimum of the grid"),
+    "steps_from_optimum": ("Steps off", "Largest distance from that optimum, in grid steps"),
+    "steps_from_exact": ("Steps vs exact", "Largest distance from the closed form, in grid steps"),
+    "hours_error": ("Hours error", "Largest relative distance of hours from their first-order condition"),
     "residual": ("Max residual", "Largest residual of the model's equations at the steady state, or along the path"),
 }
+COUNTS = ("states_wrong", "steps_from_optimum")  # metrics that are whole numbers
 
 
 @dataclass(frozen=True)

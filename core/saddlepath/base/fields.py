@@ -3,11 +3,15 @@
 import dataclasses
 import math
 import os
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
+from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError, shorten, unknown_name
 
 Value: TypeAlias = bool | int | float | str | None
@@ -42,6 +46,7 @@ class Field:
     at_most: float | None = None
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # name -> label
     decades: tuple[int, int] | None = None  # the useful range, for values chosen on a log scale
+    slider: tuple[float, float] | None = None  # the range of a slider that moves it in every run that has it
     advanced: bool = False
     when: Mapping[str, Collection[Value]] = dataclasses.field(default_factory=dict)
 
@@ -82,6 +87,8 @@ class Field:
                 raise self._refusal(given, "is not a switch")
             return flag
         if self.kind in ("text", "file"):
+            if self.kind == "text" and _is_list(given):
+                return _as_text(given)
             if not isinstance(given, str | os.PathLike):
                 raise self._refusal(given, "is not text")
             return str(os.fspath(given)).strip()
@@ -124,6 +131,29 @@ class Field:
     def _refusal(self, given: object, fault: str) -> InputError:
         shown = shorten(given).strip() or "''"
         return InputError(f"{self.name} = {shown} {fault}: use {self.allowed}.", self.name)
+
+
+def _as_text(given: Any) -> str:
+    """A list or an array as it would be typed, with ';' between rows."""
+    words = [_as_text(entry) + ";" if _is_list(entry) else str(entry) for entry in given]
+    return " ".join(words).removesuffix(";")
+
+
+def _is_list(given: object) -> bool:
+    return isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim > 0)
+
+
+def numbers(name: str, given: str) -> list[Floats]:
+    """The rows of a matrix in a text field, as in "1 2; 3 4". Brackets are allowed, and commas before a space."""
+    rows = [
+        re.split(r",?\s+|,$", row.strip(" ,"))
+        for row in re.split(r"[;\]\n]", given.replace("[", " "))
+        if row.strip(" ,")
+    ]
+    if not rows:
+        raise InputError(f"{name} holds no numbers. Give some, or leave it empty.", name)
+    field = Field(name, "real", 0.0, name)
+    return [np.array([field.read(word) for word in row]) for row in rows]
 
 
 def show(value: Value) -> str:

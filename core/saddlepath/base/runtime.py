@@ -38,6 +38,11 @@ class Monitor:
         running = time.perf_counter() - self._started[1] if self._started else 0.0
         return self._timeout - self._wall_seconds - running
 
+    @property
+    def over(self) -> bool:
+        """For compiled code that cannot take an exception: whether `check` would raise one."""
+        return self._stopped or (self._started is not None and self.seconds_left < 0)
+
     def check(self) -> None:
         if self._stopped:
             raise Failure(Status.CANCELLED, "Stopped before it finished.")

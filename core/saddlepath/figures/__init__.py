@@ -2,15 +2,31 @@
 
 from collections.abc import Sequence
 
-from saddlepath.figures import conditioning, dynamics, progress, roots, rules, summaries
+from saddlepath.figures import bounds, conditioning, dynamics, grids, progress, roots, rules, summaries
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.view import RunView
 
-_TABS = ("Overview", "Responses", "Paths", "Solver", "Tables", "Conditioning", "Accuracy", "Cost")
+_TABS = ("Overview", "Responses", "Paths", "Solver", "Bounds", "Grid", "Tables", "Conditioning", "Accuracy", "Cost")
 _FIGURES = (
     rules.ergodic_set,
     dynamics.response,
     dynamics.path,
+    bounds.gap,
+    bounds.news,
+    bounds.equilibria,
+    bounds.matrix,
+    bounds.guesses,
+    bounds.classes,
+    bounds.error_against_uncertainty,
+    bounds.distance_from_yardstick,
+    grids.policy,
+    grids.value,
+    grids.error_in_steps,
+    *grids.BESIDE_RULES,
+    grids.distribution,
+    grids.investment,
+    grids.hours,
+    grids.time_against_size,
     roots.level_by_iteration,
     progress.convergence,
     roots.eigenvalues,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from saddlepath.accuracy.verdict import METRICS
+from saddlepath.accuracy.verdict import COUNTS, METRICS
 from saddlepath.figures.shapes import Cell, Column, Row, Table
 from saddlepath.study.driver import Run
 
@@ -31,7 +31,10 @@ def error_table(runs: Sequence[Run], names: Sequence[str], colours: Sequence[int
     columns = [Column("Run")]
     if stage_names:
         columns.append(Column(next(iter(stage_names)).capitalize() if len(stage_names) == 1 else "Stage", "d"))
-    columns += [Column("Status"), *(Column(METRICS[name][0], ".2e", METRICS[name][1]) for name in metrics)]
+    columns += [
+        Column("Status"),
+        *(Column(METRICS[name][0], ".6g" if name in COUNTS else ".2e", METRICS[name][1]) for name in metrics),
+    ]
     columns += [Column("Iterations", "d"), Column("Seconds", ".3f", "The solver's own time for this row")]
     columns += [Column("Note")] if notes else []
     rows = []

@@ -11,6 +11,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
+from saddlepath.forms.bellman import BellmanForm
 from saddlepath.forms.equations import EquationForm, Policy
 from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
 
@@ -23,7 +24,13 @@ _EXACT = "closed form"
 
 def _form(view: RunView) -> EulerForm | None:
     problem = view.job.problem
-    return problem.euler if isinstance(problem, EquationForm) else problem if isinstance(problem, EulerForm) else None
+    return (
+        problem.euler
+        if isinstance(problem, EquationForm | BellmanForm)
+        else problem
+        if isinstance(problem, EulerForm)
+        else None
+    )
 
 
 def has_rule(view: RunView) -> bool:

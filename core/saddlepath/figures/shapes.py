@@ -32,12 +32,23 @@ class Series:
 
 
 @dataclass(frozen=True, eq=False)
+class Band:
+    """Shades one unit round each of `x`, from top to bottom, in a run's colour."""
+
+    colour: int
+    x: AnyArray
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     x: Axis
     y: Axis
     series: Sequence[Series]
     empty: str = "Waiting for the first iteration…"  # shown while there is nothing to draw
     square: bool = False  # one unit is as long across as up
+    bands: Sequence[Band] = ()
+    heat: AnyArray | None = None  # entry [i, j] fills the unit square at x = j + 1, y = i + 1; zero is blank
+    note: str = ""  # a few words beside the title
 
 
 Cell: TypeAlias = str | int | float | None

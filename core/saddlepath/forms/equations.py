@@ -1,7 +1,7 @@
 """The equation form, which every model file offers, and the kinds of solution that it has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +13,20 @@ from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Settle, Setup
 from saddlepath.numerics.roots.blocks import Block
+
+
+class Yardstick(ABC):
+    """The exact or nearly exact rule of one `variable`, which chiefly depends on the variable `driver`."""
+
+    variable: str
+    driver: str
+
+    @abstractmethod
+    def exact(self, now: Mapping[str, Floats], before: Mapping[str, Floats]) -> Floats:
+        """Given the levels of the variables in each period and in the one before."""
+
+    def at_bound(self, now: Mapping[str, Floats]) -> AnyArray | None:
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +43,7 @@ class EquationForm(Form):
     outline: Setup
     run_script: Callable[[Settle], Setup]
     euler: EulerForm | None = None
+    yardstick: Yardstick | None = None
 
     def setup(self, settle: Settle) -> Setup:
         return self.run_script(settle) if self.outline.provisional else self.outline

@@ -1,7 +1,7 @@
 """A file's model block, checked and turned into expressions."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,6 +52,8 @@ class Equations:
     expectations: Sequence[Node]
     binding: Sequence[Equation]
     constraints: Mapping[str, Mapping[str, Node]]
+    repeated: frozenset[Node]  # calls of max, min or abs that are written out more than once
+    resting: Callable[[Node], Node]  # an expression with its leads, lags and expectations dropped
 
     @functools.cached_property
     def _symbols(self) -> list[Symbol]:
@@ -71,13 +73,17 @@ class Equations:
         return -min(shifts), max(shifts)
 
     @functools.cached_property
+    def moving(self) -> int:
+        """The mask of the symbols that change over time."""
+        return mask_of(self.graph.symbol(*symbol) for symbol in self._symbols if symbol.kind in _MOVING)
+
+    @functools.cached_property
     def kinked(self) -> list[Equation]:
         """Those in which max, min, abs, sign or a comparison acts on something that moves."""
-        moving = mask_of(self.graph.symbol(*symbol) for symbol in self._symbols if symbol.kind in _MOVING)
         return [
             equation
             for equation in self.dynamic
-            if any(node.op in KINKS for node in upwards(equation[:2], lambda node: node.mask & moving))
+            if any(node.op in KINKS for node in upwards(equation[:2], lambda node: node.mask & self.moving))
         ]
 
 
@@ -192,4 +198,6 @@ def build_equations(file: ParsedFile) -> Equations:
         translator.expectations,
         [equation for equation in equations if "bind" in equation.tags],
         {name: conditions(trees) for name, trees in file.constraints.items()},
+        frozenset(node for node, count in translator.calls.items() if count > 1 and node.op in KINKS),
+        functools.cache(lambda node: translator.undated(node, at_rest)),
     )

@@ -1,5 +1,6 @@
 """Turns the expressions of a model block into nodes of the expression graph."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from saddlepath.base.errors import InputError, suggestion
@@ -35,6 +36,7 @@ class Translator:
         self.locals: dict[str, Node] = {}
         self.expectations: list[Node] = []
         self.mentioned: set[str] = set()
+        self.calls = Counter[Node]()
         self._file = file
         self._places = {name: at for kind in (SHOCK, PARAMETER, TREND) for at, name in enumerate(file.names(kind))}
         self._places |= {name: at for at, name in enumerate(variables)}
@@ -110,7 +112,9 @@ class Translator:
         if len(arguments) not in _ARGUMENTS[function]:
             counts = " or ".join(map(str, _ARGUMENTS[function]))
             raise self._error(tree, f"{function} has {len(arguments)} arguments here. Give it {counts}.")
-        return self._apply(function, *map(self.node, arguments))
+        node = self._apply(function, *map(self.node, arguments))
+        self.calls[node] += 1
+        return node
 
     def _apply(self, function: str, first: Node, *rest: Node) -> Node:
         if function == "steady_state":

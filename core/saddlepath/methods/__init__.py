@@ -4,12 +4,26 @@ from typing import Any
 
 from saddlepath.base.errors import unknown_name
 from saddlepath.forms.method import Method
+from saddlepath.methods.bellman import Evolutionary, PolicyIteration, ValueIteration
+from saddlepath.methods.bounds import Bounds
+from saddlepath.methods.fine_grid import FineGrid
 from saddlepath.methods.perturbation import Perturbation
 from saddlepath.methods.simulation import Simulation
 from saddlepath.methods.stacked import PeriodByPeriod, Stacked
 from saddlepath.methods.steady_state import SteadyStateMethod
 
-_REGISTERED: tuple[type[Method[Any]], ...] = (Simulation, SteadyStateMethod, Perturbation, Stacked, PeriodByPeriod)
+_REGISTERED: tuple[type[Method[Any]], ...] = (
+    Simulation,
+    SteadyStateMethod,
+    Perturbation,
+    Stacked,
+    PeriodByPeriod,
+    Bounds,
+    FineGrid,
+    ValueIteration,
+    PolicyIteration,
+    Evolutionary,
+)
 METHODS = {method.name: method for method in _REGISTERED}
 
 

@@ -3,7 +3,9 @@
 from saddlepath.base.errors import unknown_name
 from saddlepath.base.files import Folder
 from saddlepath.forms.model import Model
+from saddlepath.models.bounded import BOUNDED
 from saddlepath.models.growth import COUNTRIES, GROWTH
+from saddlepath.models.markov import MARKOV
 from saddlepath.models.model_file import FileModel, built_in, parse
 
 _RBC = built_in(
@@ -18,7 +20,9 @@ _BALANCED_GROWTH = built_in(
     "Productivity grows for ever, and nothing pins down its level. The steady state has a level and a change for "
     "each variable, and a singular Jacobian.",
 )
-MODELS: dict[str, Model] = {model.name: model for model in (GROWTH, COUNTRIES, _RBC, _BALANCED_GROWTH)}
+MODELS: dict[str, Model] = {
+    model.name: model for model in (GROWTH, COUNTRIES, MARKOV, _RBC, _BALANCED_GROWTH, *BOUNDED)
+}
 
 
 def find_model(name: str, folder: Folder) -> Model:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from saddlepath.base.fields import integer, real
+from saddlepath.forms.bellman import BellmanForm
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.euler import EulerForm
 from saddlepath.forms.model import Declared, Description, Economy, Form
@@ -32,7 +33,10 @@ class Growth(Economy):
     )
 
     def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
-        return {EulerForm: self.euler_form, EquationForm: self.equation_form}
+        return {EulerForm: self.euler_form, EquationForm: self.equation_form, BellmanForm: self.bellman_form}
+
+    def bellman_form(self) -> BellmanForm:
+        return BellmanForm(self.alpha, self.beta, self.delta, self.gamma, euler=self.euler_form())
 
     def equation_form(self) -> EquationForm:
         return parse_built_in("growth").form(asdict(self), self.euler_form())

@@ -5,15 +5,16 @@ import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from saddlepath.base.errors import counted
-from saddlepath.base.fields import Field, Value, Values
+from saddlepath.base.fields import Field, Value, Values, fields_of
 from saddlepath.base.files import Folder
-from saddlepath.forms.equations import EquationForm
+from saddlepath.forms.equations import EquationForm, Yardstick
 from saddlepath.forms.euler import EulerForm
 from saddlepath.forms.model import Description, Economy, Form, Model
+from saddlepath.forms.planning import Planner, PlanningForm
 from saddlepath.language import keywords
 from saddlepath.language.equations import build_equations
 from saddlepath.language.reader import read_file
@@ -71,9 +72,15 @@ def parse_built_in(name: str) -> ParsedModel:
 @dataclass(frozen=True)
 class _Calibrated(Economy):
     form: EquationForm
+    known: type[Yardstick] | None
 
     def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
-        return {EquationForm: lambda: self.form}
+        if self.known is None:
+            return {EquationForm: lambda: self.form}
+        yardstick = self.known(**self.parameters)
+        form = replace(self.form, yardstick=yardstick)
+        planning = {PlanningForm: lambda: PlanningForm(yardstick, form)} if isinstance(yardstick, Planner) else {}
+        return {EquationForm: lambda: form, **planning}  # type: ignore[dict-item]
 
     @property
     def parameters(self) -> dict[str, Value]:
@@ -85,12 +92,18 @@ class _Calibrated(Economy):
 class FileModel(Model):
     """A parameter that is left alone takes the value that the file gives it, and so follows those it depends on."""
 
-    forms = (EquationForm,)
-
-    def __init__(self, name: str, load: Callable[[], ParsedModel], about: Description | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        load: Callable[[], ParsedModel],
+        about: Description | None = None,
+        known: type[Yardstick] | None = None,
+    ) -> None:
+        """`known` is a dataclass of the file's parameters, with their allowed values, that knows the true solution."""
         self.name = name
+        self.forms = (EquationForm, PlanningForm) if known and issubclass(known, Planner) else (EquationForm,)
         self._load = functools.cache(load)
-        self._about = about
+        self._about, self._known = about, known
 
     @functools.cached_property
     def description(self) -> Description:  # type: ignore[override]
@@ -102,6 +115,8 @@ class FileModel(Model):
 
     @functools.cached_property
     def fields(self) -> tuple[Field, ...]:  # type: ignore[override]
+        if self._known:
+            return fields_of(self._known)
         equations = self._load().equations
         return tuple(
             Field(name, "real", None, name, equations.long_names.get(name, "")) for name in equations.parameters
@@ -114,16 +129,20 @@ class FileModel(Model):
 
     def economy(self, parameters: Values) -> Economy:
         overrides = {name: float(value) for name, value in parameters.items() if value is not None}
-        return _Calibrated(self._load().form(overrides))
+        return _Calibrated(self._load().form(overrides), self._known)
 
 
-def built_in(name: str, title: str, summary: str, citation: str = "") -> FileModel:
-    return FileModel(name, functools.partial(parse_built_in, name), Description(title, summary, citation=citation))
+def built_in(
+    name: str, title: str, summary: str, citation: str = "", known: type[Yardstick] | None = None
+) -> FileModel:
+    return FileModel(name, functools.partial(parse_built_in, name), Description(title, summary, (), citation), known)
 
 
 def suggested_method(form: EquationForm) -> str:
     """The method that does what the file's first computing command asks."""
-    command = form.outline.command
+    command, equations = form.outline.command, form.equations
     if command in keywords.DETERMINISTIC:
         return "stacked"
+    if command in keywords.PIECEWISE or (command and equations.constraints):
+        return "bounds"
     return "perturbation" if command else "steady-state"

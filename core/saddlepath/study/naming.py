@@ -63,4 +63,6 @@ def _phrase(field: Field, given: Value) -> str | None:
         return f"{field.label.lower()} {'on' if value else 'off'}"
     if field.kind == "file":
         return shorten(PurePath(str(value)).name)
-    return field.choices.get(str(value)) or f"{field.label.lower()} {shorten(show(value))}"
+    symbol = field.label.split()[-1]
+    name = f"{symbol} =" if len(symbol) == 1 else field.label.lower()
+    return field.choices.get(str(value)) or f"{name} {shorten(show(value))}"

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -14,8 +15,9 @@ from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.method import FormT, Method, Solution, Step
 from saddlepath.forms.model import Form, Model
 from saddlepath.methods import METHODS, find_method
-from saddlepath.models import find_model
+from saddlepath.models import MODELS, find_model
 from saddlepath.models.model_file import suggested_method
+from saddlepath_resources import opening_study
 
 
 @dataclass(frozen=True)
@@ -98,11 +100,10 @@ def problem_of(spec: RunSpec, form: type[FormT]) -> FormT:
 
 
 def default_method(spec: RunSpec) -> str:
-    """What a model file's first computing command asks for, or else the first method that fits."""
-    model = model_of(spec)
-    if model.forms == (EquationForm,):
-        return suggested_method(problem_of(spec, EquationForm))
-    return next(name for name, method in METHODS.items() if not misfit(model, method))
+    """What a model file's first computing command asks for, or the method with which a built-in model opens."""
+    if spec.model in MODELS:
+        return tomllib.loads(opening_study(spec.model).read_text("utf-8"))["run"][0]["method"]
+    return suggested_method(problem_of(spec, EquationForm))
 
 
 def prepare(spec: RunSpec) -> Job:

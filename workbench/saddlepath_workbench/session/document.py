@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
-from saddlepath.base.fields import Value
+from saddlepath.base.fields import Value, fields_of
+from saddlepath.methods import METHODS
 from saddlepath.study.spec import RunSpec
 
 Section: TypeAlias = Literal["parameters", "settings"]
@@ -19,6 +20,11 @@ class Entry:
     spec: RunSpec
     colour: int
     shown: bool = True
+
+    def takes(self, setting: str) -> bool:
+        return self.spec.method in METHODS and any(
+            each.name == setting for each in fields_of(METHODS[self.spec.method])
+        )
 
 
 def with_value(spec: RunSpec, section: Section, name: str, value: Value) -> RunSpec:

@@ -8,10 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import fields_of
 from saddlepath.base.files import read_text
 from saddlepath.forms.model import Model
-from saddlepath.methods import METHODS
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath_workbench.session.document import Document, Entry, with_value
 
@@ -50,10 +48,7 @@ def with_attached(
         name = _unused("table {}", {known for entry in document.entries for known in entry.spec.files})
     specs = {}
     for entry in document.in_view:
-        takes = entry.spec.method in METHODS and setting in [
-            each.name for each in fields_of(METHODS[entry.spec.method])
-        ]
-        if takes and (everywhere or entry == selected):
+        if entry.takes(setting) and (everywhere or entry == selected):
             spec = with_value(entry.spec, "settings", setting, name)
             specs[entry.id] = with_files(replace(spec, files={**spec.files, name or "": text}))
     return document.changing(specs)

@@ -53,7 +53,8 @@ class Session:
         entries = tuple(Entry(at, s.run.spec, s.colour, s.shown) for at, s in enumerate(workspace.runs))
         self.document = Document(workspace.title, entries[0].spec.model if entries else OPENING_MODEL, entries)
         self.path = path
-        self.paused = False
+        self.paused = self.sliding = False
+        self._slid: tuple[str, float] | None = None
         self._selected: int | None = None
         self._templates: dict[str, RunSpec] = {}
         self._disk = DiskWatch()
@@ -150,8 +151,33 @@ class Session:
         else:
             alike = [entry for entry in self.document.in_view if entry.spec.method == selected.spec.method]
             affected = alike if everywhere else [selected]
+            if any(field.slider for field in fields_of(METHODS[selected.spec.method]) if field.name == name):
+                affected = [entry for entry in self.document.in_view if entry.takes(name)]
         specs = {entry.id: with_value(entry.spec, section, name, value) for entry in affected}
         self.edit(f"Change {name}", self.document.changing(specs))
+
+    def slide(self, name: str, value: float, held: bool) -> None:
+        """Notes where a slider is. `follow_slider` applies that, once the last position has been drawn."""
+        self._slid = name, value
+        if not held:
+            self.follow_slider()
+            self.sliding = False
+
+    def follow_slider(self) -> bool:
+        """Changes every run in view that has the setting. A whole drag is one step of undo."""
+        if self._slid is None:
+            return False
+        (name, value), self._slid = self._slid, None
+        specs = {
+            entry.id: with_value(entry.spec, "settings", name, value)
+            for entry in self.document.in_view
+            if entry.takes(name)
+        }
+        begun, self.sliding, steps = self.sliding, True, len(self._undo)
+        self.edit(f"Change {name}", self.document.changing(specs))
+        if begun and len(self._undo) > steps and self._undo[-2:][0][0] == f"Change {name}":
+            self._undo.pop()
+        return True
 
     def _check(self, spec: RunSpec, name: str) -> None:
         """A fault that lies at another field is let through: the run shows it, and it can be mended there."""
@@ -179,8 +205,8 @@ class Session:
     def add_run(self, method: str) -> None:
         """With the parameters of the selected run, and its shocks if the method takes any."""
         like = self.template
-        files = [field.name for field in fields_of(METHODS[method]) if field.kind == "file"]
-        settings = {name: like.settings[name] for name in files if name in like.settings}
+        shared = [field.name for field in fields_of(METHODS[method]) if field.kind == "file" or field.slider]
+        settings = {name: like.settings[name] for name in shared if name in like.settings}
         spec = with_files(replace(like, method=method, settings=settings, label=""))
         self.edit("Add run", self.document.adding([spec]))
 

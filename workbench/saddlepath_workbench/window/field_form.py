@@ -4,18 +4,30 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import PurePath
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QPushButton, QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
 
 from saddlepath.base.errors import InputError, shorten
 from saddlepath.base.fields import Field, Value, Values, show
 from saddlepath_workbench.window.parts import Picker, label, tip
 
 Editor = QLineEdit | Picker | QCheckBox | QPushButton
+_NOTCHES = 10  # of a slider, in one unit
 
 
 class FieldForm(QWidget):
-    """`commit` takes each edit, and may raise InputError to refuse it. `choose_file` is for file fields.
+    """`commit` takes each edit, and may raise InputError to refuse it. `choose_file` is for file fields, and
+    `slide` takes a slider's position and whether it is still held.
 
     With `inherited`, an automatic value is a model file's. It is shown in full, and the user's own in bold.
     """
@@ -24,10 +36,11 @@ class FieldForm(QWidget):
         self,
         commit: Callable[[str, Value], None],
         choose_file: Callable[[Field], None] = lambda _: None,
+        slide: Callable[[str, float, bool], None] = lambda *_: None,
         inherited: bool = False,
     ) -> None:
         super().__init__()
-        self._commit, self._choose_file, self._inherited = commit, choose_file, inherited
+        self._commit, self._choose_file, self._slide, self._inherited = commit, choose_file, slide, inherited
         self._fields: Sequence[Field] = ()
         self._given: Values = {}
         self._effective: Values = {}
@@ -35,6 +48,7 @@ class FieldForm(QWidget):
         self._unfolded = False
         self.editors: dict[str, Editor] = {}
         self.messages: dict[str, QLabel] = {}
+        self.sliders: dict[str, QSlider] = {}
         self._layout = QFormLayout(self)
         self._layout.setContentsMargins(0, 0, 4, 0)
         self._layout.setVerticalSpacing(3)
@@ -52,7 +66,7 @@ class FieldForm(QWidget):
         self._arrange()
 
     def _build(self, fields: Sequence[Field]) -> None:
-        self._fields, self.editors, self.messages = (), {}, {}
+        self._fields, self.editors, self.messages, self.sliders = (), {}, {}, {}
         while self._layout.rowCount():
             self._layout.removeRow(0)
         self._fields = fields
@@ -96,11 +110,28 @@ class FieldForm(QWidget):
             widget.setToolTip(tip(f"{field.help} ({field.name})".strip()))
         self.editors[field.name], self.messages[field.name] = editor, label(role="error", wrap=True)
         self._layout.addRow(caption, editor)
+        if field.slider:
+            self._add_slider(field, *field.slider)
         self._layout.addRow(self.messages[field.name])
+
+    def _add_slider(self, field: Field, low: float, high: float) -> None:
+        self.sliders[field.name] = slider = QSlider(Qt.Orientation.Horizontal)
+        slider.setRange(round(low * _NOTCHES), round(high * _NOTCHES))
+        slider.setAccessibleName(field.label)
+
+        def moved() -> None:
+            self._slide(field.name, slider.value() / _NOTCHES, slider.isSliderDown())
+
+        slider.valueChanged.connect(moved)
+        slider.sliderReleased.connect(moved)
+        self._layout.addRow(slider)
 
     def _fill(self, field: Field) -> None:
         editor, value = self.editors[field.name], self._effective[field.name]
         automatic = field.default is None and self._given.get(field.name) is None
+        if (slider := self.sliders.get(field.name)) and isinstance(value, float) and not slider.isSliderDown():
+            with QSignalBlocker(slider):
+                slider.setValue(round(value * _NOTCHES))
         if isinstance(editor, Picker):
             if field.default is None:
                 resolved = field.choices.get(str(value)) if automatic else None
@@ -133,6 +164,8 @@ class FieldForm(QWidget):
             visible = bool(fault) or (field.applies(self._effective) and (self._unfolded or not field.advanced))
             message.setText(fault or "")
             self._layout.setRowVisible(editor, visible)
+            if field.name in self.sliders:
+                self._layout.setRowVisible(self.sliders[field.name], visible)
             self._layout.setRowVisible(message, bool(fault))
             if bool(editor.property("refused")) != bool(fault):
                 editor.setProperty("refused", bool(fault))

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from saddlepath.base.fields import Field, Value
 from saddlepath.figures.figure import Drawing, Figure
-from saddlepath.figures.shapes import Plot
+from saddlepath.figures.shapes import Plot, Table
 from saddlepath_workbench.window.parts import Picker, label, tip
 from saddlepath_workbench.window.plot_view import PlotView
 from saddlepath_workbench.window.table_view import TableView
@@ -45,7 +45,8 @@ class FigureCard(QFrame):
         if isinstance(content, Plot):
             self.plot.present(content, live)
             names = dict.fromkeys(series.label for series in content.series if series.colour is None)
-            self._references.setText("   ".join(f"- - {name}" for name in names if name))
+            self._references.setText("   ".join(filter(None, [content.note, *(f"- - {n}" for n in names if n)])))
+            self._references.setToolTip(tip(self._references.text()))
         else:
             if self.table is None:
                 self.table = TableView()
@@ -58,8 +59,10 @@ class FigureCard(QFrame):
             self._fields = drawing.controls
             self._arrange_controls()
 
-    def drop(self, colours: Collection[int]) -> None:
-        self.plot.drop(colours)
+    def drop(self, colours: Collection[int], fade: bool) -> None:
+        self.plot.drop(colours, fade)
+        if self.table and not fade:
+            self.table.present(Table((), ()))
 
     def _arrange_controls(self) -> None:
         for name in set(self.controls) - {field.name for field in self._fields}:
@@ -77,7 +80,7 @@ class FigureCard(QFrame):
                 picker.addItem(text, name)
             picker.setCurrentIndex(picker.findData(field.default))
             widest = max(map(picker.fontMetrics().horizontalAdvance, field.choices.values()))
-            picker.setFixedWidth(min(widest + 34, 160))
+            picker.setFixedWidth(min(widest + 34, 160 if len(self._fields) == 1 else 104))
 
     def _picked(self, name: str, at: int) -> None:
         self._pick(name, self.controls[name].itemData(at))

@@ -95,7 +95,7 @@ class FigureTabs(QTabWidget):
             self._painter.forget()
             for page in self.pages.values():
                 for card in page.cards.values():
-                    card.drop(stale)
+                    card.drop(stale, fade=self._session.sliding)
         self._runs = runs
         if views:
             self._arrange(figures_for(views))
@@ -152,7 +152,9 @@ class FigureTabs(QTabWidget):
             self.source.refresh_error()
             return
         page.fill()
-        live = any(view.run.state == "running" for view in views)
+        live = any(view.run.state.startswith("running") for view in views) and not self._session.sliding
+        if self._session.sliding and not all(view.steps or view.record for view in views):
+            return
         while self._pending:
             figure = next(iter(self._pending))
             drawing = self._pending.pop(figure)

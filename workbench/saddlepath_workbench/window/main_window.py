@@ -35,6 +35,7 @@ _TICK_MILLISECONDS = 25
 _TABLE_SECONDS = 0.25
 _LONGEST_NOTICE = 600
 _LONGEST_WAIT_SECONDS = 1.0
+_LONGEST_SLIDE_SECONDS = 1.0
 
 
 def _splitter(orientation: Qt.Orientation, *panes: tuple[QWidget, int, int]) -> QSplitter:
@@ -67,7 +68,7 @@ class MainWindow(QMainWindow):
         self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.table = TableView()
         self.table.setAccessibleName("Error table")
-        self._table_drawn_at = 0.0
+        self._table_drawn_at = self._slid_at = 0.0
         self._opened_at, self._painted = time.monotonic(), False
         self._runs = session.runs
         self._lay_out()
@@ -173,6 +174,9 @@ class MainWindow(QMainWindow):
         self.replay.tick(first, max((steps[-1].iteration for steps in histories), default=0))
         self.tabs.iteration = self.replay.iteration
         self.tabs.tick()
+        drawn = self.tabs.settled and all(run.history.steps or run.record for run in self._runs)
+        if (drawn or time.monotonic() > self._slid_at + _LONGEST_SLIDE_SECONDS) and self.session.follow_slider():
+            self._slid_at = time.monotonic()
         self.session.poll()
         self._report()
 
@@ -185,7 +189,8 @@ class MainWindow(QMainWindow):
         self.setWindowModified(session.modified)
         notice = self._notice()[:_LONGEST_NOTICE]
         self.notice.setText(notice)
-        self.notice.setVisible(bool(notice))
+        if not session.sliding:  # the plots would jump
+            self.notice.setVisible(bool(notice))
         if not session.busy or time.monotonic() - self._table_drawn_at > _TABLE_SECONDS:
             self._table_drawn_at = time.monotonic()
             entries = session.document.in_view

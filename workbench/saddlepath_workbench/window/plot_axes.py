@@ -56,7 +56,11 @@ class PlotAxis(pg.AxisItem):
             decades = range(math.floor(low), math.ceil(high))
             ticks = [decade + math.log10(digit) for decade in decades for digit in (1, 2, 5)]
             return [(spacing, [tick for tick in ticks if low <= tick <= high])]
-        if self.axis.log and span > 0.7:
+        if self.axis.log and span <= 0.7 and abs(high) < 300:
+            gap = _round_spacing((10**high - 10**low) * least / span * 1.3)
+            multiples = range(math.ceil(10**low / gap), math.floor(10**high / gap) + 1)
+            return [(spacing, [math.log10(gap * multiple) for multiple in multiples])]
+        if self.axis.log:
             spacing = math.ceil(least)
         elif self.axis.whole:
             spacing = max(spacing, 1)

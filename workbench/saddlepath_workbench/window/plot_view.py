@@ -13,6 +13,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath_workbench.window.parts import tip
 from saddlepath_workbench.window.plot_axes import PlotAxis, placed
+from saddlepath_workbench.window.plot_backdrop import Backdrop
 from saddlepath_workbench.window.plot_markers import Markers
 from saddlepath_workbench.window.theme import theme
 
@@ -67,6 +68,8 @@ class PlotView(pg.PlotWidget):
         self._positions: list[tuple[Floats, Floats]] = []
         self._fitted = True
         self._live = False
+        self._backdrop = Backdrop()
+        self.getViewBox().addItem(self._backdrop, ignoreBounds=True)
         self.hideButtons()
         self.showGrid(x=True, y=True)
         self.getViewBox().disableAutoRange()
@@ -83,12 +86,17 @@ class PlotView(pg.PlotWidget):
             trace.shown = None
         self.present(self.content, self._live)
 
-    def drop(self, colours: Collection[int]) -> None:
-        """Takes runs off the plot at once."""
-        kept = [series for series in self.content.series if series.colour not in colours]
-        if len(kept) < len(self.content.series):
-            alone = all(series.colour is None for series in kept)
-            self.present(replace(self.content, series=[] if alone else kept), live=True)
+    def drop(self, colours: Collection[int], fade: bool) -> None:
+        """Takes runs off the plot at once or, so that it does not flicker while a slider moves, only fades them."""
+        old = self.content
+        if fade:
+            faded = [replace(series, faint=True) if series.colour in colours else series for series in old.series]
+            self.present(replace(old, series=faded), live=True)
+            return
+        kept = [series for series in old.series if series.colour not in colours]
+        bands = [band for band in old.bands if band.colour not in colours]
+        alone = all(series.colour is None for series in kept)
+        self.present(replace(old, series=[] if alone else kept, bands=bands, heat=None), live=True)
 
     def present(self, plot: Plot, live: bool = False) -> None:
         """While `live`, lines are not antialiased, which is many times faster."""
@@ -98,6 +106,7 @@ class PlotView(pg.PlotWidget):
             self.getViewBox().invertY(plot.y.reversed)
         self.content, self._live = plot, live
         self._positions = [(placed(series.x, plot.x), placed(series.y, plot.y)) for series in plot.series]
+        self._backdrop.present(plot)
         while len(self._traces) < len(plot.series):
             self._traces.append(_Trace(pg.PlotCurveItem(), Markers()))
             for item in (self._traces[-1].line, self._traces[-1].dots):
@@ -143,6 +152,8 @@ class PlotView(pg.PlotWidget):
         trace.dots.present(x[marked], y[marked], None if series.style == "cells" else series.colour, colour, size)
 
     def _extent(self) -> list[tuple[float, float]] | None:
+        if self.content.heat is not None:
+            return [(0.5, size + 0.5) for size in self.content.heat.shape[::-1]]
         if not self._positions:
             return None
         x, y = (np.concatenate(parts) for parts in zip(*self._positions, strict=True))
@@ -157,6 +168,7 @@ class PlotView(pg.PlotWidget):
             flat = high - low <= 1e-13 * abs(high)
             margin = (1.0 if axis.log or axis.whole else abs(high) / 20 or 1.0) if flat else (high - low) / 20
             margin = max(margin, 0.6) if any(series.style == "cells" for series in self.content.series) else margin
+            margin *= self.content.heat is None
             ranges.append((low - margin, high + margin))
         if self._live and not self.content.square:
             ranges = [_steadied(new, old) for new, old in zip(ranges, self.getViewBox().viewRange(), strict=True)]
@@ -191,6 +203,9 @@ class PlotView(pg.PlotWidget):
 
     def nearest(self, place: QPointF) -> str:
         """The run and the values at the point closest to `place`, if one is close."""
+        heat, row, column = self.content.heat, round(place.y()), round(place.x())
+        if heat is not None and 1 <= row <= len(heat) and 1 <= column <= heat.shape[1]:
+            return f"Row {row}, column {column}: {heat[row - 1, column - 1]:.6g}"
         across, up = self.getViewBox().viewPixelSize()
         best, text = float(_HOVER_PIXELS), ""
         for series, (x, y) in zip(self.content.series, self._positions, strict=True):

@@ -22,7 +22,7 @@ class SettingsPanel(QWidget):
         self._heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.everywhere = QCheckBox("All runs")
         self.everywhere.setToolTip(tip("Make each change in every run of this method, not only the selected one."))
-        self.form = FieldForm(self._commit, self._choose_shocks)
+        self.form = FieldForm(self._commit, self._choose_shocks, session.slide)
         header = QHBoxLayout()
         header.addWidget(self._heading, 1)
         header.addWidget(self.everywhere)

@@ -27,7 +27,7 @@ class Theme:
         return QColor(self.text if number is None else self.runs[number % len(self.runs)])
 
     def status_colour(self, status: str) -> QColor:
-        if status in ("running", "compiling") or status.startswith("loading"):
+        if status.startswith(("running", "compiling", "loading")):
             return QColor(self.accent)
         if status in ("waiting", "paused", "cancelled"):
             return QColor(self.muted)

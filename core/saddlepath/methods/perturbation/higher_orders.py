@@ -6,14 +6,16 @@ on are derivatives of v.
 """
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
+from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import checkpoint
 from saddlepath.language.one_period import OnePeriod
-from saddlepath.methods.equations.first_order import Entries, FirstOrder
+from saddlepath.methods.equations.first_order import Entries, Expansion, FirstOrder
 from saddlepath.numerics.roots.system import solve_regular
 from saddlepath.numerics.tensors import apply, contract, solve_by_doubling
 
@@ -107,3 +109,20 @@ class HigherOrders:
         ahead = self._expected(g_zzz[jumps, x, u, u]) @ h_z + h_ss @ jumps_xz
         known = self._expected(f_vvv(v_z, v_e, v_e) + 2 * f_vv(v_ze, v_e)) + f_vv(v_z, v_ss) + leading @ ahead
         return {"zzz": g_zzz, "zss": self._solve(known)}
+
+
+def require_room(system: OnePeriod, order: int) -> None:
+    width = len(system.states) + len(system.equations.shocks)
+    require_memory(48 * system.size * width**order, f"Order {order} in {width} states and shocks", "Lower it.", "order")
+
+
+def higher_terms(
+    expansion: Expansion, first: FirstOrder, covariance: Floats, order: int
+) -> Iterator[dict[str, Floats]]:
+    """The new terms of each order from 2 up."""
+    if order >= 2:
+        size = expansion.system.size
+        higher, f_vv = HigherOrders(expansion.system, first, covariance), Curvature(expansion.derivatives(2), size)
+        yield (second := higher.second(f_vv))
+        if order >= 3:
+            yield higher.third(f_vv, Curvature(expansion.derivatives(3), size), second["zz"], second["ss"])

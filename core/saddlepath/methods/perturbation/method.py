@@ -1,6 +1,5 @@
 """The method: the steady state, then one order after another."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,27 +7,35 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, InputError, listing
-from saddlepath.base.fields import FileText, choice, flag, integer, real, seed
+from saddlepath.base.fields import FileText, flag, integer, real, seed
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.euler import TestPath
 from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.forms.model import Description
-from saddlepath.language import keywords
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
-from saddlepath.language.setup import Setup, shock_levels
+from saddlepath.language.setup import Setup
+from saddlepath.methods.equations.experiment import (
+    HIGHEST_ORDER,
+    MOST_DRAWS_BY_DEFAULT,
+    RESPONSE_PERIODS,
+    cholesky,
+    file_order,
+    file_surprises,
+    has_variance,
+    impulse_field,
+    random_shocks,
+    size_field,
+    stochastic_options,
+)
 from saddlepath.methods.equations.first_order import Expansion, Linearised
 from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, padded, periods_field, shocks_field
 from saddlepath.methods.equations.steady import set_up, settle
-from saddlepath.methods.perturbation.higher_orders import Curvature, HigherOrders
+from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
 from saddlepath.methods.perturbation.rule import Rule
 from saddlepath.methods.perturbation.solution import Perturbed, Simulated
-
-_HIGHEST_ORDER = 3
-_RESPONSE_PERIODS = 40
-_MOST_DRAWS_BY_DEFAULT = 10_000
 
 
 def _system(equations: Equations) -> OnePeriod:
@@ -36,18 +43,8 @@ def _system(equations: Equations) -> OnePeriod:
         return one_period(equations, [equation.residual for equation in equations.dynamic], stochastic=True)
 
 
-def _cholesky(covariance: Floats) -> Floats:
-    factor, active = np.zeros_like(covariance), np.ix_(*[np.diag(covariance) > 0] * 2)
-    for nudge in (1e-15, 0.0):  # perfectly correlated shocks need the nudge
-        with suppress(np.linalg.LinAlgError):
-            factor[active] = np.linalg.cholesky(covariance[active] + nudge * np.diag(np.diag(covariance[active])))
-    if not np.allclose(factor @ factor.T, covariance, rtol=1e-6, atol=1e-12 * np.abs(covariance).max(initial=0)):
-        raise InputError("The shocks' covariance matrix is not positive semidefinite. Check the shocks block.")
-    return factor
-
-
 def _warn_of_bounds(equations: Equations) -> None:
-    remedy = "Method stacked respects it."
+    remedy = "Methods bounds and stacked respect it."
     if equations.kinked:
         titles = listing(equation.title for equation in equations.kinked)
         warn(
@@ -56,7 +53,7 @@ def _warn_of_bounds(equations: Equations) -> None:
     if bounded := [equation.title for equation in equations.dynamic if equation.bound]:
         warn(f"Perturbation ignores the mcp tag of {listing(bounded)}. {remedy}")
     if equations.constraints:
-        warn(f"Perturbation ignores the occbin constraint {listing(equations.constraints)}.")
+        warn(f"Perturbation ignores the occbin constraint {listing(equations.constraints)}. Method bounds respects it.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,12 +77,8 @@ class Perturbation(TestPath, Method[EquationForm]):
     )
 
     order: int = integer(None, "Order", "Of the Taylor series. By default the file's.", at_least=1, at_most=3)
-    impulse: str = choice(
-        None,
-        "Impulse",
-        "One standard deviation of each shock, with those correlated with it as in Dynare; or each alone equal to 1.",
-        {"deviation": "One standard deviation", "unit": "Unit"},
-    )
+    impulse: str = impulse_field()
+    size: float = size_field()
     periods: int = periods_field("Length of the impulse responses, and of the paths under given shocks.")
     shocks: FileText | None = shocks_field("They come as surprises.")
     draws: int = integer(
@@ -114,16 +107,15 @@ class Perturbation(TestPath, Method[EquationForm]):
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
-        stochastic = setup.command in keywords.STOCHASTIC
-        options, random = setup.options if stochastic else {}, bool((np.diag(setup.covariance) > 0).any())
+        options, random = stochastic_options(setup), bool((np.diag(setup.covariance) > 0).any())
         surprises = bool(setup.surprises) and given is None and not self.draws
         periods = len(given) if given is not None else setup.options.get("simul_periods" if surprises else "irf", 0)
-        draws = min(options.get("periods", 0), _MOST_DRAWS_BY_DEFAULT) * (random and given is None)
+        draws = min(options.get("periods", 0), MOST_DRAWS_BY_DEFAULT) * (random and given is None)
         settings = replace(
             self,
-            order=self.order or int(np.clip(options.get("order", 1 + stochastic), 1, _HIGHEST_ORDER)),
-            impulse=self.impulse or ("deviation" if random or "covariance" in setup.faults else "unit"),
-            periods=self.periods or int(np.clip(periods, 0, MAX_PERIODS)) or _RESPONSE_PERIODS,
+            order=self.order or file_order(setup),
+            impulse=self.impulse or ("deviation" if has_variance(setup) else "unit"),
+            periods=self.periods or int(np.clip(periods, 0, MAX_PERIODS)) or RESPONSE_PERIODS,
             draws=int(max(draws, 0)) if self.draws is None else self.draws,
             hp_filter=max(options.get("hp_filter", 0.0), 0.0) if self.hp_filter is None else self.hp_filter,
             surprises=surprises,
@@ -148,15 +140,9 @@ class Perturbation(TestPath, Method[EquationForm]):
     def steps(self, problem: EquationForm) -> Steps:
         equations, setup = problem.equations, set_up(problem)
         system, covariance = _system(equations), self._covariance(setup)
-        width = len(system.states) + len(equations.shocks)
-        require_memory(
-            48 * system.size * width**self.order,
-            f"Order {self.order} in {width} states and shocks",
-            "Lower it.",
-            "order",
-        )
-        if setup.options.get("order", 0) > _HIGHEST_ORDER == self.order:
-            warn(f"The file asks for order {setup.options['order']:g}, and {_HIGHEST_ORDER} is the highest here.")
+        require_room(system, self.order)
+        if setup.options.get("order", 0) > HIGHEST_ORDER == self.order:
+            warn(f"The file asks for order {setup.options['order']:g}, and {HIGHEST_ORDER} is the highest here.")
         _warn_of_bounds(equations)
         expansion = Expansion(system, settle(equations, setup.steady))
         linearised = Linearised(expansion, setup)
@@ -164,7 +150,7 @@ class Perturbation(TestPath, Method[EquationForm]):
         arrays = {
             "levels": expansion.levels,
             "eigenvalues": np.array([roots.real, roots.imag]),
-            "factor": _cholesky(covariance),
+            "factor": cholesky(covariance),
         }
         try:
             first = linearised.solution()
@@ -173,19 +159,10 @@ class Perturbation(TestPath, Method[EquationForm]):
             raise
         arrays = arrays | {"z": first.rule}
         if self.surprises:
-            setup.require("moves")
-            calm = np.zeros(len(covariance))
-            arrays["surprises"] = shock_levels(setup.surprises, calm, calm, self.periods)[1:-1]
+            arrays["surprises"] = file_surprises(setup, self.periods)
         yield Step(1, np.nan, 1, settled=True, arrays=arrays)
-        if self.order >= 2:
-            higher, f_vv = HigherOrders(system, first, covariance), Curvature(expansion.derivatives(2), system.size)
-            arrays = arrays | higher.second(f_vv)
-            yield Step(2, np.nan, 2, settled=True, arrays=arrays)
-        if self.order >= 3:
-            f_vvv = Curvature(expansion.derivatives(3), system.size)
-            yield Step(
-                3, np.nan, 3, settled=True, arrays=arrays | higher.third(f_vv, f_vvv, arrays["zz"], arrays["ss"])
-            )
+        for order, terms in enumerate(higher_terms(expansion, first, covariance, self.order), 2):
+            yield Step(order, np.nan, order, settled=True, arrays=(arrays := arrays | terms))
         return f"Solved to order {self.order}. The Blanchard-Kahn conditions hold."
 
     def solution(self, problem: EquationForm, step: Step) -> Solution:
@@ -193,7 +170,7 @@ class Perturbation(TestPath, Method[EquationForm]):
         if "z" not in arrays:
             return Solution()
         factor = arrays["factor"]
-        impulses = np.eye(len(factor)) if self.impulse == "unit" else factor
+        impulses = self.size * (np.eye(len(factor)) if self.impulse == "unit" else factor)
         rule, roots = Rule.stored(system.states, arrays), arrays["eigenvalues"]
         parts = (
             problem,
@@ -208,10 +185,9 @@ class Perturbation(TestPath, Method[EquationForm]):
             self.hp_filter,
         )
         if (given := given_shocks(self.shocks, problem)) is not None:
-            return Simulated(*parts, padded(given, self.periods), random=False)
+            return Simulated(*parts, self.size * padded(given, self.periods), random=False)
         if self.surprises:
-            return Simulated(*parts, arrays["surprises"], random=False)
+            return Simulated(*parts, self.size * arrays["surprises"], random=False)
         if self.draws:
-            draws = np.random.RandomState(self.seed).standard_normal((self.draws, len(factor)))
-            return Simulated(*parts, draws @ factor.T, random=True)
+            return Simulated(*parts, random_shocks(self.seed, self.draws, factor), random=True)
         return Perturbed(*parts)

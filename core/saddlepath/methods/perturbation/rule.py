@@ -70,22 +70,25 @@ class Rule:
             lagged[t] = transition @ lagged[t - 1] + own[t - 1]
         return lagged @ self.on_states.T + pushes, lagged
 
-    def pruned(self, shocks: Floats) -> Floats:
-        """Deviations from the deterministic steady state on, with a row for each period.
+    def components(self, shocks: Floats) -> list[Floats]:
+        """Each order's part of the deviations from the deterministic steady state on, with a row for each period.
 
-        Each order is linear in its own past and driven by the lower ones (Andreasen, Fernández-Villaverde and
+        Each is linear in its own past and driven by the lower ones (Andreasen, Fernández-Villaverde and
         Rubio-Ramírez 2018), so that a stable first order keeps them all stable.
         """
-        total, lagged = self._accumulated(shocks @ self.on_shocks.T)
-        first = np.hstack([lagged, shocks])
+        part, lagged = self._accumulated(shocks @ self.on_shocks.T)
+        parts, first = [part], np.hstack([lagged, shocks])
         if self.order >= 2:
             part, lagged = self._accumulated((at_points(self.terms["zz"], first, first) + self.terms["ss"]) / 2)
-            total += part
+            parts.append(part)
         if self.order >= 3:
             pushes = at_points(self.terms["zz"], first, np.hstack([lagged, 0 * shocks]))
             pushes += at_points(self.terms["zzz"], first, first, first) / 6 + first @ self.terms["zss"].T / 2
-            total += self._accumulated(pushes)[0]
-        return total
+            parts.append(self._accumulated(pushes)[0])
+        return parts
+
+    def pruned(self, shocks: Floats) -> Floats:
+        return np.sum(self.components(shocks), axis=0)
 
     def unpruned(self, shocks: Floats) -> Floats:
         path, states = np.empty((len(shocks), len(self.terms["z"]))), np.zeros(len(self.states))

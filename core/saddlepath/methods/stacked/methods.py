@@ -137,7 +137,7 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         if not self.complementarity and any(equation.bound for equation in equations.dynamic):
             warn("The mcp tags are ignored, as in Dynare without lmmcp. To respect them, set complementarity = true.")
         if equations.constraints:
-            warn(f"This method ignores the occbin constraint {listing(equations.constraints)}.")
+            warn(f"The occbin constraint {listing(equations.constraints)} is ignored. Method bounds respects it.")
         system, given = self._system(equations, bool(self.linearised)), given_shocks(self.shocks, problem)
         return system, scenario(system, setup, given, self.periods, self.terminal == "first-order")
 

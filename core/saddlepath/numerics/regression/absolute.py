@@ -5,7 +5,6 @@ every route is given the same problem rescaled: orthogonal columns, and the leas
 at a mean size of 1, as its response. A penalty enters as one more observation for each coefficient.
 """
 
-import threading
 import warnings
 from collections.abc import Callable
 from types import ModuleType
@@ -16,6 +15,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.compiled import kernel
 from saddlepath.base.runtime import checkpoint, current_monitor, off_clock
+from saddlepath.numerics.convex import with_cvxpy
 from saddlepath.numerics.regression.least_squares import LinearProblem
 
 Route = Callable[[Floats, Floats], Floats]
@@ -26,7 +26,6 @@ _MAX_STEPS = 100
 _ROUGH_GAP_PER_ROW = 1e-2
 _DOUBTFUL = 3.0
 _MAX_CORRECTIONS = 3
-_cvxpy_lock = threading.Lock()  # cvxpy is not thread-safe
 
 
 def least_absolute(route: Route, problem: LinearProblem, penalty: float) -> Floats:
@@ -143,7 +142,7 @@ def primal_program(x: Floats, y: Floats) -> Floats:
         _solve(cp.Problem(cp.Minimize(cp.sum(above + below)), [above - below + x @ b == y]), "CLARABEL")
         return b.value
 
-    return _with_cvxpy(solve)
+    return with_cvxpy(solve)
 
 
 def dual_program(x: Floats, y: Floats) -> Floats:
@@ -155,19 +154,7 @@ def dual_program(x: Floats, y: Floats) -> Floats:
         _solve(cp.Problem(cp.Maximize(y @ q), [balance]), "HIGHS")
         return balance.dual_value
 
-    return _with_cvxpy(solve)
-
-
-def _with_cvxpy(solve: Callable[[ModuleType], Floats]) -> Floats:
-    with off_clock("loading cvxpy"):
-        import cvxpy
-    with off_clock():
-        _cvxpy_lock.acquire()
-    try:
-        checkpoint()
-        return solve(cvxpy)
-    finally:
-        _cvxpy_lock.release()
+    return with_cvxpy(solve)
 
 
 def _solve(program: Any, solver: str) -> None:

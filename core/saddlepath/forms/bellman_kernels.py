@@ -1,0 +1,249 @@
+"""Compiled sweeps over a discrete growth model. Arrays over states are indexed [shock, capital].
+
+`tastes` holds alpha, gamma and the weight on consumption, which is 1 without labour. `output` is z k^alpha, `kept` is
+(1 − delta) k, and `lowest` is the first choice that each capital stock allows.
+"""
+
+import math
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats, Integers
+from saddlepath.base.compiled import kernel, vector_kernel
+
+Tastes = tuple[float, float, float]
+_SHIFT_EVERY = 10
+
+
+@kernel
+def utility(tastes: Tastes, output: float, rest: float, hours: float) -> float:
+    """`rest` is undepreciated capital less the capital chosen. An infeasible choice gives −inf."""
+    alpha, gamma, weight = tastes
+    c = (output if weight == 1.0 else output * hours ** (1 - alpha)) + rest
+    if not c > 0.0 or (weight < 1.0 and hours >= 1.0):
+        return -np.inf
+    if weight < 1.0:
+        return weight * math.log(c) + (1 - weight) * math.log(1 - hours)
+    return math.log(c) if gamma == 1.0 else (c ** (1 - gamma) - 1) / (1 - gamma)
+
+
+@kernel
+def best_hours(tastes: Tastes, output: float, rest: float) -> float:
+    """From the first-order condition, by Newton's method inside a bracket."""
+    alpha, _, weight = tastes
+    if weight == 1.0 or output + rest <= 0.0:
+        return 1.0
+    gain, tilt = weight * (1 - alpha), (1 - weight) * rest / output
+    low, high, hours = 0.0, 1.0, gain / (gain + 1 - weight)
+    for _ in range(100):
+        bent = tilt * hours**alpha
+        excess = gain * (1 - hours) - (1 - weight) * hours - bent
+        step = excess / (gain + 1 - weight + alpha * bent / hours)
+        if abs(step) <= 1e-8 * hours * (1 - hours):
+            return hours + step
+        low, high = (hours, high) if excess > 0.0 else (low, hours)
+        hours = hours + step if low < hours + step < high else (low + high) / 2
+    return hours
+
+
+@kernel
+def _reward(tastes: Tastes, output: float, rest: float) -> float:
+    return utility(tastes, output, rest, 1.0 if tastes[2] == 1.0 else best_hours(tastes, output, rest))
+
+
+@kernel
+def hours_of(tastes: Tastes, output: Floats, kept: Floats, grid: Floats, policy: Integers) -> Floats:
+    hours = np.empty(policy.shape)
+    for z in range(len(output)):
+        for k in range(len(grid)):
+            hours[z, k] = best_hours(tastes, output[z, k], kept[k] - grid[policy[z, k]])
+    return hours
+
+
+@kernel
+def rewards_of(
+    tastes: Tastes, output: Floats, kept: Floats, grid: Floats, lowest: Integers, policy: Integers, hours: Floats
+) -> Floats:
+    rewards = np.empty(policy.shape)
+    for z in range(len(output)):
+        for k in range(len(grid)):
+            allowed = policy[z, k] >= lowest[k]
+            rewards[z, k] = (
+                utility(tastes, output[z, k], kept[k] - grid[policy[z, k]], hours[z, k]) if allowed else -np.inf
+            )
+    return rewards
+
+
+@kernel
+def fill_rewards(tastes: Tastes, output: Floats, kept: Floats, grid: Floats, lowest: Integers, table: Floats) -> None:
+    """The reward of every choice, for some capital stocks under one shock."""
+    for k in range(len(table)):
+        for choice in range(len(grid)):
+            table[k, choice] = _reward(tastes, output[k], kept[k] - grid[choice]) if choice >= lowest[k] else -np.inf
+
+
+@kernel
+def search_fully(table: Floats, future: Floats) -> tuple[Integers, Floats]:
+    """The best choices and their rewards. `future` is the discounted expected value of each choice."""
+    policy, rewards = np.empty(future.shape, np.int32), np.empty(future.shape)
+    for z in range(len(future)):
+        for k in range(future.shape[1]):
+            row, ahead, best, chosen = table[z, k], future[z], -np.inf, 0
+            for choice in range(len(row)):
+                if row[choice] + ahead[choice] > best:
+                    best, chosen = row[choice] + ahead[choice], choice
+            policy[z, k], rewards[z, k] = chosen, row[chosen]
+    return policy, rewards
+
+
+@kernel
+def search_monotone(
+    tastes: Tastes, output: Floats, kept: Floats, grid: Floats, lowest: Integers, future: Floats
+) -> tuple[Integers, Floats]:
+    """The same by divide and conquer (Gordon and Qiu 2018): a state's choice lies between those of its neighbours.
+
+    It does not stop at the first decline, since on a grid the objective need not have a single peak.
+    """
+    size, stride = len(grid), 1
+    policy, rewards = np.empty(future.shape, np.int32), np.empty(future.shape)
+    while 2 * stride <= size:
+        stride *= 2
+    while stride:
+        for z in range(len(future)):
+            for k in range(stride - 1, size, 2 * stride):
+                first = max(lowest[k], policy[z, k - stride] if k >= stride else 0)
+                last = policy[z, k + stride] if k + stride < size else size - 1
+                best, policy[z, k], rewards[z, k] = -np.inf, first, -np.inf
+                for choice in range(first, last + 1):
+                    reward = _reward(tastes, output[z, k], kept[k] - grid[choice])
+                    if reward == -np.inf:
+                        break
+                    if reward + future[z, choice] > best:
+                        best, policy[z, k], rewards[z, k] = reward + future[z, choice], choice, reward
+        stride //= 2
+    return policy, rewards
+
+
+@vector_kernel
+def follow(discounted: Floats, policy: Integers, rewards: Floats, value: Floats, sweeps: int) -> tuple[Floats, float]:
+    """The value after keeping to a policy for some periods, and its last change. `discounted` is beta times the chain.
+
+    Now and then it adds the constant that the changes are summing to (MacQueen and Porteus), which alters no choice.
+    """
+    shocks, size = value.shape
+    value, future, beta = value.copy(), np.empty((shocks, size)), discounted.sum() / shocks
+    low = high = 0.0
+    for sweep in range(sweeps):
+        for z in range(shocks):
+            for k in range(size):
+                future[z, k] = discounted[z, 0] * value[0, k]
+            for after in range(1, shocks):
+                for k in range(size if discounted[z, after] else 0):
+                    future[z, k] += discounted[z, after] * value[after, k]
+        if (sweeps - 1 - sweep) % _SHIFT_EVERY:
+            for z in range(shocks):
+                for k in range(size):
+                    value[z, k] = rewards[z, k] + future[z, np.uint32(policy[z, k])]
+            continue
+        low, high = np.inf, -np.inf
+        for z in range(shocks):
+            for k in range(size):
+                new = rewards[z, k] + future[z, np.uint32(policy[z, k])]
+                low, high, value[z, k] = min(low, new - value[z, k]), max(high, new - value[z, k]), new
+        if low * high > 0.0:
+            for z in range(shocks):
+                for k in range(size):
+                    value[z, k] += beta / (1 - beta) * (low + high) / 2
+    return value, max(abs(low), abs(high))
+
+
+@kernel
+def spread(chain: Floats, policy: Integers, mass: Floats, sweeps: int) -> tuple[Floats, float]:
+    """The distribution some periods on, and its last change. A tenth stays put in each, so that cycles die out."""
+    shocks, size = mass.shape
+    mass, moved, change = mass.copy(), np.zeros((shocks, size)), 0.0
+    low, high = size, 0
+    for k in range(size):
+        for z in range(shocks):
+            low, high = (min(low, k), k + 1) if mass[z, k] > 0.0 else (low, high)
+    for _ in range(sweeps):
+        first, last, change = low, high, 0.0
+        for z in range(shocks):
+            for k in range(first, last):
+                low, high = min(low, policy[z, k]), max(high, policy[z, k] + 1)
+                for after in range(shocks):
+                    moved[after, policy[z, k]] += chain[z, after] * mass[z, k]
+        for z in range(shocks):
+            for k in range(low, high):
+                change += abs(moved[z, k] - mass[z, k])
+                mass[z, k], moved[z, k] = 0.1 * mass[z, k] + 0.9 * moved[z, k], 0.0
+    return mass, change
+
+
+@kernel
+def _locate(knots: Floats, x: float) -> tuple[int, int, float]:
+    if len(knots) == 1:
+        return 0, 0, 0.0
+    below = min(max(int(np.searchsorted(knots, x)) - 1, 0), len(knots) - 2)
+    return below, below + 1, (x - knots[below]) / (knots[below + 1] - knots[below])
+
+
+@kernel
+def interpolate(grid: Floats, shocks: Floats, table: Floats, k: Floats, z: Floats, chained: bool) -> Floats:
+    """Bilinear, flat beyond the grid and straight beyond the shocks. If `chained`, each result is the next k."""
+    result = np.empty(len(z))
+    for t in range(len(z)):
+        left, right, across = _locate(grid, result[t - 1] if chained and t else k[t])
+        low, high, up = _locate(shocks, z[t])
+        across = min(max(across, 0.0), 1.0)
+        below = table[low, left] + across * (table[low, right] - table[low, left])
+        above = table[high, left] + across * (table[high, right] - table[high, left])
+        result[t] = below + up * (above - below)
+    return result
+
+
+@kernel
+def breed(
+    tastes: Tastes,
+    output: Floats,
+    kept: Floats,
+    grid: Floats,
+    lowest: Integers,
+    parent: tuple[Integers, Floats, Floats],
+    child: tuple[Integers, Floats, Floats],
+    noise: Floats,
+    sizes: tuple[float, float],
+) -> None:
+    """Makes `child` a mutated copy of `parent`. Each is a rule's choices, hours and rewards."""
+    labour = tastes[2] < 1.0
+    for z in range(len(output)):
+        for k in range(len(grid)):
+            choice = min(max(parent[0][z, k] + int(sizes[0] * noise[0, z, k]), 0), len(grid) - 1)
+            hours = min(max(parent[1][z, k] + sizes[1] * noise[1, z, k], 0.0), 1.0) if labour else 1.0
+            if choice == parent[0][z, k] and not labour:
+                reward = parent[2][z, k]
+            else:
+                reward = (
+                    utility(tastes, output[z, k], kept[k] - grid[choice], hours) if choice >= lowest[k] else -np.inf
+                )
+            child[0][z, k], child[1][z, k], child[2][z, k] = choice, hours, reward
+
+
+@kernel
+def compete(policies: Integers, rewards: Floats, future: Floats) -> tuple[Floats, Floats, Floats, Integers]:
+    """Each rule's count of infeasible states and its total value in the rest; each state's best value and rule."""
+    faults, totals = np.zeros(len(policies)), np.zeros(len(policies))
+    value, winners = np.full(future.shape, -np.inf), np.zeros(future.shape, np.int64)
+    for rule in range(len(policies)):
+        for z in range(len(future)):
+            total = 0.0
+            for k in range(future.shape[1]):
+                own = rewards[rule, z, k] + future[z, np.uint32(policies[rule, z, k])]
+                if own == -np.inf:
+                    faults[rule] += 1
+                    continue
+                total += own
+                if own > value[z, k]:
+                    value[z, k], winners[z, k] = own, rule
+            totals[rule] += total
+    return faults, totals, value, winners

@@ -1,0 +1,125 @@
+"""Gomme's evolutionary program, in the order of his Fortran listing."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats, Integers
+from saddlepath.base.errors import Failure, InputError, Status
+from saddlepath.base.fields import flag, integer, real, seed
+from saddlepath.forms import bellman_kernels as kernels
+from saddlepath.forms.bellman import BellmanForm, Discrete
+from saddlepath.forms.method import Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.methods.bellman.grid import GridMethod, warn_at_edges
+
+_FIRST_HOURS, _FIRST_HOURS_IRREVERSIBLE = 0.24, 0.5
+_SAMPLED_STOCKS, _SAMPLED_RULES = 100, 20
+
+
+class _Population:
+    """Rules stay where they are; `ranking` lists them from best to worst."""
+
+    def __init__(self, problem: Discrete, size: int) -> None:
+        self._problem, shape = problem, problem.output.shape
+        # The paper starts every rule at the lowest capital. Where that breaks irreversibility, k' = k does not.
+        staying = bool(problem.lowest.any())
+        policy = np.tile(np.arange(shape[1], dtype=np.int32) * staying, (shape[0], 1))
+        hours = np.full(shape, (_FIRST_HOURS_IRREVERSIBLE if staying else _FIRST_HOURS) if problem.form.labour else 1.0)
+        infeasible = np.isinf(problem.rewards(policy, hours))
+        policy = np.where(infeasible, problem.lowest, policy)
+        hours = np.where(infeasible, problem.hours(policy), hours)
+        self.parts = [np.tile(part, (size, 1, 1)) for part in (policy, hours, problem.rewards(policy, hours))]
+        self.ranking = np.arange(size)
+        self.value: Floats = np.zeros(shape)
+
+    def rule(self, rank: int) -> tuple[Integers, Floats, Floats]:
+        policies, hours, rewards = (part[self.ranking[rank]] for part in self.parts)
+        return policies, hours, rewards
+
+    def generation(self, chance: np.random.Generator, sizes: tuple[float, float], maximising: bool) -> None:
+        problem, half = self._problem, len(self.ranking) // 2
+        for rank in range(half):
+            noise = chance.standard_normal((1 + problem.form.labour, *self.value.shape), dtype=np.float32)
+            kernels.breed(*problem.parts, self.rule(rank), self.rule(rank + half), noise, sizes)
+        faults, totals, self.value, winners = kernels.compete(
+            self.parts[0], self.parts[2], problem.discounted @ self.value
+        )
+        self.ranking = self.ranking[np.lexsort((-totals[self.ranking], faults[self.ranking]))]
+        for part in self.parts if maximising else ():
+            part[self.ranking[half - 1]] = np.take_along_axis(part, winners[None], 0)[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evolutionary(GridMethod):
+    name = "evolutionary"
+    criterion_name = "Mutation size, in grid steps"
+    description = Description(
+        "Evolutionary program",
+        "Searches only among the choices of a small population of rules, which mutate and compete.",
+        (
+            "Replace the worse half of the rules by copies of the better half, with noise added in every state.",
+            "Value each rule in each state as utility plus β E V, and rank the rules by their totals.",
+            "Set V to the best value in each state, and keep the choices that give it as one more rule.",
+            "When the best rule stops changing, halve the noise. Stop once it is far below one grid step.",
+            "Find the value of the best rule, since V itself has not converged.",
+        ),
+        "Gomme (1997), Evolutionary Programming as a Solution Technique for the Bellman Equation.",
+    )
+
+    population: int = integer(20, "Population", "The number of rules; even.", at_least=4, at_most=1000)
+    noise: float = real(None, "First noise σ", "In grid steps. By default a tenth of the grid.", above=0, at_most=1e7)
+    maximising: bool = flag(True, "Maximising rule", "Keep the rule made of each state's best choice. It is essential.")
+    seed: int = seed(0, "Seed", "Draws the mutations.")
+    last_noise: float = real(0.1, "Last noise", "It stops when the noise is no larger.", at_least=1e-6, advanced=True)
+    hours_noise: float = real(0.05, "Noise in hours", "At first; it halves too.", at_least=0, at_most=1, advanced=True)
+    generations: int = integer(
+        50, "Generations", "The most at each level of noise.", at_least=1, at_most=10**5, advanced=True
+    )
+    patience: int = integer(
+        20, "Patience", "Generations without a change that end a level.", at_least=2, at_most=10**5, advanced=True
+    )
+
+    def bytes_per_state(self, points: int) -> float:
+        return super().bytes_per_state(points) + 20 * self.population
+
+    def resolved(self, problem: BellmanForm) -> Self:
+        if self.population % 2:
+            raise InputError(f"population = {self.population} is odd: use an even number.", "population")
+        settings = super().resolved(problem)
+        noise = self.noise or max(settings.points / 10, 1.0)
+        if noise <= self.last_noise:
+            raise InputError(
+                f"The first noise, {noise:g}, must be above last_noise.", "noise" if self.noise else "last_noise"
+            )
+        return replace(settings, noise=noise)
+
+    def steps(self, problem: BellmanForm) -> Steps:
+        discrete, chance = self.begin(problem), np.random.default_rng(self.seed)
+        rules, count, sizes = _Population(discrete, self.population), 0, (self.noise, self.hours_noise)
+        sampled = np.unique(np.linspace(0, self.points - 1, _SAMPLED_STOCKS).astype(int))
+        best: Integers = np.empty(0, np.int32)
+
+        def arrays() -> dict[str, AnyArray]:
+            shown = rules.parts[0][:, :, sampled][rules.ranking[:: -(-self.population // _SAMPLED_RULES)]]
+            hours = {"hours": rules.rule(0)[1].copy()} if problem.labour else {}
+            return {"policy": best, "value": rules.value, "population": shown, "sampled": sampled, **hours}
+
+        while sizes[0] > self.last_noise:
+            unchanged = 1
+            for _ in range(self.generations):
+                rules.generation(chance, sizes, self.maximising)
+                earlier, best = best, rules.rule(0)[0].copy()
+                unchanged, count = unchanged + 1 if np.array_equal(earlier, best) else 0, count + 1
+                yield Step(count, sizes[0], arrays=arrays())
+                if unchanged >= self.patience:
+                    break
+            sizes = sizes[0] / 2, sizes[1] / 2
+        rewards = rules.rule(0)[2]
+        if not np.isfinite(rewards).all():
+            raise Failure(Status.FAILED, "The best rule is infeasible in some states. Raise the lowest capital.")
+        rules.value = discrete.evaluate(best, rewards, rules.value)
+        yield Step(count, 2 * sizes[0], arrays=arrays())
+        warn_at_edges(discrete, best)
+        return f"The noise died out after {count} generations."

@@ -1,0 +1,136 @@
+"""Value iteration and policy iteration, which find the grid's exact optimum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats, Integers
+from saddlepath.base.errors import Failure, Status, counted
+from saddlepath.base.fields import choice, integer, real
+from saddlepath.base.runtime import checkpoint
+from saddlepath.forms import bellman_kernels as kernels
+from saddlepath.forms.bellman import BellmanForm, Discrete
+from saddlepath.forms.method import Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.methods.bellman.grid import GridMethod, warn_at_edges
+
+_HOWARD_STEPS = 50
+_ROWS_AT_ONCE = 64
+_ROUNDING = 32 * np.finfo(float).eps
+
+
+def _full_search(problem: Discrete) -> Callable[[Floats], tuple[Integers, Floats]]:
+    tastes, output, kept, grid, lowest = problem.parts
+    table = np.empty((*output.shape, len(grid)))
+    for z in range(len(output)):
+        for start in range(0, len(grid), _ROWS_AT_ONCE):
+            checkpoint()
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            kernels.fill_rewards(tastes, output[z, rows], kept[rows], grid, lowest[rows], table[z, rows])
+    return lambda value: kernels.search_fully(table, problem.discounted @ value)
+
+
+def _change(new: Floats, old: Floats) -> float:
+    change = float(np.abs(new - old).max())
+    if not np.isfinite(change):
+        raise Failure(Status.DIVERGED, "Utility overflows on this grid. Lower gamma, or raise the lowest capital.")
+    return change
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValueIteration(GridMethod):
+    name = "value-iteration"
+    criterion_name = "Largest change in V"
+    description = Description(
+        "Value iteration",
+        "Applies the Bellman equation on a grid until the value function stops changing.",
+        (
+            "Start from V = 0.",
+            "In each state, choose the capital that maximises utility plus β E V. Full search tries every choice. "
+            "Monotone search tries only those between the choices of the neighbouring states.",
+            "Howard steps: update V for some periods with those choices kept, which is far cheaper than searching.",
+            "Stop when V, not the policy, stops changing: a policy can repeat long before it is right.",
+        ),
+        "Bellman (1957); Howard (1960); Gordon and Qiu (2018), Quantitative Economics 9(2).",
+    )
+
+    search: str = choice(
+        "monotone",
+        "Search",
+        "Both are exact. Full search stores every reward.",
+        {"monotone": "Monotone search", "full": "Full search"},
+    )
+    howard: int = integer(
+        None, "Howard steps", "After each search. By default 50, and none with full search.", at_least=0, at_most=10_000
+    )
+    tolerance: float = real(1e-10, "Tolerance", "On the largest change in V.", above=0, at_most=1, decades=(-12, -2))
+    max_iterations: int = integer(20_000, "Iteration limit", "Of searches.", at_least=1, at_most=10**6, advanced=True)
+
+    def bytes_per_state(self, points: int) -> float:
+        return super().bytes_per_state(points) + 8 * points * (self.search == "full")
+
+    @property
+    def memory_advice(self) -> str:
+        return "Use monotone search, or fewer points." if self.search == "full" else super().memory_advice
+
+    def resolved(self, problem: BellmanForm) -> Self:
+        howard = _HOWARD_STEPS * (self.search != "full") if self.howard is None else self.howard
+        return replace(super().resolved(problem), howard=howard)
+
+    def steps(self, problem: BellmanForm) -> Steps:
+        discrete = self.begin(problem)
+        search = _full_search(discrete) if self.search == "full" else discrete.greedy
+        value: Floats = np.zeros(discrete.output.shape)
+        for iteration in range(1, self.max_iterations + 1):
+            policy, rewards = search(value)
+            earlier, value = value, rewards + np.take_along_axis(discrete.discounted @ value, policy, 1)
+            change = _change(value, earlier)
+            yield Step(iteration, change, arrays={"policy": policy, "value": value})
+            if change <= max(self.tolerance, _ROUNDING * np.abs(value).max()):
+                warn_at_edges(discrete, policy)
+                return f"Converged after {counted(iteration, 'iteration')}."
+            for done in range(0, self.howard, _HOWARD_STEPS):
+                checkpoint()
+                value = kernels.follow(
+                    discrete.discounted, policy, rewards, value, min(self.howard - done, _HOWARD_STEPS)
+                )[0]
+        raise Failure(
+            Status.ITERATION_LIMIT,
+            f"V still changes by {change:.2g} after {self.max_iterations} iterations. Allow more, or use Howard steps.",
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyIteration(GridMethod):
+    name = "policy-iteration"
+    criterion_name = "Largest change in V"
+    description = Description(
+        "Policy iteration",
+        "Finds the value of keeping to a policy for ever, improves the policy, and repeats.",
+        (
+            "Start from the policy that is best if V = 0.",
+            "Find its value, to rounding error.",
+            "In each state, choose the capital that is best given that value, by monotone search.",
+            "Stop when no choice changes. The policy is then exactly optimal on the grid.",
+        ),
+        "Howard (1960), Dynamic Programming and Markov Processes.",
+    )
+
+    max_iterations: int = integer(2000, "Iteration limit", "Of improvements.", at_least=1, at_most=10**6, advanced=True)
+
+    def steps(self, problem: BellmanForm) -> Steps:
+        discrete = self.begin(problem)
+        value: Floats = np.zeros(discrete.output.shape)
+        policy, rewards = discrete.greedy(value)
+        for iteration in range(1, self.max_iterations + 1):
+            earlier, value = value, discrete.evaluate(policy, rewards, value)
+            yield Step(iteration, _change(value, earlier), arrays={"policy": policy, "value": value})
+            kept, (policy, rewards) = policy, discrete.improved(policy, rewards, value)
+            if (policy == kept).all():
+                warn_at_edges(discrete, policy)
+                return f"No choice changed after {counted(iteration, 'iteration')}."
+        raise Failure(
+            Status.ITERATION_LIMIT, f"The policy still changes after {self.max_iterations} iterations. Allow more."
+        )

@@ -1,0 +1,235 @@
+"""The method: perturb the model without its bounds, then impose them by news shocks."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError, Status, counted
+from saddlepath.base.runtime import checkpoint, off_clock, warn
+from saddlepath.forms.equations import EquationForm
+from saddlepath.forms.method import Method, Solution, Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.language.setup import Point
+from saddlepath.methods.bounds.constraints import Unbounded, without_bounds
+from saddlepath.methods.bounds.extended_path import ExtendedPath, Planner
+from saddlepath.methods.bounds.settings import Settings
+from saddlepath.methods.bounds.solution import Responded, Simulated
+from saddlepath.methods.equations.experiment import cholesky
+from saddlepath.methods.equations.first_order import Expansion, Linearised
+from saddlepath.methods.equations.steady import set_up, settle
+from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
+from saddlepath.methods.perturbation.rule import Rule
+from saddlepath.numerics.lcp import milp
+from saddlepath.numerics.lcp.classes import diagnose
+from saddlepath.numerics.lcp.problem import Ending, Problem
+from saddlepath.numerics.lcp.solvers import guesses
+
+_FOCUS_PERIODS = 256
+_MOST_PLANNED_PERIODS = 200
+
+
+class _Trail:
+    """Makes the steps of a run. Its focus is the first period whose forecast breaks a bound, or the first shock."""
+
+    def __init__(self, path: ExtendedPath, shocks: Floats, expansion: Expansion) -> None:
+        self._path, self._shocks, self._levels = path, shocks, expansion.levels
+        self._unbounded = self._levels + sum(path.components)
+        point, self._own = (
+            path.planner.model.point,
+            len(expansion.system.equations.variables) - len(path.planner.model.watched),
+        )
+        self._shared = {
+            "steady_state": point.values[: self._own],
+            "parameters": point.parameters,
+            "shocks": point.shocks,
+        }
+        broken = (path.forecasts(0, _FOCUS_PERIODS) < 0).any(axis=1)
+        self._focus = int((broken if broken.any() else shocks.any(axis=1)).argmax())
+        self._count = 0
+        self.arrays: dict[str, AnyArray] = {}
+        self.values: dict[str, float] = {}
+
+    def _problem(self) -> Problem:
+        return self._path.planner.solver.problem(self._path.forecasts(self._focus, self._focus + 1)[0])
+
+    def _by_constraint(self, values: AnyArray) -> AnyArray:
+        return values.reshape(-1, len(self._path.planner.model.news)).T
+
+    def _planned(self, y: Floats) -> Floats:
+        """Levels if the plan made at the focus is kept, and no later shock comes."""
+        periods, planner = min(len(self._shocks), self._focus + _MOST_PLANNED_PERIODS), self._path.planner
+        levels = self._levels + planner.rule.pruned(
+            self._shocks[:periods] * (np.arange(periods) <= self._focus)[:, None]
+        )
+        levels[self._focus :] += planner.news.effect(y, periods - self._focus)
+        return levels
+
+    def _step(self, levels: Floats, news: Floats, binding: AnyArray, values: dict[str, float]) -> Step:
+        model, self._count = self._path.planner.model, self._count + 1
+        arrays = {
+            "levels": levels.T[: self._own],
+            "unbounded": self._unbounded.T[: self._own],
+            "news": news.T,
+            "binding": binding.T,
+        }
+        if not model.switches:
+            arrays |= {"gaps": levels.T[list(model.watched)], "unbounded_gaps": self._unbounded.T[list(model.watched)]}
+        return Step(self._count, np.nan, values=self.values | values, arrays=self._shared | self.arrays | arrays)
+
+    def guessing(self) -> Iterator[Step]:
+        tried = []
+        for binding, y in guesses(self._problem()):
+            tried.append(self._by_constraint(binding).ravel())
+            self.arrays["guesses"] = np.array(tried)
+            if y is not None:
+                levels = self._planned(y)
+                plan = np.pad(self._by_constraint(y).T, ((self._focus, len(levels)), (0, 0)))[: len(levels)]
+                yield self._step(levels, plan, plan != 0, {"guess": len(tried)})
+
+    def so_far(self) -> Step:
+        path = self._path
+        return self._step(self._unbounded + path.effects, path.news.copy(), path.binding.copy(), {})
+
+    def examine(self, most: int, status: Status) -> None:
+        """Diagnoses M, and lists the solutions of the problem at the focus."""
+        planner, problem = self._path.planner, self._problem()
+        diagnosis = diagnose(problem.square().m)
+        self.values = {name: np.nan if verdict is None else verdict for name, verdict in diagnosis._asdict().items()}
+        self.values["period"] = self._focus + 1
+        self.arrays |= {"m": planner.news.square(), "q": self._by_constraint(problem.square().q)}
+        chosen = planner.solver.solve_each(problem.q[None]) if status is Status.SOLVED else None
+        found = [] if isinstance(chosen, Ending | None) else [chosen[0]]
+        searched = planner.news.horizon if diagnosis.p_matrix or status is Status.NO_SOLUTION else 0
+        if most > 1 and not (searched or self._path.long or status is Status.TIMEOUT):
+            found, searched = milp.listing(problem, planner.settings.omega, len(planner.model.news), found, most)
+        self.values["searched"] = searched
+        if len(found) > 1 and status is Status.SOLVED:
+            warn(
+                f"There are at least {len(found)} equilibria in period {self._focus + 1}. The path follows the first "
+                "one listed; selection and omega choose among them."
+            )
+        if found:
+            self.arrays["equilibrium_news"] = np.array([self._by_constraint(y) for y in found])
+            self.arrays["equilibrium_levels"] = np.array([self._planned(y).T[: self._own] for y in found])
+
+
+def _warn_of_repeats(model: Unbounded, rule: Rule) -> None:
+    advice = "Define it once, as a variable of its own, and use that."
+    for text in model.repeated:
+        warn(f"The same constraint is written twice ({text}), and is treated as one. {advice}")
+    rows = np.column_stack([model.point.values[list(model.watched)], rule.terms["z"][list(model.watched)]])
+    for first, second in itertools.combinations(range(0 if model.switches else len(rows)), 2):
+        if rows[first, 1:].any() and np.allclose(
+            rows[first] / rows[first, 0], rows[second] / rows[second, 0], 1e-9, 1e-12
+        ):
+            warn(
+                f"The same constraint is written twice: the {model.titles[first]} and the {model.titles[second]} bind "
+                f"together, which slows the solvers and can make the news ambiguous. {advice}"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds(Settings, Method[EquationForm]):
+    name = "bounds"
+    form = EquationForm
+    criterion_name = ""
+    description = Description(
+        "News shocks",
+        "Imposes occasionally binding constraints on a perturbation solution, by news that keeps each at its bound.",
+        (
+            "Perturb the model without its bounds. Stack the responses of each bound's gap to news in a matrix M.",
+            "Each period, forecast the gaps without the bounds: this is q.",
+            "Find news y ≥ 0 with q + M y ≥ 0, and y = 0 wherever the gap is positive.",
+            "With cubature, do so for many futures q, and average y.",
+            "Add this period's effect of the news, and go on to the next.",
+        ),
+        "Holden (2016), Computation of solutions to dynamic models with occasionally binding constraints.",
+    )
+
+    @property
+    def yields(self) -> type[Solution]:
+        return Responded if self.responding else Simulated
+
+    def _check(self, model: Unbounded) -> None:
+        if not model.titles:
+            raise InputError("The model has no max, min, abs, mcp tag or occbin constraint. Use method perturbation.")
+        if model.switches and (self.solver in ("milp", "lemke") or self.uncertainty):
+            raise InputError(
+                "These occbin regimes are not a complementarity problem, so they can only be guessed and verified. "
+                "Use solver auto without cubature, or write the bounds with max or min.",
+                "cubature" if self.uncertainty else "solver",
+            )
+
+    def steps(self, problem: EquationForm) -> Steps:
+        setup = set_up(problem)
+        if self.order > 1 or self.uncertainty or self.random or (self.responding and self.impulse != "unit"):
+            setup.require("covariance")
+        if setup.deterministic and not self.shocks:
+            warn("The file's shocks come as surprises here, from the steady state. Method stacked foresees them.")
+        steady = settle(problem.equations, setup.steady)
+        with off_clock():
+            model = without_bounds(problem.equations, steady)
+        self._check(model)
+        require_room(model.system, self.order)
+        covariance, expansion = np.nan_to_num(setup.covariance), Expansion(model.system, model.point)
+        first, factor = Linearised(expansion, setup).solution(), cholesky(covariance)
+        terms = {"z": first.rule}
+        for more in higher_terms(expansion, first, covariance, self.order):
+            terms |= more
+        rule, shocks = Rule(model.system.states, terms), self.scenario(problem, setup, factor)
+        _warn_of_repeats(model, rule)
+
+        path = ExtendedPath(Planner(self, model, first, rule, factor, self.horizon), shocks)
+        trail = _Trail(path, shocks, expansion)
+        if self.solver == "guess-verify" and not model.switches:
+            yield from trail.guessing()
+        failure = None
+        try:
+            for _ in path.run():
+                yield trail.so_far()
+        except Failure as error:
+            checkpoint()  # a run that was stopped, or is out of time, ends at once
+            failure = error
+        if (horizon := path.planner.news.horizon) > self.horizon and not failure:
+            warn(f"A horizon of {self.horizon} periods was too short, and was extended to {horizon}.")
+        if self.responding and not failure:
+            trail.arrays |= self._responses(problem, path, factor)
+        if not model.switches:
+            with off_clock("running checks"):
+                trail.examine(self.equilibria, failure.status if failure else Status.SOLVED)
+        yield trail.so_far()
+        if failure:
+            raise failure
+        return f"Solved. A bound binds in {counted(int(path.binding.any(axis=1).sum()), 'period')} of {self.periods}."
+
+    def _responses(self, problem: EquationForm, main: ExtendedPath, factor: Floats) -> dict[str, Floats]:
+        def deviations(shocks: Floats, done: ExtendedPath | None = None) -> Floats:
+            path = done or ExtendedPath(main.planner, shocks)
+            for _ in () if done else path.run():
+                pass
+            return (sum(path.components) + path.effects).T[: len(problem.equations.variables)]
+
+        responses = {}
+        for at, (name, shocks) in enumerate(self.impulses(problem, factor).items()):
+            try:
+                if at == 0:
+                    baseline = deviations(0 * shocks) if self.order > 1 or self.uncertainty else 0.0
+                responses[f"irf {name}"] = deviations(shocks, None if at else main) - baseline
+            except Failure as failure:
+                checkpoint()
+                warn(f"There is no response to {name}. {failure}")
+                if at == 0:
+                    break
+        return responses
+
+    def solution(self, problem: EquationForm, step: Step) -> Solution:
+        arrays = step.arrays
+        titles = without_bounds(
+            problem.equations, Point(arrays["steady_state"], arrays["shocks"], arrays["parameters"])
+        ).titles
+        return (Responded if self.responding else Simulated)(
+            problem, titles, arrays, step.values, arrays["steady_state"]
+        )

@@ -1,0 +1,167 @@
+"""Dynare's occbin_constraints: equations that switch with a regime.
+
+Most are a complementarity problem in other words, and are handed to its solvers. For the rest, news frees each
+equation that is switched off, and regimes are guessed and verified by the file's own conditions.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError
+from saddlepath.base.runtime import checkpoint
+from saddlepath.language.equations import Equation, Equations
+from saddlepath.language.setup import Point
+from saddlepath.language.statements import VARIABLE
+from saddlepath.numerics.lcp.problem import Ending
+from saddlepath.numerics.roots.system import solve_regular
+from saddlepath.numerics.symbolic.derivatives import Differentiator
+from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of
+from saddlepath.numerics.symbolic.program import evaluate
+
+_MOST_GUESSES = 100
+_SAME = 1e-9
+
+
+class _Variant(NamedTuple):
+    """It replaces the equation that takes news number `news`, in the regimes that `wants` describes."""
+
+    news: int
+    wants: Mapping[int, bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Switches:
+    """The watched variables are each variant's residual, and then the variables `named` in the conditions."""
+
+    variants: Sequence[_Variant]
+    named: Sequence[int]
+    conditions: Sequence[Node]  # to bind and to relax, for each constraint in turn
+    point: Point
+
+    def _verdicts(self, watched: Floats) -> AnyArray:
+        def lookup(symbol: Symbol) -> Floats | float:
+            if symbol.kind != VARIABLE:
+                return self.point.lookup(symbol)
+            return watched[:, len(self.variants) + self.named.index(symbol.place)]
+
+        return evaluate(self.conditions, lookup, len(watched)).T != 0
+
+    def solve(self, q: Floats, m: Floats, horizon: int) -> tuple[Floats, AnyArray] | Ending:
+        """The news, and which constraints bind now. Rows and columns run through the periods in turn."""
+        width, news = len(self.variants) + len(self.named), m.shape[1] // horizon
+        binding, seen = np.zeros((len(q) // width, len(self.conditions) // 2), dtype=bool), set()
+        for _ in range(_MOST_GUESSES):
+            checkpoint()
+            if binding[horizon:].any():
+                return Ending.BEYOND
+            rows, columns = [], []
+            for at, variant in enumerate(self.variants):
+                applies = np.all([binding[:, which] == wanted for which, wanted in variant.wants.items()], axis=0)
+                rows += list(np.flatnonzero(applies) * width + at)
+                columns += list(np.flatnonzero(applies) * news + variant.news)
+            y = np.zeros(m.shape[1])
+            found = solve_regular(m[np.ix_(rows, columns)], -q[rows]) if rows else np.empty(0)
+            if found is None:
+                return Ending.SINGULAR
+            y[columns] = found
+            verdicts = self._verdicts((q + m @ y).reshape(-1, width))
+            following = np.where(binding, ~verdicts[:, 1::2], verdicts[:, ::2])
+            if (following == binding).all():
+                return y, binding[0]
+            seen.add(binding.tobytes())
+            if (binding := following).tobytes() in seen:
+                return Ending.CYCLE
+        return Ending.TOO_LONG
+
+
+def _wants(equation: Equation, names: Sequence[str]) -> dict[int, bool]:
+    tagged = ((name.strip(), word) for word in ("bind", "relax") for name in equation.tags.get(word, "").split(","))
+    return {names.index(name): word == "bind" for name, word in tagged if name}
+
+
+def _row(equations: Equations, variant: Equation) -> int:
+    name = variant.tags.get("name")
+    rows = [at for at, each in enumerate(equations.dynamic) if each.tags.get("name") == name and "relax" in each.tags]
+    if name is None or len(rows) != 1:
+        raise InputError(f"The bind tag of {variant.title} needs one equation with the same name tag and a relax tag.")
+    return rows[0]
+
+
+def _margin(condition: Node) -> Node | None:
+    """Positive where the condition holds."""
+    if condition.op not in ("<", "<=", ">", ">="):
+        return None
+    first, second = condition.arguments
+    return first - second if condition.op[0] == ">" else second - first
+
+
+def _signs(
+    equations: Equations, point: Point, slack: Node, bound: Node, bind: Node, relax: Node
+) -> tuple[float, float] | None:
+    """s and t such that y = s slack and w = t bound, if the conditions say just that w ≥ 0 and y ≥ 0."""
+    margins = _margin(bind), _margin(relax)
+    if margins[0] is None or margins[1] is None:
+        return None
+    nodes, differentiate = [slack, bound, margins[0], margins[1]], Differentiator()
+    symbols = [
+        equations.graph.symbols[bit] for bit in equations.graph.symbols if bit & mask_of(nodes) & equations.moving
+    ]
+    rows = [[node, *(differentiate(node, symbol) for symbol in symbols)] for node in nodes]
+    if mask_of(slope for row in rows[2:] for slope in row[1:]) & equations.moving:
+        return None
+    linear = evaluate([equations.resting(node) for row in rows for node in row], point.lookup).reshape(4, -1)
+    if not np.isfinite(linear).all():
+        return None
+    (_, relax_on_slack), (bind_on_bound, _) = weights = np.linalg.lstsq(linear[:2].T, linear[2:].T)[0]
+    if np.abs(weights.T @ linear[:2] - linear[2:]).max() > _SAME * np.abs(linear[2:]).max():
+        return None
+    t = -np.sign(bind_on_bound)
+    # "relax r > bound" can never hold while r is at the bound. It means the side on which the news raises r.
+    s = -np.sign(relax_on_slack) if abs(relax_on_slack) > _SAME else np.sign(t * linear[0, 1:] @ linear[1, 1:])
+    return (float(s), float(t)) if s and t * linear[1, 0] > 0 else None
+
+
+def rewritten(
+    equations: Equations, point: Point, just_binds: Callable[[str], Failure]
+) -> tuple[list[tuple[Node, str]], list[tuple[int, float]], Switches | None]:
+    """The expressions to watch with their titles, the equations that take news, and the switches if they are needed."""
+    names, conditions = list(equations.constraints), []
+    for name, own in equations.constraints.items():
+        if "bind" not in own:
+            raise InputError(f"The constraint '{name}' has no bind condition. Add one to occbin_constraints.")
+        conditions += [own["bind"], own.get("relax") or _opposite(own["bind"])]
+        margin = _margin(own["bind"])
+        if margin and abs(evaluate([equations.resting(margin)], point.lookup)[0]) < 1e-12 and own["bind"].op[-1] == "=":
+            raise just_binds(f"constraint '{name}'")
+    variants = sorted(equations.binding, key=lambda each: list(_wants(each, names)))
+    rows = [_row(equations, variant) for variant in variants]
+    titles = [f"binding form of {variant.title}" for variant in variants]
+    if [_wants(each, names) for each in variants] == [{at: True} for at in range(len(names))] and len(set(rows)) == len(
+        rows
+    ):
+        signs = [
+            _signs(
+                equations, point, equations.dynamic[row].residual, variant.residual, *conditions[2 * at : 2 * at + 2]
+            )
+            for at, (row, variant) in enumerate(zip(rows, variants, strict=True))
+        ]
+        if len(pairs := [pair for pair in signs if pair]) == len(signs):
+            gaps = [(each.residual * t, title) for each, title, (_, t) in zip(variants, titles, pairs, strict=True)]
+            return gaps, [(row, s) for row, (s, _) in zip(rows, pairs, strict=True)], None
+    symbols = {symbol for condition in conditions for symbol in condition.symbols(equations.moving)}
+    if any(symbol.value.kind != VARIABLE or symbol.value.shift for symbol in symbols):
+        raise InputError("An occbin condition may use only this period's variables. Define a variable for the rest.")
+    named, slots = sorted(symbol.value.place for symbol in symbols), sorted(set(rows))
+    watched = [(variant.residual, title) for variant, title in zip(variants, titles, strict=True)]
+    watched += [(equations.graph.symbol(VARIABLE, at), "condition") for at in named]
+    listed = [_Variant(slots.index(row), _wants(each, names)) for row, each in zip(rows, variants, strict=True)]
+    return watched, [(row, 1.0) for row in slots], Switches(listed, named, conditions, point)
+
+
+def _opposite(condition: Node) -> Node:
+    flipped = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}.get(condition.op)
+    return condition.graph.apply(flipped, *condition.arguments) if flipped else 1 - condition

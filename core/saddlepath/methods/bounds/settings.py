@@ -1,0 +1,171 @@
+"""The settings of the method."""
+
+import functools
+from dataclasses import dataclass, replace
+from typing import Self
+
+from saddlepath.base.errors import InputError
+from saddlepath.base.fields import choice, flag, integer, real
+from saddlepath.base.runtime import off_clock
+from saddlepath.forms.equations import EquationForm
+from saddlepath.methods.equations.experiment import Experiment, file_order, has_variance
+from saddlepath.numerics.cubature import HIGHEST_DEGREE, Cubature, genz_keister, genz_keister_size, monomial, sobol
+from saddlepath.numerics.lcp.solvers import SOLVERS
+
+LONGEST_HORIZON = 512
+_OMEGA, _HORIZON, _LOOKAHEAD, _UNCERTAINTY = 1000.0, 32, 64, 16
+_MOST_NODES = 200_000
+_INTEGRATING = {"cubature": ["monomial", "sparse", "sobol"]}
+_CHOOSING = {"solver": ["auto", "milp"]}
+
+
+def lookahead_for(horizon: int) -> int:
+    return max(_LOOKAHEAD, horizon + horizon // 3)
+
+
+@functools.lru_cache(maxsize=16)
+def _rule(name: str, dimension: int, degree: int, averaged: bool, points: int) -> Cubature:
+    if name == "monomial" or dimension == 0:
+        return monomial(dimension)
+    if name == "sobol":
+        return sobol(dimension, points)
+    if (size := genz_keister_size(dimension, degree)) > _MOST_NODES:
+        raise InputError(
+            f"Degree {degree} in {dimension} dimensions has {size:,} nodes, and the limit is {_MOST_NODES:,}. Lower "
+            "the degree, or the dimensions.",
+            "degree",
+        )
+    return genz_keister(dimension, degree, averaged)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Experiment):
+    solver: str = choice(
+        "auto", "Solver", "The default pivots where that must give the MILP's answer, and otherwise calls it.", SOLVERS
+    )
+    order: int = integer(None, "Order", "Of the perturbation. By default the file's.", at_least=1, at_most=3)
+    cubature: str = choice(
+        None,
+        "Cubature",
+        "The rule that averages the news over future shocks. Without one, nobody expects to meet the bound again.",
+        {"none": "No cubature", "monomial": "Monomial", "sparse": "Genz-Keister", "sobol": "Sobol"},
+    )
+    uncertainty: int = integer(
+        None,
+        "Uncertainty S",
+        "Periods of future shocks that it averages over.",
+        at_least=0,
+        at_most=200,
+        when=_INTEGRATING,
+    )
+    degree: int = integer(
+        5, "Degree", "Of the Genz-Keister rule; odd.", at_least=1, at_most=HIGHEST_DEGREE, when={"cubature": ["sparse"]}
+    )
+    points: int = integer(
+        63,
+        "Points",
+        "Of the Sobol rule; one less than a power of 2.",
+        at_least=1,
+        at_most=2**17 - 1,
+        when={"cubature": ["sobol"]},
+    )
+    selection: str = choice(
+        None,
+        "Selection",
+        "Among several solutions: the earliest to leave the bound, or omega's choice. The latter if omega is changed.",
+        {"earliest": "Earliest escape", "full": "Full horizon"},
+        when=_CHOOSING,
+    )
+    omega: float = real(
+        _OMEGA,
+        "Omega ω",
+        "The solution minimises max(|y|, |w| / ω): a large ω favours little news, a small one a calm variable.",
+        at_least=1e-6,
+        at_most=1e6,
+        decades=(-3, 3),
+        when=_CHOOSING,
+    )
+    horizon: int = integer(
+        _HORIZON,
+        "Horizon T",
+        "Periods ahead in which a bound may bind. It is extended if it proves too short.",
+        at_least=1,
+        at_most=LONGEST_HORIZON,
+        advanced=True,
+    )
+    lookahead: int = integer(
+        None, "Lookahead H", "Periods ahead in which the bounds are checked.", at_least=1, at_most=2000, advanced=True
+    )
+    equilibria: int = integer(
+        5,
+        "Equilibria",
+        "The most that are listed for the first shock. 1 skips the search.",
+        at_least=1,
+        at_most=50,
+        advanced=True,
+    )
+    time_limit: float = real(30.0, "MILP time limit", "Seconds for each problem.", above=0, at_most=1e6, advanced=True)
+    adaptive: float = real(
+        0.0,
+        "Adaptive tolerance",
+        "Stop raising the degree once the news changes by less than this share of itself. 0 never stops early.",
+        at_least=0,
+        at_most=1,
+        advanced=True,
+        when={"cubature": ["sparse"]},
+    )
+    averaged: bool = flag(
+        False,
+        "Average degrees",
+        "Average each degree with the one below.",
+        advanced=True,
+        when={"cubature": ["sparse"]},
+    )
+    dimensions: int = integer(
+        128,
+        "Dimensions",
+        "The most directions to integrate over.",
+        at_least=1,
+        at_most=1000,
+        advanced=True,
+        when=_INTEGRATING,
+    )
+    covariance_order: int = integer(
+        1,
+        "Covariance order",
+        "Of the future's covariance; 2 needs order 2 or 3.",
+        at_least=1,
+        at_most=2,
+        advanced=True,
+        when=_INTEGRATING,
+    )
+
+    def resolved(self, problem: EquationForm) -> Self:
+        setup = problem.outline
+        name = self.cubature or ("monomial" if self.uncertainty else "none")
+        uncertainty = 0 if name == "none" else _UNCERTAINTY if self.uncertainty is None else self.uncertainty
+        order = self.order or file_order(setup)
+        if uncertainty and not has_variance(setup):
+            raise InputError("No shock has a variance to integrate over. Give one in a shocks block.", "cubature")
+        if self.degree % 2 == 0:
+            raise InputError(f"degree = {self.degree} is even: use an odd degree, such as {self.degree + 1}.", "degree")
+        if self.points & (self.points + 1):
+            nearest = 2 ** self.points.bit_length() - 1
+            raise InputError(f"points = {self.points} is not one less than a power of 2: use {nearest}, say.", "points")
+        if self.covariance_order > order:
+            raise InputError("covariance_order = 2 needs order 2 or 3.", "covariance_order")
+        if self.lookahead and self.lookahead < self.horizon:
+            raise InputError(f"lookahead must be at least the horizon, {self.horizon}.", "lookahead")
+        own = min(int(setup.options.get("simul_check_ahead_periods", 0)), 2000)
+        return replace(
+            self.with_experiment(problem),
+            order=order,
+            cubature=name,
+            uncertainty=uncertainty,
+            selection=self.selection or ("earliest" if self.omega == _OMEGA else "full"),
+            lookahead=self.lookahead or max(lookahead_for(max(self.horizon, uncertainty)), own),
+        )
+
+    def rule(self, dimension: int) -> Cubature:
+        with off_clock("loading"):
+            return _rule(self.cubature, dimension, self.degree, self.averaged, self.points)

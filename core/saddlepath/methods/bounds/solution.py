@@ -1,0 +1,73 @@
+"""A step of the method as something to look at."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.forms.bounded import Bounded, Equilibrium, consequences
+from saddlepath.forms.equations import EquationForm, Responses
+from saddlepath.numerics.lcp.classes import Diagnosis
+
+
+def _periods(binding: AnyArray) -> list[list[int]]:
+    return [(np.flatnonzero(own) + 1).tolist() for own in binding]
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated(Bounded):
+    form: EquationForm
+    titles: Sequence[str]
+    arrays: Mapping[str, AnyArray]
+    values: Mapping[str, float]
+    steady_state: Floats
+
+    def paths(self) -> Floats:
+        return self.arrays["levels"]
+
+    def part(self, name: str) -> AnyArray | None:
+        return self.arrays.get(name)
+
+    def diagnosis(self) -> Diagnosis | None:
+        found = [self.values[name] for name in Diagnosis._fields if name in self.values]
+        return Diagnosis(*(None if np.isnan(each) else bool(each) for each in found)) if found else None
+
+    @property
+    def searched(self) -> int:
+        return int(self.values.get("searched", 0))
+
+    def equilibria(self) -> list[Equilibrium]:
+        parts = (self.arrays.get(name, ()) for name in ("equilibrium_news", "equilibrium_levels"))
+        return [Equilibrium(*each) for each in zip(*parts, strict=True)]
+
+    def results(self) -> dict[str, Any]:
+        by_variable, arrays = self.form.by_variable, self.arrays
+        results: dict[str, Any] = {
+            "steady_state": by_variable(self.steady_state),
+            "paths": by_variable(self.paths()),
+            "unbounded_paths": by_variable(arrays["unbounded"]),
+            "constraints": self.titles,
+            "periods_at_bound": _periods(arrays["binding"]),
+            "news": arrays["news"],
+        }
+        if diagnosis := self.diagnosis():
+            results["diagnosis"] = diagnosis._asdict() | {
+                "meaning": " ".join(text for _, _, text in consequences(diagnosis))
+            }
+            results["problem"] = {"period": int(self.values["period"]), "q": arrays["q"].ravel(), "M": arrays["m"]}
+            results["periods_searched"] = self.searched
+            results["equilibria"] = [
+                {"periods_at_bound": _periods(each.news > 0), "y": each.news.ravel(), "paths": by_variable(each.levels)}
+                for each in self.equilibria()
+            ]
+        return results
+
+
+class Responded(Simulated, Responses):
+    def responses(self) -> dict[str, Floats]:
+        return {name: self.arrays[f"irf {name}"] for name in self.form.equations.shocks if f"irf {name}" in self.arrays}
+
+    def results(self) -> dict[str, Any]:
+        return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}

@@ -1,0 +1,143 @@
+"""The shocks under which a stochastic solution is shown. Methods that share these settings meet the same shocks."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.errors import InputError, unknown_name
+from saddlepath.base.fields import FileText, choice, flag, real, seed, text
+from saddlepath.base.limits import require_memory
+from saddlepath.forms.equations import EquationForm
+from saddlepath.language import keywords
+from saddlepath.language.setup import Setup, shock_levels
+from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, padded, periods_field, shocks_field
+
+RESPONSE_PERIODS = 40
+MOST_DRAWS_BY_DEFAULT = 10_000
+HIGHEST_ORDER = 3
+_RANDOM_PERIODS = 1100
+
+
+def impulse_field(**options: Any) -> Any:
+    return choice(
+        None,
+        "Impulse",
+        "One standard deviation of a shock, with those correlated with it as in Dynare; or the shock alone equal to 1.",
+        {"deviation": "One standard deviation", "unit": "Unit"},
+        **options,
+    )
+
+
+def size_field(**options: Any) -> Any:
+    help = "Multiplies the impulse or the given shocks, in every run. It leaves expected future shocks as they are."
+    return real(1.0, "Shock size", help, at_least=-1e6, at_most=1e6, slider=(-10, 10), **options)
+
+
+def stochastic_options(setup: Setup) -> dict[str, float]:
+    return dict(setup.options) if setup.command in keywords.STOCHASTIC else {}
+
+
+def file_order(setup: Setup) -> int:
+    return int(
+        np.clip(stochastic_options(setup).get("order", 1 + (setup.command in keywords.STOCHASTIC)), 1, HIGHEST_ORDER)
+    )
+
+
+def has_variance(setup: Setup) -> bool:
+    return bool((np.diag(setup.covariance) > 0).any()) or "covariance" in setup.faults
+
+
+def cholesky(covariance: Floats) -> Floats:
+    factor, active = np.zeros_like(covariance), np.ix_(*[np.diag(covariance) > 0] * 2)
+    for nudge in (1e-15, 0.0):  # perfectly correlated shocks need the nudge
+        with suppress(np.linalg.LinAlgError):
+            factor[active] = np.linalg.cholesky(covariance[active] + nudge * np.diag(np.diag(covariance[active])))
+    if not np.allclose(factor @ factor.T, covariance, rtol=1e-6, atol=1e-12 * np.abs(covariance).max(initial=0)):
+        raise InputError("The shocks' covariance matrix is not positive semidefinite. Check the shocks block.")
+    return factor
+
+
+def random_shocks(seed: int, periods: int, factor: Floats) -> Floats:
+    return np.random.default_rng(seed).standard_normal((periods, len(factor))) @ factor.T
+
+
+def file_surprises(setup: Setup, periods: int) -> Floats:
+    setup.require("moves")
+    calm = np.zeros(len(setup.covariance))
+    return (
+        shock_levels(setup.surprises or setup.transition.moves, calm, setup.steady.shocks, periods)[1:-1]
+        - setup.steady.shocks
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """Given shocks, else random ones, else the file's own, else an impulse."""
+
+    size: float = size_field(when={"random": [False]})
+    periods: int = periods_field("Length of the simulation or the response. By default the file's.")
+    shocks: FileText | None = shocks_field("They come as surprises.")
+    random: bool = flag(
+        None, "Random shocks", "Simulate with random shocks. On if the file's command does.", when={"shocks": [None]}
+    )
+    impulse: str = impulse_field(advanced=True, when={"random": [False], "shocks": [None]})
+    shock: str | None = text(
+        "Impulse in",
+        "The shock whose response is given as the path. By default the first.",
+        advanced=True,
+        when={"random": [False], "shocks": [None]},
+    )
+    seed: int = seed(0, "Seed", "Draws the random shocks.", when={"random": [True]})
+    responding: bool = False
+
+    def with_experiment(self, form: EquationForm) -> Self:
+        setup, given, names = form.outline, given_shocks(self.shocks, form), form.equations.shocks
+        options = stochastic_options(setup)
+        asked = bool(options.get("periods")) and has_variance(setup) if self.random is None else self.random
+        random = asked and given is None
+        responding = not (
+            given is not None or random or setup.surprises or (setup.deterministic and setup.transition.moves)
+        )
+        if not names:
+            raise InputError("The model has no shocks. Declare one with varexo, or use method stacked.")
+        if self.shock is not None and self.shock not in names:
+            raise unknown_name("shock", self.shock, names, "shock")
+        if (random or (responding and self.impulse == "deviation")) and not has_variance(setup):
+            raise InputError("No shock has a variance. Give one in a shocks block.", "random" if random else "impulse")
+        if given is not None:
+            own: float = len(given) if len(given) > 1 else RESPONSE_PERIODS
+        elif random:
+            own = min(options.get("periods") or _RANDOM_PERIODS, MOST_DRAWS_BY_DEFAULT)
+        else:
+            own = (
+                options.get("irf", 0)
+                if responding
+                else setup.options.get("simul_periods") or setup.options.get("periods", 100)
+            )
+        periods = self.periods or int(np.clip(own, 0, MAX_PERIODS)) or RESPONSE_PERIODS
+        size = 400 * len(form.equations.variables) * periods * (len(names) if responding else 1)
+        require_memory(size, "This simulation", "Use fewer periods.", "periods")
+        impulse = self.impulse or ("deviation" if has_variance(setup) else "unit")
+        return replace(self, periods=periods, random=random, impulse=impulse, responding=responding)
+
+    def impulses(self, form: EquationForm, factor: Floats) -> dict[str, Floats]:
+        """The shocks of each response, a row for each period, with the one for the path first."""
+        columns = np.eye(len(factor)) if self.impulse == "unit" else factor
+        named = {name: column for name, column in zip(form.equations.shocks, columns.T, strict=True) if column.any()}
+        if self.shock is not None and self.shock not in named:
+            raise InputError(f"The shock {self.shock} has no variance. Use impulse = unit.", "shock")
+        order = sorted(named, key=lambda name: name != self.shock)
+        return {name: padded(self.size * named[name][None], self.periods) for name in order}
+
+    def scenario(self, form: EquationForm, setup: Setup, factor: Floats) -> Floats:
+        """A row for each period."""
+        if (given := given_shocks(self.shocks, form)) is not None:
+            return self.size * padded(given, self.periods)
+        if self.random:
+            return random_shocks(self.seed, self.periods, factor)
+        if self.responding:
+            return next(iter(self.impulses(form, factor).values()))
+        return self.size * file_surprises(setup, self.periods)

@@ -1,0 +1,115 @@
+"""The global solution that judges other methods on a planner's problem, as a run of its own."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.fields import integer, real
+from saddlepath.base.runtime import checkpoint, warn
+from saddlepath.forms.equations import EquationForm, Paths, Responses
+from saddlepath.forms.method import Method, Solution, Step, Steps
+from saddlepath.forms.model import Description
+from saddlepath.forms.planning import STATE_POINTS, STOCK_POINTS, TOLERANCE, PlanningForm, Table, iterate
+from saddlepath.methods.equations.experiment import Experiment, cholesky
+
+_KEPT_EVERY = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated(Paths):
+    form: EquationForm
+    table: Table
+    shocks: Floats
+    steady_state: Floats
+
+    def _simulate(self, shocks: Floats) -> Floats:
+        planner, names = self.table.planner, self.form.equations.variables
+        levels, paths = self.form.by_variable(self.steady_state[:, None]), np.empty((len(names), len(shocks)))
+        for period, shock in enumerate(shocks):
+            checkpoint()
+            state = planner.mean + planner.rho * (levels[planner.driver] - planner.mean) + planner.sig * shock
+            levels = self.table.decide(state, levels[planner.stock])
+            paths[:, period] = [levels[name][0] for name in names]
+        for name, grid in zip((planner.driver, planner.stock), self.table.grids(), strict=True):
+            if not grid[0] - 1e-9 <= paths[names.index(name)].min() <= paths[names.index(name)].max() <= grid[-1]:
+                warn(f"{name} leaves the grid, where the solution is only extrapolated. Try smaller shocks.")
+        return paths
+
+    def paths(self) -> Floats:
+        return self._paths
+
+    @functools.cached_property
+    def _paths(self) -> Floats:
+        return self._simulate(self.shocks)
+
+    def results(self) -> dict[str, Any]:
+        return {"steady_state": self.form.by_variable(self.steady_state), "paths": self.form.by_variable(self.paths())}
+
+
+class Responded(Simulated, Responses):
+    def responses(self) -> dict[str, Floats]:
+        return {self.form.equations.shocks[0]: self.paths() - self._baseline}
+
+    @functools.cached_property
+    def _baseline(self) -> Floats:
+        return self._simulate(0 * self.shocks)
+
+    def results(self) -> dict[str, Any]:
+        return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FineGrid(Experiment, Method[PlanningForm]):
+    name = "fine-grid"
+    form = PlanningForm
+    criterion_name = "Change in marginal value"
+    description = Description(
+        "Fine grid",
+        "Solves a planner's problem globally. At its default grid it is the yardstick for the other methods.",
+        (
+            "Lay a uniform grid over the stock, and over four standard deviations of the exogenous state.",
+            "Start from the marginal value of the stock without the bounds.",
+            "Take its expectation exactly, as that of a piecewise linear function of a normal variable.",
+            "Find the best choice at each point, bounds included, and the marginal value that follows.",
+            "Repeat until that stops changing, first on a coarser grid.",
+        ),
+        "After Holden (2016), appendices F and G.",
+    )
+
+    points: int = integer(STOCK_POINTS, "Stock points", "Of the grid.", at_least=16, at_most=8192)
+    state_points: int = integer(STATE_POINTS, "State points", "Of the grid.", at_least=8, at_most=1024)
+    tolerance: float = real(
+        TOLERANCE,
+        "Tolerance",
+        "On the change in marginal value.",
+        at_least=1e-13,
+        at_most=0.1,
+        decades=(-12, -3),
+        advanced=True,
+    )
+
+    @property
+    def yields(self) -> type[Solution]:
+        return Responded if self.responding else Simulated
+
+    def resolved(self, problem: PlanningForm) -> Self:
+        return self.with_experiment(problem.equations)
+
+    def steps(self, problem: PlanningForm) -> Steps:
+        for count, (table, change) in enumerate(
+            iterate(problem.planner, (self.state_points, self.points), self.tolerance), 1
+        ):
+            kept = count % _KEPT_EVERY == 1 or change <= self.tolerance
+            yield Step(count, change, arrays={"expected": table.expected} if kept else {})
+        return f"Converged after {count} iterations."
+
+    def solution(self, problem: PlanningForm, step: Step) -> Solution:
+        form, setup = problem.equations, problem.equations.outline
+        shocks, table = (
+            self.scenario(form, setup, cholesky(setup.covariance)),
+            Table(problem.planner, step.arrays["expected"]),
+        )
+        return (Responded if self.responding else Simulated)(form, table, shocks, setup.steady.values)

@@ -1,0 +1,179 @@
+"""Models with occasionally binding constraints, and the true solutions of Holden's three."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.fields import real
+from saddlepath.forms.equations import Yardstick
+from saddlepath.forms.planning import Choice, Planner
+from saddlepath.models.model_file import built_in
+from saddlepath.numerics.interpolation import interpolate_rows
+from saddlepath.numerics.symbolic.operations import FUNCTIONS
+
+_NEWTON_STEPS = 8
+
+
+def _parameter(label: str, help: str, **limits: float) -> Any:
+    return real(None, label, help, **limits)
+
+
+@dataclass(frozen=True)
+class _Shared:
+    betta: float = _parameter("Discount factor β", "Weight on next period's utility.", above=0, below=1)
+    rho: float = _parameter("Persistence ρ", "Of the exogenous state.", above=-1, below=1)
+    sig: float = _parameter("Shock size σ", "Standard deviation of its innovation.", above=0, at_most=1)
+
+
+@dataclass(frozen=True)
+class BoundedGrowth(_Shared, Yardstick):
+    variable, driver = "r", "g"
+
+    gam: float = _parameter("Risk aversion γ", "Curvature of utility.", above=0)
+    gbar: float = _parameter("Mean growth ḡ", "Without the bound.")
+
+    def exact(self, now: Mapping[str, Floats], before: Mapping[str, Floats]) -> Floats:
+        normal, mean = FUNCTIONS["normcdf"], (1 - self.rho) * self.gbar + self.rho * now["g"]
+        growing = normal(mean / self.sig - self.gam * self.sig) * np.exp(
+            (self.gam * self.sig) ** 2 / 2 - self.gam * mean
+        )
+        return -np.log(self.betta * (normal(-mean / self.sig) + growing))
+
+    def at_bound(self, now: Mapping[str, Floats]) -> AnyArray:
+        return np.abs(now["g"]) <= 1e-12
+
+
+@dataclass(frozen=True)
+class CapitalFloor(_Shared, Planner):
+    """Everything but the marginal value is in logs."""
+
+    variable, driver, stock = "c", "a", "k"
+
+    alph: float = _parameter("Capital share α", "Exponent on capital in production.", above=0, below=1)
+    nu: float = _parameter("Labour curvature ν", "Inverse of the Frisch elasticity.", at_least=0)
+    theta: float = _parameter("Floor θ", "The least share of its capital that the economy must keep.", above=0, below=1)
+
+    @functools.cached_property
+    def _free_hours(self) -> float:
+        return np.log((1 - self.alph) / (1 - self.alph * self.betta)) / (1 + self.nu)
+
+    def stock_range(self) -> tuple[float, float]:
+        alph, rho = self.alph, self.rho
+        centre = self._free_hours + np.log(alph * self.betta) / (1 - alph)
+        deviation = self.sig * np.sqrt((1 + alph * rho) / ((1 - alph * rho) * (1 - alph**2) * (1 - rho**2)))
+        return centre - 16 * deviation, centre + 16 * deviation
+
+    def first_guess(self, state: Floats, stock: Floats) -> Floats:
+        return self.alph / (1 - self.alph * self.betta) * np.exp(-stock)
+
+    def _output(self, state: Floats, stock: Floats, c: Floats) -> Floats:
+        """With hours at their optimum for that consumption."""
+        alph, nu = self.alph, self.nu
+        return ((1 + nu) * (state + alph * stock) + (1 - alph) * (np.log(1 - alph) - c)) / (nu + alph)
+
+    def chooser(self, state: Floats, stock: Floats, grid: Floats) -> Callable[[Floats], Choice]:
+        alph, nu, floor = self.alph, self.nu, np.log(self.theta) + stock
+        # Consumption with capital at its floor. The budget is convex in it, so Newton's method cannot fail.
+        most = np.log(1 - alph * self.betta) + state + alph * stock + (1 - alph) * self._free_hours
+        for _ in range(_NEWTON_STEPS):
+            spent = np.logaddexp(most, floor)
+            most = most - (spent - self._output(state, stock, most)) / (np.exp(most - spent) + (1 - alph) / (nu + alph))
+        marginal_at_most, chosen = np.exp(-most), np.exp(grid)
+
+        def choose(expected: Floats) -> Choice:
+            wanted = np.where(expected > 0, expected, np.nan)  # beyond that, more capital is a burden
+            c_free, y_free = -np.log(wanted), np.log(1 / wanted + chosen)
+            held = (((nu + alph) * y_free - (1 - alph) * (np.log(1 - alph) - c_free)) / (1 + nu) - state) / alph
+            lam = np.maximum(marginal_at_most - interpolate_rows(floor, grid, expected), 0)
+            c = np.where(lam > 0, most, np.fmin(interpolate_rows(stock, held, c_free), most))
+            y = self._output(state, stock, c)
+
+            def levels() -> dict[str, Floats]:
+                hours = (np.log(1 - alph) + y - c) / (1 + nu)
+                return {"a": state + 0 * c, "y": y, "c": c, "k": np.log(np.exp(y) - np.exp(c)), "l": hours, "lam": lam}
+
+            return Choice(alph * np.exp(y - c - stock) - self.theta * lam, levels)
+
+        return choose
+
+
+@dataclass(frozen=True)
+class BorrowingLimit(_Shared, Planner):
+    variable, driver, stock = "x", "a", "b"
+
+    mu: float = _parameter("Mean income μ", "Without its floor.", above=0, below=1)
+    ymin: float = _parameter(
+        "Income floor", "It also limits debt, whose interest must always be payable.", above=0, below=1
+    )
+    R: float = _parameter("Gross interest R", "By default 1/β.", above=1)
+    phi: float = _parameter("Cost of bonds φ", "By default R − 1.", above=0)
+
+    @property
+    def mean(self) -> float:
+        return self.mu
+
+    def stock_range(self) -> tuple[float, float]:
+        """The paper's upper end is 7.5."""
+        return -self.ymin / (self.R - 1), 0.3 * self.ymin / (self.R - 1) * max(1, self.sig / 0.05)
+
+    def first_guess(self, state: Floats, stock: Floats) -> Floats:
+        return self.R * np.maximum(1 - self.mu - (state - self.mu) / 2 - stock / 10, 0)
+
+    def chooser(self, state: Floats, stock: Floats, grid: Floats) -> Callable[[Floats], Choice]:
+        cash = self.R * stock + np.maximum(self.ymin, state)
+
+        def choose(expected: Floats) -> Choice:
+            worth = expected - self.phi * grid  # the multiplier at which each holding is chosen
+            needed = grid + np.maximum(1 - worth, 0)
+            sated = interpolate_rows(np.zeros((len(state), 1)), -worth, grid)  # beyond it, income is thrown away
+            b = np.clip(interpolate_rows(cash, needed, grid), grid[0], np.maximum(sated, grid[0]))
+            lam = np.maximum(np.where(cash < needed[:, :1], 1 - (cash - b), interpolate_rows(cash, needed, worth)), 0)
+            return Choice(self.R * lam, lambda: {"a": state + 0 * b, "b": b, "x": cash - b, "lam": lam})
+
+        return choose
+
+
+BOUNDED = (
+    built_in(
+        "bounded-growth",
+        "Growth that cannot be negative",
+        "An endowment economy whose growth is bounded below by zero. The interest rate has a closed form.",
+        "Holden (2016), section 4.2.",
+        BoundedGrowth,
+    ),
+    built_in(
+        "capital-floor",
+        "A floor under capital",
+        "Capital wears out fully, but may not fall below θ times its last level. Without that floor the model is "
+        "log-linear, so every error comes from the bound.",
+        "Holden (2016), section 4.3.",
+        CapitalFloor,
+    ),
+    built_in(
+        "borrowing-limit",
+        "A borrowing limit",
+        "A small open economy that is linear apart from four bounds: on income, debt, consumption and disposal.",
+        "Holden (2016), section 4.4.",
+        BorrowingLimit,
+    ),
+    built_in(
+        "nk-zlb",
+        "The zero lower bound",
+        "The three-equation New Keynesian model with a floor under the interest rate. Its solution is unique.",
+    ),
+    built_in(
+        "nk-growth-rule",
+        "The zero lower bound, with a rule on growth",
+        "The interest rate responds to output growth. Some shocks then have two equilibria, and others none.",
+        "After Brendon, Paustian and Yates (2013).",
+    ),
+    built_in(
+        "nk-inertial",
+        "The zero lower bound, with inertia",
+        "Habits, indexation and a smoothed rule. Guess-and-verify cycles on it, though there are two equilibria.",
+    ),
+)

@@ -1,0 +1,46 @@
+"""Piecewise linear functions, continued straight beyond their ends."""
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.compiled import kernel
+
+
+@kernel
+def _interpolate_rows(x: Floats, knots: Floats, values: Floats) -> Floats:
+    result = np.empty(x.shape)
+    for row in range(len(x)):
+        last, at = knots.shape[1] - 2, 0
+        while last > 0 and not knots[row, last + 1] < np.inf:
+            last -= 1
+        for column in range(x.shape[1]):
+            while at < last and knots[row, at + 1] < x[row, column]:
+                at += 1
+            share = (x[row, column] - knots[row, at]) / (knots[row, at + 1] - knots[row, at])
+            result[row, column] = values[row, at] + share * (values[row, at + 1] - values[row, at])
+    return result
+
+
+def interpolate_rows(x: Floats, knots: Floats, values: Floats) -> Floats:
+    """A function for each row. `x` and `knots` rise along it; knots at its end that are not finite are unused."""
+    rows = np.broadcast_shapes(*(np.shape(np.atleast_2d(each))[:1] for each in (x, knots, values)))
+    whole = (np.broadcast_to(each, (*rows, each.shape[-1])) for each in (x, knots, values))
+    return _interpolate_rows(*(np.require(each, float, ["C", "W"]) for each in whole))
+
+
+def between_rows(grid: Floats, table: Floats, x: Floats) -> Floats:
+    """The rows of `table`, which belong to the points of a uniform grid, at each of `x`."""
+    place = (x - grid[0]) / (grid[1] - grid[0])
+    below = np.clip(np.nan_to_num(place), 0, len(grid) - 2).astype(int)
+    return table[below] + (place - below)[:, None] * (table[below + 1] - table[below])
+
+
+def normal_weights(grid: Floats, means: Floats, deviation: float) -> Floats:
+    """W @ values is the exact mean of their interpolant on a uniform grid, under each normal distribution."""
+    from scipy.special import ndtr
+
+    step = grid[1] - grid[0]
+    gaps = (means[:, None] - grid[1:-1]) / deviation
+    ramps = deviation * (gaps * ndtr(gaps) + np.exp(-(gaps**2) / 2) / np.sqrt(2 * np.pi))  # E max(x − knot, 0)
+    ramps = np.column_stack([means - grid[0] + step, means - grid[0], ramps, np.zeros((len(means), 2))])
+    return np.diff(ramps, 2, axis=1) / step

@@ -1,0 +1,71 @@
+"""HiGHS, driven directly so that a long search shows its progress and can be stopped."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.runtime import checkpoint, current_monitor, off_clock
+
+# At the default tolerances a solution with |y| over 10⁴ |q| is missed.
+_OPTIONS = {
+    "output_flag": False,
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+}
+_QUIET_SECONDS = 0.5
+
+
+class LinearProgram(NamedTuple):
+    """Minimise cost @ x with matrix @ x ≤ limits and lower ≤ x ≤ upper; the entries `whole` are integers."""
+
+    cost: Floats
+    matrix: Any
+    limits: Floats
+    lower: Floats
+    upper: Floats
+    whole: range = range(0)
+
+
+class Answer(NamedTuple):
+    """`x` is the best point found, if any. Unless `finished`, there may be a better one."""
+
+    x: Floats | None
+    finished: bool
+
+
+def minimise(program: LinearProgram, seconds: float) -> Answer:
+    with off_clock("loading HiGHS"):
+        import highspy
+        from scipy.sparse import csc_array
+
+    monitor, highs, matrix = current_monitor(), highspy.Highs(), csc_array(program.matrix)
+    for name, value in (_OPTIONS | {"time_limit": max(seconds, 1e-3)}).items():
+        highs.setOptionValue(name, value)
+    model: Any = highspy.HighsLp()
+    model.num_row_, model.num_col_ = matrix.shape
+    model.col_cost_, model.col_lower_, model.col_upper_ = program.cost, program.lower, program.upper
+    model.row_lower_, model.row_upper_ = np.full(len(program.limits), -np.inf), program.limits
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    kinds = highspy.HighsVarType
+    model.integrality_ = [kinds.kInteger if at in program.whole else kinds.kContinuous for at in range(matrix.shape[1])]
+    highs.passModel(model)
+
+    def look_in(event: Any) -> None:
+        if event.data_out.running_time > _QUIET_SECONDS:
+            monitor.activity = f"running MILP, {event.data_out.running_time:.0f} of {seconds:.0f} s"
+        event.interrupt(monitor.over)
+
+    highs.cbMipInterrupt.subscribe(look_in)
+    activity = monitor.activity
+    highs.run()
+    monitor.activity = activity
+    checkpoint()
+    solution, statuses = highs.getSolution(), highspy.HighsModelStatus
+    status = highs.getModelStatus()
+    found = solution.value_valid and status != statuses.kInfeasible
+    return Answer(np.array(solution.col_value) if found else None, status in (statuses.kOptimal, statuses.kInfeasible))

@@ -1,0 +1,129 @@
+"""The problem as a mixed-integer linear program (Holden 2016, Problem 5).
+
+With q scaled to a largest entry of 1: maximise α subject to 0 ≤ ŷ ≤ z and 0 ≤ α q + M ŷ ≤ ω (1 − z), for binary z.
+Then y = ŷ / α is the solution that minimises max(|y|, |w| / ω), and α = 0 shows that there is none.
+"""
+
+import itertools
+import time
+from collections.abc import Iterator, Sequence
+from types import ModuleType
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.numerics.convex import with_cvxpy
+from saddlepath.numerics.lcp.highs import LinearProgram, minimise
+from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
+
+_NO_SOLUTION = 1e-13
+_MOST_REJECTED = 60
+_LISTING_SECONDS, _FIRST_LISTED_PERIODS = 2.0, 8
+
+
+def deadline(seconds: float) -> float:
+    """The time by which a search must end, counted from once its libraries are loaded."""
+    with_cvxpy(lambda _: None)
+    return time.monotonic() + seconds
+
+
+def _program(problem: Problem, omega: float) -> LinearProgram:
+    size = problem.size
+    q = np.where(np.abs(problem.q) > problem.floor, problem.q, 0.0) / np.abs(problem.q).max()
+
+    def build(cp: ModuleType) -> LinearProgram:
+        x = cp.Variable(2 * size + 1)
+        alpha, scaled, z = x[0], x[1 : size + 1], x[size + 1 :]
+        w = alpha * q + problem.m @ scaled
+        program = cp.Problem(cp.Maximize(alpha), [scaled <= z, w >= 0, w[:size] <= omega * (1 - z)])
+        data = program.get_problem_data(cp.HIGHS)[0]
+        upper = np.concatenate([[np.inf], np.ones(2 * size)])
+        return LinearProgram(data["c"], data["A"], data["b"], np.zeros(x.size), upper, range(size + 1, x.size))
+
+    return with_cvxpy(build)
+
+
+def _excluding(program: LinearProgram, binding: AnyArray) -> LinearProgram:
+    from scipy.sparse import vstack
+
+    cut = np.zeros((1, len(program.cost)))
+    cut[0, program.whole] = np.where(binding, 1.0, -1.0)
+    return program._replace(matrix=vstack([program.matrix, cut]), limits=np.append(program.limits, binding.sum() - 1))
+
+
+def _candidates(problem: Problem, x: Floats, binding: AnyArray) -> Iterator[Floats | None]:
+    """The solver's own numbers hold only to its tolerances, so y is found again from where the bound binds."""
+    y = np.maximum(x[1 : problem.size + 1], 0) * binding / x[0] * np.abs(problem.q).max()
+    yield problem.on(binding)
+    yield problem.on(y > 0)
+    yield y
+
+
+def solutions(problem: Problem, omega: float, deadline: float, known: Sequence[Floats] = ()) -> Iterator[Outcome]:
+    """Each solution but those `known`, best first, and last of all why there is no other."""
+    if not (np.abs(problem.q) > problem.floor).any():
+        yield from [Outcome(Ending.SOLVED, np.zeros(problem.size))] * (not known) + [Outcome(Ending.INEXACT)]
+        return
+    program, found, rejected = _program(problem, omega), list(known), 0
+    for y in found:
+        program = _excluding(program, y > 0)
+    while rejected < _MOST_REJECTED:
+        x, finished = minimise(program, deadline - time.monotonic())
+        if not finished or x is None or x[0] <= _NO_SOLUTION * min(omega, 1):
+            yield Outcome(Ending.NONE if finished else Ending.TIME if time.monotonic() > deadline else Ending.INEXACT)
+            return
+        binding = x[program.whole] > 0.5
+        program = _excluding(program, binding)
+        new = next((y for y in _candidates(problem, x, binding) if y is not None and problem.solved_by(y)), None)
+        if new is None or any(np.allclose(new, y, rtol=1e-7, atol=0) for y in found):
+            rejected += 1
+        else:
+            found.append(new)
+            yield Outcome(Ending.SOLVED, new)
+    yield Outcome(Ending.INEXACT)
+
+
+def listing(problem: Problem, omega: float, stride: int, known: list[Floats], most: int) -> tuple[list[Floats], int]:
+    """`known` and other solutions, and the number of periods within which there is surely no other.
+
+    Showing that takes exponential time, so the horizon doubles for as long as a brief time allows.
+    """
+    found, searched, until, periods = known[:], 0, deadline(_LISTING_SECONDS), problem.size // stride
+    while searched < periods and len(found) < most:
+        size = stride * min(max(2 * searched, _FIRST_LISTED_PERIODS), periods)
+        inside = [y[:size] for y in found if not y[size:].any()]
+        outcomes = list(itertools.islice(solutions(problem.within(size), omega, until, inside), most - len(found)))
+        found += [np.pad(y, (0, problem.size - size)) for _, y in outcomes if y is not None]
+        if outcomes[-1].ending is not Ending.NONE:
+            break
+        searched = size // stride
+    return found, searched
+
+
+def best(problem: Problem, omega: float, deadline: float) -> Outcome:
+    return next(solutions(problem, omega, deadline))
+
+
+def earliest(problem: Problem, omega: float, deadline: float, stride: int) -> Outcome:
+    """The best of the solutions that leave the bound for good soonest. A period has `stride` entries.
+
+    A solution within T periods is one within T + 1, so the shortest T can be bracketed.
+    """
+    if problem.solved_by(np.zeros(problem.size)):
+        return Outcome(Ending.SOLVED, np.zeros(problem.size))
+    periods, found = problem.size // stride, None
+    too_few, enough = 0, periods + 1
+    trial = min(int(np.flatnonzero(problem.q < -problem.floor)[-1]) // stride + 1, periods)
+    while enough - too_few > 1:
+        ending, y = best(problem.within(trial * stride), omega, deadline)
+        if y is not None:
+            found, enough = y, int(np.flatnonzero(y)[-1]) // stride + 1
+            trial = enough - 1
+        elif ending is Ending.NONE:
+            too_few = trial
+            trial = min(2 * trial, periods) if found is None else enough - 1
+        else:
+            return Outcome(ending)
+    return (
+        Outcome(Ending.NONE) if found is None else Outcome(Ending.SOLVED, np.pad(found, (0, problem.size - len(found))))
+    )

@@ -1,0 +1,129 @@
+"""The solvers by name, for problems that share one M."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.runtime import checkpoint
+from saddlepath.numerics.lcp import milp, pivoting
+from saddlepath.numerics.lcp.classes import certified_size
+from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
+
+SOLVERS = {"auto": "Pivot, else MILP", "milp": "MILP", "lemke": "Lemke", "guess-verify": "Guess and verify"}
+_MOST_GUESSES = 200
+
+
+def guesses(problem: Problem) -> Iterator[tuple[AnyArray, Floats | None]]:
+    """OccBin's iteration from "never binds": each guess with its y, until one holds, repeats or is singular."""
+    binding, seen = np.zeros(problem.size, dtype=bool), set()
+    for _ in range(_MOST_GUESSES):
+        yield binding, (y := problem.on(binding))
+        if y is None or binding.tobytes() in seen:
+            return
+        seen.add(binding.tobytes())
+        following = np.where(binding, y >= 0, problem.slack(y)[: problem.size] < 0)
+        if (following == binding).all():
+            return
+        binding = following
+
+
+def guess_and_verify(problem: Problem) -> Outcome:
+    tried = list(guesses(problem))
+    if (y := tried[-1][1]) is None:
+        return Outcome(Ending.SINGULAR)
+    if any((binding == tried[-1][0]).all() for binding, _ in tried[:-1]):
+        return Outcome(Ending.CYCLE)
+    return Outcome(Ending.TOO_LONG) if len(tried) == _MOST_GUESSES else problem.judged(y)
+
+
+def lemke(problem: Problem) -> Outcome:
+    y = np.empty(problem.size)
+    if ending := pivoting.lemke(np.where(np.abs(problem.q) > problem.floor, problem.q, 0.0), problem.m, y):
+        return Outcome(Ending.RAY if ending == pivoting.RAY else Ending.TOO_LONG)
+    refined = problem.on(y > 0)
+    return problem.judged(refined if refined is not None and problem.square().solved_by(refined) else y)
+
+
+@dataclass
+class Solver:
+    """With `stride`, the entries in each period, it wants the solution that escapes the bound earliest; then `omega`
+    chooses. If `trusting`, `auto` keeps a checked pivot even where it cannot show that the MILP would choose the same,
+    and `doubted` says whether it has.
+    """
+
+    name: str
+    m: Floats
+    floor: Floats
+    omega: float
+    seconds: float
+    stride: int = 0
+    trusting: bool = False
+    doubted: bool = False
+
+    @functools.cached_property
+    def certified(self) -> int:
+        return certified_size(self.m[: self.m.shape[1]])
+
+    @property
+    def unique(self) -> bool:
+        return self.certified == self.m.shape[1]
+
+    def problem(self, q: Floats) -> Problem:
+        return Problem(q, self.m, self.floor)
+
+    def _keeps(self, reach: int) -> bool:
+        """Whether to keep a pivot with nonzeros in its first `reach` entries."""
+        if self.stride and (reach == 0 or -(-reach // self.stride) * self.stride <= self.certified):
+            return True
+        self.doubted |= self.trusting and not self.unique
+        return self.trusting or self.unique
+
+    def solve_each(self, qs: Floats) -> Floats | Ending:
+        """A row for each row of `qs`, or how the first failure ended."""
+        if self.name == "auto":
+            ys, reach = pivoting.pivot_each(qs, self.m, self.floor)
+            reaches = reach.tolist()
+            if min(reaches) >= 0 and self._keeps(max(reaches)):
+                return ys
+            left = [node for node, own in enumerate(reaches) if own < 0 or not self._keeps(own)]
+        else:
+            ys, left = np.zeros((len(qs), self.m.shape[1])), list(range(len(qs)))
+        for node in left:
+            checkpoint()
+            ending, y = self._solve(self.problem(qs[node]))
+            if y is None:
+                return ending
+            ys[node] = y
+        return ys
+
+    def solve_in_turn(self, qs: Floats, carried: Floats, law: Floats, state: Floats) -> tuple[Floats, Floats]:
+        """The y and the state of as many problems of a chain as pivoting settles. See `pivot_in_turn`."""
+        ys, states, reach = pivoting.pivot_in_turn(qs, self.m, self.floor, carried, law, state)
+        count = len(ys) if self._keeps(int(reach.max(initial=0))) else 0
+        return ys[:count], states[:count]
+
+    def _solve(self, problem: Problem) -> Outcome:
+        if self.name == "guess-verify":
+            return guess_and_verify(problem)
+        if self.name == "lemke":
+            return lemke(problem)
+        if self.name == "auto" and (self.trusting or self.unique):
+            ending, y = outcome = lemke(problem)
+            if ending is Ending.BEYOND or (y is not None and self._keeps(int(np.flatnonzero(y).max(initial=-1)) + 1)):
+                return outcome
+        if self.stride and problem.solved_by(calm := np.zeros(problem.size)):
+            return Outcome(Ending.SOLVED, calm)
+        deadline = milp.deadline(self.seconds)
+        outcome = (
+            milp.earliest(problem, self.omega, deadline, self.stride)
+            if self.stride
+            else milp.best(problem, self.omega, deadline)
+        )
+        if outcome.ending is Ending.NONE and len(problem.q) > problem.size:
+            late = (problem.q < -problem.floor)[problem.size :].any()
+            if late or milp.best(problem.square(), self.omega, deadline).y is not None:
+                return Outcome(Ending.BEYOND)
+        return outcome

@@ -1,0 +1,25 @@
+// A growth model in which investment may not fall far below its steady state.
+var c k invest mult z;
+varexo e;
+parameters alpha beta delta least;
+alpha = 0.33; beta = 0.96; delta = 0.1; least = 0.975;
+model;
+  c^(-2) - mult = beta*(c(+1)^(-2)*(alpha*exp(z(+1))*k^(alpha-1) + 1 - delta) - (1-delta)*mult(+1));
+  c + invest = exp(z)*k(-1)^alpha;
+  k = (1-delta)*k(-1) + invest;
+  z = 0.9*z(-1) + e;
+  [name='floor', relax='floor'] mult = 0;
+  [name='floor', bind='floor'] invest = least*steady_state(invest);
+end;
+occbin_constraints;
+  name 'floor'; bind invest < least*steady_state(invest); relax mult < 0;
+end;
+steady_state_model;
+  z = 0; mult = 0;
+  k = (alpha/(1/beta - 1 + delta))^(1/(1-alpha));
+  invest = delta*k; c = k^alpha - invest;
+end;
+steady;
+shocks(surprise); var e; periods 1:2 6 12; values -0.02 0.05 -0.06; end;
+occbin_setup;
+occbin_solver(simul_periods=30, simul_check_ahead_periods=100);

@@ -1,0 +1,21 @@
+// One constraint is a floor. The other switches two equations at once, so the regimes are no complementarity problem.
+var x pie i d support;
+varexo e;
+model;
+  [name='demand', relax='slump'] x = x(+1) - (i - 0.01 - pie(+1) - d);
+  [name='demand', bind='slump'] x = x(+1) - (i - 0.01 - pie(+1) - d) + support;
+  [name='support', relax='slump'] support = 0;
+  [name='support', bind='slump'] support = -0.1*(x + 0.02);
+  pie = 0.99*pie(+1) + 0.1*x;
+  [name='rule', relax='zlb'] i = 0.01 + 1.5*pie + 0.125*x;
+  [name='rule', bind='zlb'] i = 0;
+  d = 0.8*d(-1) + e;
+end;
+occbin_constraints;
+  name 'zlb'; bind i < 0; relax 0.01 + 1.5*pie + 0.125*x > 0;
+  name 'slump'; bind x < -0.02; relax x > -0.02;
+end;
+steady;
+shocks(surprise); var e; periods 2 4 9; values -0.025 0.004 -0.012; end;
+occbin_setup;
+occbin_solver(simul_periods=20, simul_check_ahead_periods=60);
