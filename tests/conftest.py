@@ -15,6 +15,7 @@ def nothing_hidden(caplog, monkeypatch, tmp_path):
     from saddlepath_workbench.session import preferences
 
     monkeypatch.setattr(preferences, "user_config_path", lambda *_, **__: tmp_path / "config")
+    monkeypatch.setattr("saddlepath.study.store.user_cache_path", lambda *_, **__: tmp_path / "cache")
     caplog.set_level(logging.DEBUG, logger="saddlepath")
     yield
     for record in caplog.get_records("call"):

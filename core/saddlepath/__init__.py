@@ -8,12 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Record", "run_study", "solve", "solve_lcp"]
+__all__ = ["InputError", "Record", "run_study", "solve", "solve_lcp", "solve_market"]
 
 if TYPE_CHECKING:
     from saddlepath.base.errors import InputError
     from saddlepath.numerics.lcp.public import solve_lcp
-    from saddlepath.study.batch import run_study, solve
+    from saddlepath.study.batch import run_study, solve, solve_market
     from saddlepath.study.record import Record
 
 _HOMES = {
@@ -21,6 +21,7 @@ _HOMES = {
     "Record": "study.record",
     "run_study": "study.batch",
     "solve": "study.batch",
+    "solve_market": "study.batch",
     "solve_lcp": "numerics.lcp.public",
 }
 

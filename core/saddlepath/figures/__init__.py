@@ -2,11 +2,23 @@
 
 from collections.abc import Sequence
 
-from saddlepath.figures import bounds, conditioning, dynamics, grids, progress, roots, rules, summaries
+from saddlepath.figures import bounds, conditioning, dynamics, grids, markets, progress, roots, rules, summaries
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.view import RunView
 
-_TABS = ("Overview", "Responses", "Paths", "Solver", "Bounds", "Grid", "Tables", "Conditioning", "Accuracy", "Cost")
+_TABS = (
+    "Overview",
+    "Responses",
+    "Paths",
+    "Solver",
+    "Bounds",
+    "Grid",
+    "Economy",
+    "Tables",
+    "Conditioning",
+    "Accuracy",
+    "Cost",
+)
 _FIGURES = (
     rules.ergodic_set,
     dynamics.response,
@@ -27,6 +39,14 @@ _FIGURES = (
     grids.investment,
     grids.hours,
     grids.time_against_size,
+    markets.transition,
+    markets.cobweb,
+    markets.residuals,
+    markets.prices,
+    markets.pyramid,
+    markets.life_cycle,
+    markets.capital_flows,
+    markets.steady_state,
     roots.level_by_iteration,
     progress.convergence,
     roots.eigenvalues,

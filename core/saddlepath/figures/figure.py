@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -26,7 +26,8 @@ class Picks:
         return chosen
 
 
-Builder: TypeAlias = Callable[[Sequence[RunView], Picks], Plot | Table]
+# It is given views of runs or, for the figures of a sweep, the view of that.
+Builder: TypeAlias = Callable[[Sequence[Any], Picks], Plot | Table]
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Figure:
     shows: Callable[[RunView], bool]
     build: Builder
 
-    def draw(self, views: Sequence[RunView], made: Values) -> Drawing:
+    def draw(self, views: Sequence[Any], made: Values) -> Drawing:
         picks = Picks(made)
         with np.errstate(all="ignore"):
             content = self.build([view for view in views if self.shows(view)], picks)

@@ -13,6 +13,7 @@ class Axis:
     log: bool = False
     whole: bool = False  # only whole numbers make sense on it
     reversed: bool = False
+    names: tuple[str, ...] = ()  # of the places 1, 2, …, in place of those numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,8 @@ from saddlepath.base.compiled import kernel, vector_kernel
 
 Tastes = tuple[float, float, float]
 _SHIFT_EVERY = 10
+_SHORT_RANGE = 4
+_SLACK = 1e-13
 
 
 @kernel
@@ -102,7 +104,8 @@ def search_monotone(
 ) -> tuple[Integers, Floats]:
     """The same by divide and conquer (Gordon and Qiu 2018): a state's choice lies between those of its neighbours.
 
-    It does not stop at the first decline, since on a grid the objective need not have a single peak.
+    It does not stop at the first decline, since on a grid the objective need not have a single peak. But rewards
+    are concave, so the line through two neighbours bounds the rest, and most choices are ruled out unevaluated.
     """
     size, stride = len(grid), 1
     policy, rewards = np.empty(future.shape, np.int32), np.empty(future.shape)
@@ -114,7 +117,17 @@ def search_monotone(
                 first = max(lowest[k], policy[z, k - stride] if k >= stride else 0)
                 last = policy[z, k + stride] if k + stride < size else size - 1
                 best, policy[z, k], rewards[z, k] = -np.inf, first, -np.inf
+                middle, slope, needed = (first + last) // 2, 0.0, -np.inf
+                if last - first > _SHORT_RANGE:
+                    here = _reward(tastes, output[z, k], kept[k] - grid[middle])
+                    beside = _reward(tastes, output[z, k], kept[k] - grid[middle + 1])
+                    if beside > -np.inf:
+                        slope = (beside - here) / (grid[middle + 1] - grid[middle])
+                        reach = (grid[last] - grid[first]) / (grid[middle + 1] - grid[middle])
+                        needed = future[z, middle] - _SLACK * (reach * (abs(here) + 1) + abs(future[z, middle]))
                 for choice in range(first, last + 1):
+                    if slope * (grid[choice] - grid[middle]) + future[z, choice] < needed:
+                        continue
                     reward = _reward(tastes, output[z, k], kept[k] - grid[choice])
                     if reward == -np.inf:
                         break

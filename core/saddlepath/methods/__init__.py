@@ -7,6 +7,7 @@ from saddlepath.forms.method import Method
 from saddlepath.methods.bellman import Evolutionary, PolicyIteration, ValueIteration
 from saddlepath.methods.bounds import Bounds
 from saddlepath.methods.fine_grid import FineGrid
+from saddlepath.methods.markets import AndersonMixing, GaussSeidel, Gsqn
 from saddlepath.methods.perturbation import Perturbation
 from saddlepath.methods.simulation import Simulation
 from saddlepath.methods.stacked import PeriodByPeriod, Stacked
@@ -23,6 +24,9 @@ _REGISTERED: tuple[type[Method[Any]], ...] = (
     ValueIteration,
     PolicyIteration,
     Evolutionary,
+    GaussSeidel,
+    Gsqn,
+    AndersonMixing,
 )
 METHODS = {method.name: method for method in _REGISTERED}
 

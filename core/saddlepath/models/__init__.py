@@ -7,6 +7,7 @@ from saddlepath.models.bounded import BOUNDED
 from saddlepath.models.growth import COUNTRIES, GROWTH
 from saddlepath.models.markov import MARKOV
 from saddlepath.models.model_file import FileModel, built_in, parse
+from saddlepath.models.olg import OLG
 
 _RBC = built_in(
     "rbc",
@@ -21,7 +22,7 @@ _BALANCED_GROWTH = built_in(
     "each variable, and a singular Jacobian.",
 )
 MODELS: dict[str, Model] = {
-    model.name: model for model in (GROWTH, COUNTRIES, MARKOV, _RBC, _BALANCED_GROWTH, *BOUNDED)
+    model.name: model for model in (GROWTH, COUNTRIES, MARKOV, _RBC, _BALANCED_GROWTH, *BOUNDED, OLG)
 }
 
 

@@ -1,14 +1,21 @@
 """Running without a window: the Python interface."""
 
+import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.errors import InputError, Status
+from saddlepath.models.own_market import OwnMarket
 from saddlepath.study.driver import Run
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
+from saddlepath.study.sweep import Sweep
 
 
 def solve(
@@ -31,6 +38,41 @@ def solve(
     return Run(with_files(spec), timeout).execute()
 
 
-def run_study(path: str | os.PathLike[str], *, timeout: float | None = None) -> list[Record]:
-    """Solves each run of a study file, in order. Raises InputError if the file itself cannot be read."""
-    return [Run(spec, timeout).execute() for spec in read_study(Path(path)).runs]
+def run_study(
+    path: str | os.PathLike[str], *, timeout: float | None = None, jobs: int = 1, scheduler: str | None = None
+) -> list[Record]:
+    """Solves each run of a study file, in `jobs` processes or on a Dask `scheduler`, and gives the records in order.
+
+    After an interruption the next call goes on from the runs that had finished. Raises InputError if the file cannot
+    be read or the cluster cannot be used.
+    """
+    sweep = Sweep(read_study(Path(path)).runs, timeout)
+    try:
+        sweep.execute(jobs * (jobs > 1), scheduler)
+        return [Record(**json.loads(text)) for text in sweep.record_texts()]
+    finally:
+        sweep.close()
+
+
+def solve_market(
+    image: Callable[[Floats], ArrayLike],
+    start: ArrayLike,
+    method: str = "gsqn",
+    settings: Mapping[str, Any] | None = None,
+    *,
+    timeout: float | None = None,
+) -> Record:
+    """Finds Q = image(Q) by "gauss-seidel", "gsqn" or "anderson".
+
+    `start` is m numbers for a steady state, which comes back as `results["initial_steady_state"]`, or m rows of T for
+    a path, which comes back as `results["transition"]`. `image` takes and returns that shape, and returns NaN
+    outside its domain.
+
+    >>> round(solve_market(np.cos, [1.0], settings={"tolerance": 1e-9}).results["initial_steady_state"][0], 6)
+    0.739085
+    """
+    spec = RunSpec(OwnMarket.name, method, {}, dict(settings or {}))
+    try:
+        return Run(spec, timeout, OwnMarket(image, start)).execute()
+    except InputError as error:
+        return Record(spec.model, method, {}, {}, str(Status.INVALID), str(error))

@@ -13,6 +13,7 @@ from saddlepath.accuracy.verdict import Verdict
 from saddlepath.base.errors import Failure, InputError, Status
 from saddlepath.base.runtime import Monitor, monitored
 from saddlepath.forms.method import Step, Steps
+from saddlepath.forms.model import Model
 from saddlepath.study.history import History
 from saddlepath.study.record import Record, plain
 from saddlepath.study.spec import Job, RunSpec, prepare
@@ -26,7 +27,7 @@ class Run:
     Once `record` is set the run is over, and nothing that its thread finds afterwards is kept.
     """
 
-    def __init__(self, spec: RunSpec, timeout: float | None = None) -> None:
+    def __init__(self, spec: RunSpec, timeout: float | None = None, model: Model | None = None) -> None:
         self.spec = spec
         self.history = History()
         self.stages: list[dict[str, Any]] = []
@@ -39,7 +40,7 @@ class Run:
         self._allowance = math.inf  # steps that it may take before it waits
         self._verdict = Verdict()
         try:
-            self.job = prepare(spec)
+            self.job = prepare(spec, model)
         except InputError as error:
             self.error = error
             self._finish(Status.INVALID, str(error))

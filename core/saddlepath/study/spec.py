@@ -106,9 +106,9 @@ def default_method(spec: RunSpec) -> str:
     return suggested_method(problem_of(spec, EquationForm))
 
 
-def prepare(spec: RunSpec) -> Job:
-    """Checks everything that can be checked without solving. Raises InputError."""
-    model = model_of(spec)
+def prepare(spec: RunSpec, model: Model | None = None) -> Job:
+    """Checks everything that can be checked without solving. `model` stands in for the spec's. Raises InputError."""
+    model = model or model_of(spec)
     method = find_method(spec.method)
     if reason := misfit(model, method):
         fitting = [name for name, other in METHODS.items() if not misfit(model, other)]

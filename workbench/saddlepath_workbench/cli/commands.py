@@ -78,11 +78,16 @@ def solve(
 
 @app.command()
 @click.argument("study", type=_PATH, metavar="STUDY.toml")
+@click.option("--jobs", type=click.IntRange(1, 1024), default=1, metavar="N", help="Solve in this many processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
+@click.option("--fresh", is_flag=True, help="Forget the runs that an interrupted sweep had finished.")
 @_timeout
 @_out
 @_json
-def run(study: Path, timeout: float | None, out: Path | None, as_json: bool) -> None:
-    """Solve every run of a study."""
-    from saddlepath_workbench.cli.running import solve_study
+def run(
+    study: Path, jobs: int, scheduler: str | None, fresh: bool, timeout: float | None, out: Path | None, as_json: bool
+) -> None:
+    """Solve every run of a study. If it is interrupted, the same command goes on from there."""
+    from saddlepath_workbench.cli.studies import Where, solve_study
 
-    sys.exit(solve_study(study, timeout, out, as_json))
+    sys.exit(solve_study(study, Where(jobs, scheduler, fresh), timeout, out, as_json))

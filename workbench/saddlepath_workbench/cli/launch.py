@@ -37,8 +37,12 @@ def launch(file: str | None, screenshot: Path | None) -> int:
 def _without_window(workspace: Workspace) -> int:
     """A method that fails is part of the comparison here, as it is in the window, and no error."""
     from saddlepath_workbench.cli.running import INTERRUPTED, execute, report
+    from saddlepath_workbench.cli.studies import Where, solve_sweep
 
     say("There is no display, so the window cannot open. Running its comparison here instead.\n")
+    if workspace.sweep:
+        status = solve_sweep(workspace.title, workspace.sweep, Where(), None, as_json=False)
+        return INTERRUPTED if status == INTERRUPTED else SOLVED
     runs = [saved.run for saved in workspace.runs]
     status = execute(runs, workspace.title, None)
     report(runs, workspace.title)

@@ -1,7 +1,7 @@
 """Progress bars on standard error, drawn by their own thread from what the runs show."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from saddlepath.study.driver import Run
+from saddlepath.study.sweep import Sweep
 
 
 def _share_done(run: Run) -> float | None:
@@ -32,16 +33,29 @@ def _activity(run: Run) -> str:
     return f"{stage}iteration {steps[-1].iteration}, criterion {steps[-1].criterion:.1e}"
 
 
-def progress_bars(runs: Sequence[Run], names: Sequence[str]) -> Live:
+def _bars(state: Callable[[], tuple[int, int, str, Run | None]]) -> Live:
+    """`state` gives the runs done and in all, a remark, and the run that is being solved in this process."""
+
     def draw() -> RenderableType:
-        lines = Table.grid(padding=(0, 2))
-        if len(runs) > 1:
-            done = sum(run.record is not None for run in runs)
-            lines.add_row("All runs", ProgressBar(len(runs), done, width=24), f"{done} of {len(runs)}")
-        for run, name in zip(runs, names, strict=True):
-            if run.started and not run.record:
-                share = _share_done(run)
-                lines.add_row(Text(name), ProgressBar(1, share or 0, width=24, pulse=share is None), _activity(run))
+        lines, (done, total, remark, run) = Table.grid(padding=(0, 2)), state()
+        if total > 1:
+            lines.add_row("All runs", ProgressBar(total, done, width=24), Text(f"{done} of {total}  {remark}"))
+        if run and not run.record:
+            share = _share_done(run)
+            bar = ProgressBar(1, share or 0, width=24, pulse=share is None)
+            lines.add_row(Text(run.spec.label or run.spec.method), bar, _activity(run))
         return Group(lines)
 
     return Live(get_renderable=draw, console=Console(stderr=True), transient=True, redirect_stdout=False)
+
+
+def run_bars(runs: Sequence[Run]) -> Live:
+    def state() -> tuple[int, int, str, Run | None]:
+        waiting = [run for run in runs if not run.record]
+        return len(runs) - len(waiting), len(runs), "", waiting[0] if waiting else None
+
+    return _bars(state)
+
+
+def sweep_bars(sweep: Sweep) -> Live:
+    return _bars(lambda: (sweep.done, len(sweep.specs), sweep.activity, sweep.current))

@@ -1,4 +1,4 @@
-"""The `solve` and `run` commands."""
+"""The `solve` command, and reports of runs."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,6 @@ from saddlepath.study.history import History
 from saddlepath.study.naming import name_runs
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec, default_method, with_files
-from saddlepath.study.study_file import read_study
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.cli.output import BAD_INPUT, SOLVED, UNSOLVED, print_json, print_table, refuse, say
 
@@ -52,22 +51,6 @@ def solve_one(
     return status
 
 
-def solve_study(path: Path, timeout: float | None, out: Path | None, as_json: bool) -> int:
-    try:
-        study = read_study(path)
-    except InputError as error:
-        if as_json:
-            print_json({"runs": [], "error": str(error)})
-        return refuse(error)
-    runs = [Run(spec, timeout) for spec in study.runs]
-    status = execute(runs, study.title, out)
-    if as_json:
-        print_json({"runs": [run.record.to_dict() for run in runs if run.record]})
-    else:
-        report(runs, study.title)
-    return status
-
-
 def _assignments(given: list[str], option: str) -> dict[str, str]:
     values = {}
     for text in given:
@@ -100,9 +83,10 @@ def execute(runs: Sequence[Run], title: str, out: Path | None, keep_history: boo
             save_workspace(Workspace(title, [SavedRun(run, at) for at, run in enumerate(runs)]), out)
         except InputError as error:
             return refuse(error)
-    states = {run.state for run in runs}
-    if interrupted:
-        return INTERRUPTED
+    return INTERRUPTED if interrupted else exit_status({run.state for run in runs})
+
+
+def exit_status(states: set[str]) -> int:
     if Status.INVALID in states:
         return BAD_INPUT
     return SOLVED if states <= {Status.SOLVED} else UNSOLVED
@@ -113,9 +97,9 @@ def _progress(runs: Sequence[Run]) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    from saddlepath_workbench.cli.progress import progress_bars
+    from saddlepath_workbench.cli.progress import run_bars
 
-    with progress_bars(runs, _names(runs)):
+    with run_bars(runs):
         yield
 
 

@@ -10,7 +10,8 @@ from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec, default_method, with_files
 from saddlepath.study.study_file import Study, read_study
-from saddlepath.study.workspace import SUFFIX, SavedRun, Workspace, load_workspace
+from saddlepath.study.sweep import MOST_SIDE_BY_SIDE, Sweep
+from saddlepath.study.workspace import SUFFIX, SavedRun, Workspace, beside_samples, load_workspace
 from saddlepath_resources import opening_study
 
 OPENING_MODEL = "growth"
@@ -51,4 +52,6 @@ def open_workspace(name: str) -> Workspace:
         raise InputError(f"Cannot open {path}: give a model (.mod), a study (.toml) or a workspace ({SUFFIX}).")
     else:
         raise unknown_name("model", name, MODELS)
+    if len(study.runs) > MOST_SIDE_BY_SIDE:
+        return beside_samples(study.title, Sweep(study.runs))
     return Workspace(study.title, [SavedRun(Run(spec), at) for at, spec in enumerate(study.runs)])

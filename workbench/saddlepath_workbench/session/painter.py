@@ -3,13 +3,16 @@
 import logging
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from saddlepath.base.fields import Value
 from saddlepath.figures.figure import Drawing, Figure
 from saddlepath.figures.shapes import Axis, Plot
+from saddlepath.figures.sweeps import SweepView
 from saddlepath.figures.view import RunView
 from saddlepath_workbench.session.workers import LatestOnly
 
+View: TypeAlias = RunView | SweepView
 _log = logging.getLogger("saddlepath")
 
 
@@ -22,14 +25,14 @@ class Painting:
 class Painter:
     def __init__(self) -> None:
         self._worker = LatestOnly[Painting]("figures")
-        self._views: dict[Hashable, RunView] = {}
+        self._views: dict[Hashable, View] = {}
         self._requested: Hashable = None
 
     @property
     def busy(self) -> bool:
         return self._worker.busy
 
-    def request(self, figures: Sequence[Figure], views: Sequence[RunView], picks: dict[str, Value]) -> bool:
+    def request(self, figures: Sequence[Figure], views: Sequence[View], picks: dict[str, Value]) -> bool:
         """Starts on these figures, unless it is busy or has just drawn the same. Says whether it started."""
         wanted = (tuple(figures), tuple(view.identity for view in views), tuple(picks.items()))
         if self.busy or wanted == self._requested:
@@ -41,7 +44,7 @@ class Painter:
         self._worker.start(lambda: Painting(runs, {figure: _draw(figure, kept, made) for figure in figures}))
         return True
 
-    def take(self, views: Sequence[RunView]) -> dict[Figure, Drawing]:
+    def take(self, views: Sequence[View]) -> dict[Figure, Drawing]:
         """What has been prepared, unless it shows a run that is no longer among `views`."""
         painting = self._worker.take()
         if painting and painting.runs != tuple(view.run for view in views):
@@ -56,7 +59,7 @@ class Painter:
         self._worker.close()
 
 
-def _draw(figure: Figure, views: Sequence[RunView], picks: dict[str, Value]) -> Drawing:
+def _draw(figure: Figure, views: Sequence[View], picks: dict[str, Value]) -> Drawing:
     try:
         return figure.draw(views, picks)
     except Exception as error:

@@ -15,6 +15,7 @@ from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
 from saddlepath.study.spec import RunSpec, model_of, prepare, with_files
+from saddlepath.study.sweep import Sweep
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.session.document import Document, Entry, Section, with_value
 from saddlepath_workbench.session.model_files import (
@@ -26,6 +27,7 @@ from saddlepath_workbench.session.model_files import (
     with_text,
 )
 from saddlepath_workbench.session.opening import OPENING_MODEL, comparison_for
+from saddlepath_workbench.session.sweeping import Sweeping
 from saddlepath_workbench.session.workers import Runner
 
 _REMEMBERED_RUNS = 24
@@ -42,6 +44,7 @@ class Session:
         self.listeners: list[Callable[[], None]] = []
         self.unapplied: list[Callable[[], None]] = []
         self._saved_entries: tuple[Entry, ...] = ()
+        self.sweeping: Sweeping | None = None
         self._runner = Runner()
         self._runs: dict[int, Run] = {}
         self.load(workspace, path)
@@ -50,6 +53,7 @@ class Session:
         """Starts afresh. `path` is where the workspace is saved, if anywhere."""
         for run in self._runs.values():
             run.stop()
+        self._replace_sweep(Sweeping(workspace.sweep) if workspace.sweep else None)
         entries = tuple(Entry(at, s.run.spec, s.colour, s.shown) for at, s in enumerate(workspace.runs))
         self.document = Document(workspace.title, entries[0].spec.model if entries else OPENING_MODEL, entries)
         self.path = path
@@ -110,12 +114,12 @@ class Session:
 
     @property
     def busy(self) -> bool:
-        return any(not run.record for run in self._runs.values())
+        return any(not run.record for run in self._runs.values()) or bool(self.sweeping and self.sweeping.busy)
 
     @property
     def modified(self) -> bool:
         """Whether closing would lose edits or, for a workspace that has a file, results."""
-        if self.document.entries != self._saved_entries:
+        if self.document.entries != self._saved_entries or self.sweeping is not self._saved_sweep:
             return True
         return self.path is not None and self._finished_keys() != self._saved_results
 
@@ -309,10 +313,24 @@ class Session:
         for path, text in self._disk.changes(self.document.entries):
             self.reload(path, text)
         self._runner.dispatch()
+        if self.sweeping and not self.paused:
+            self.sweeping.poll()
+
+    def start_sweep(self, specs: list[RunSpec], jobs: int, scheduler: str) -> None:
+        self._replace_sweep(None)
+        self._replace_sweep(Sweeping(Sweep(specs), jobs, scheduler))
+        self._changed()
+
+    def _replace_sweep(self, sweeping: Sweeping | None) -> None:
+        if self.sweeping:
+            self.sweeping.close()
+        self.sweeping = sweeping
 
     def run_all(self) -> None:
-        """Starts the runs in view again from the beginning."""
+        """Starts the runs in view again from the beginning, and goes on with a sweep that was stopped."""
         self.resume()
+        if self.sweeping:
+            self.sweeping.resume()
         self._restart()
 
     def _restart(self) -> None:
@@ -323,6 +341,8 @@ class Session:
 
     def pause(self) -> None:
         self.paused = True
+        if self.sweeping:
+            self.sweeping.sweep.stop()  # the runs that were under way begin again when it is next polled
         for run in self._runs.values():
             run.pause()
 
@@ -342,10 +362,13 @@ class Session:
 
     def stop(self) -> None:
         self.paused = False
+        if self.sweeping:
+            self.sweeping.stop()
         for run in self._runs.values():
             run.stop()
 
     def close(self) -> None:
+        self._replace_sweep(None)
         self._runner.close()
 
     # Saving
@@ -356,12 +379,15 @@ class Session:
         entries = sorted(self.document.entries, key=lambda entry: entry.spec.model != self.document.model)
         results = self._finished_keys()
         runs = [SavedRun(self.run(entry), entry.colour, entry.shown) for entry in entries]
-        save_workspace(Workspace(self.document.title, runs), path)
+        save_workspace(Workspace(self.document.title, runs, self.sweeping.sweep if self.sweeping else None), path)
         self.path = path
-        self._saved_entries, self._saved_results = self.document.entries, results
+        self._mark_saved()
+        self._saved_results = results
 
     def _finished_keys(self) -> set[str]:
-        return {run.spec.key for run in self._runs.values() if run.record and run.state != "cancelled"}
+        swept = {f"{self.sweeping.sweep.done} swept"} if self.sweeping else set()
+        return swept | {run.spec.key for run in self._runs.values() if run.record and run.state != "cancelled"}
 
     def _mark_saved(self) -> None:
         self._saved_entries, self._saved_results = self.document.entries, self._finished_keys()
+        self._saved_sweep: Sweeping | None = self.sweeping

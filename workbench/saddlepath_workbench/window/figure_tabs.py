@@ -9,11 +9,13 @@ from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
 from saddlepath.base.fields import Value, fields_of
 from saddlepath.figures import figures_for
 from saddlepath.figures.figure import Drawing, Figure
+from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import RunView
 from saddlepath.methods import METHODS
 from saddlepath.study.driver import Run
-from saddlepath_workbench.session.painter import Painter
+from saddlepath_workbench.session.painter import Painter, View
 from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.session.sweeping import Sweeping
 from saddlepath_workbench.window.description_page import DescriptionPage
 from saddlepath_workbench.window.source_page import SourcePage
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 # While runs are going, redraw as often as this share of the time allows, between these intervals in seconds.
 _DRAWING_SHARE = 0.12
 _QUICKEST, _SLOWEST = 0.08, 0.5
+_SWEEP = "Sweep"
 
 
 class FigurePage(QWidget):
@@ -66,6 +69,7 @@ class FigureTabs(QTabWidget):
         self._model_page, self._method_page = DescriptionPage(numbered=False), DescriptionPage(numbered=True)
         self.source = SourcePage(session)
         self._model = ""
+        self._sweeping: Sweeping | None = None
         self.addTab(self.source, "Source")
         self.addTab(self._model_page, "Model")
         self.addTab(self._method_page, "Method")
@@ -97,8 +101,12 @@ class FigureTabs(QTabWidget):
                 for card in page.cards.values():
                     card.drop(stale, fade=self._session.sliding)
         self._runs = runs
-        if views:
-            self._arrange(figures_for(views))
+        sweeping, known = self._session.sweeping, self._sweeping
+        self._sweeping = sweeping
+        if views or sweeping or known:
+            self._arrange(figures_for(views) | ({_SWEEP: SWEEP_FIGURES} if sweeping else {}))
+        if sweeping and sweeping is not known:
+            self.show_tab(_SWEEP)
         self._refresh_source(drawable=bool(views))
         model, entry = self._session.model, self._session.selected
         method = METHODS.get(entry.spec.method) if entry else None
@@ -144,7 +152,8 @@ class FigureTabs(QTabWidget):
 
     def tick(self) -> None:
         page = self.currentWidget()
-        views = self._views()
+        runs, sweeping = self._views(), self._sweeping if page is self.pages.get(_SWEEP) else None
+        views: Sequence[View] = [sweeping.view] if sweeping else runs
         self._pending |= self._painter.take(views)
         if not isinstance(page, FigurePage):
             self._pending.clear()
@@ -152,8 +161,9 @@ class FigureTabs(QTabWidget):
             self.source.refresh_error()
             return
         page.fill()
-        live = any(view.run.state.startswith("running") for view in views) and not self._session.sliding
-        if self._session.sliding and not all(view.steps or view.record for view in views):
+        live = any(view.run.state.startswith("running") for view in runs) and not self._session.sliding
+        live = sweeping.busy if sweeping else live
+        if self._session.sliding and not all(view.steps or view.record for view in runs):
             return
         while self._pending:
             figure = next(iter(self._pending))

@@ -124,6 +124,8 @@ class MainWindow(QMainWindow):
         menu = self.menuBar().addMenu("&Run")
         menu.addActions([commands.run_all, commands.pause, commands.step, commands.stop])
         menu.addSeparator()
+        menu.addAction(commands.sweep)
+        menu.addSeparator()
         menu.addActions(list(self.replay.commands.values()))
         menu = self.menuBar().addMenu("&View")
         themes = QActionGroup(self)
@@ -202,6 +204,8 @@ class MainWindow(QMainWindow):
         session = self.session
         if any(run.state == COMPILING for run in self._runs):
             return "Compiling numerical kernels. This takes a few seconds on first use, and is kept for next time."
+        if session.sweeping and session.sweeping.notice:
+            return session.sweeping.notice
         if session.selected is None:
             return "There are no runs on this model. Choose Add to make one."
         for entry in (session.selected, *session.document.in_view):

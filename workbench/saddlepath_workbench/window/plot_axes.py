@@ -72,6 +72,8 @@ class PlotAxis(pg.AxisItem):
         ]
 
     def tickStrings(self, values: list[float], scale: Any, spacing: float) -> list[str]:
+        if names := self.axis.names:
+            return [names[round(value) - 1] if 1 <= round(value) <= len(names) else "" for value in values]
         if not self.axis.log:
             largest = max(map(abs, values), default=0.0)
             digits = max(1, math.floor(math.log10(max(largest, spacing))) - math.floor(math.log10(spacing)) + 1)

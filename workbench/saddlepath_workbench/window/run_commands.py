@@ -11,6 +11,7 @@ from saddlepath.methods import METHODS
 from saddlepath.study.spec import misfit
 from saddlepath_workbench.session.document import Section
 from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window import file_commands
 from saddlepath_workbench.window.parts import glyph, tip
 
 
@@ -44,6 +45,7 @@ class RunCommands:
         self.methods.aboutToShow.connect(self._list_methods)
         self.copy = command(window, "&Copy", self._copy, "Ctrl+D", "Add a copy of the selected run")
         self.vary = command(window, "&Vary…", self._vary, "Ctrl+E", "Make a run for each value of one setting")
+        self.sweep = command(window, "S&weep…", self._sweep, "Ctrl+Shift+E", "Cross parameters and settings")
         self.remove = command(window, "Re&move", session.remove_selected, "Ctrl+Del", "Remove the selected run")
         self._shown: tuple[object, ...] = ()
 
@@ -66,6 +68,7 @@ class RunCommands:
             action.setEnabled(session.busy)
         for action in (self.run_all, self.step, self.copy, self.remove):
             action.setEnabled(selected is not None)
+        self.sweep.setEnabled(selected is not None)
         self.vary.setEnabled(selected is not None and session.run(selected).job is not None)
         for action, verb, what in (
             (self.undo, "&Undo", session.undoable),
@@ -90,6 +93,23 @@ class RunCommands:
     def _copy(self) -> None:
         if entry := self._session.selected:
             self._session.edit("Copy run", self._session.document.adding([entry.spec], after=entry.id))
+
+    def _sweep(self) -> None:
+        from saddlepath_workbench.window.sweep_dialog import SweepDialog
+
+        session = self._session
+        entries = [entry for entry in session.document.in_view if entry.shown and session.run(entry).job]
+        if not (entries and session.model):
+            file_commands.ask(self._window, "A sweep starts from the ticked runs. Tick one that is not invalid.")
+            return
+        dialog = SweepDialog(
+            self._window, entries, session.model.fields, session.sweeping.scheduler if session.sweeping else ""
+        )
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(
+            lambda: session.start_sweep(dialog.specs(), dialog.jobs.value(), dialog.scheduler.text().strip())
+        )
+        dialog.open()
 
     def _vary(self) -> None:
         from saddlepath_workbench.window.vary_dialog import VaryDialog

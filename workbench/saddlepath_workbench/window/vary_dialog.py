@@ -1,7 +1,6 @@
 """Turns one run into a set that differs in one setting or parameter."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -18,6 +17,7 @@ from superqt import QRangeSlider
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, Value, Values, show
+from saddlepath_workbench.session.crossing import read_list
 from saddlepath_workbench.session.document import Section
 from saddlepath_workbench.window.parts import Picker, label
 from saddlepath_workbench.window.theme import theme
@@ -93,10 +93,9 @@ class VaryDialog(QDialog):
             words = [
                 item.data(Qt.ItemDataRole.UserRole) for item in items if item.checkState() == Qt.CheckState.Checked
             ]
+            values = list(map(field.read, words))
         else:
-            # A comma between digits may be a decimal comma, so it is left for the field to refuse.
-            words = [word for word in re.split(r"[\s;]+|,(?!\d)", self.numbers.text()) if word]
-        values = list(dict.fromkeys(map(field.read, words)))
+            values = read_list(field, self.numbers.text())
         if not 2 <= len(values) <= MAX_VALUES:
             raise InputError(f"Give 2 to {MAX_VALUES} different values.")
         return values

@@ -16,7 +16,7 @@ from saddlepath.forms.method import Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.methods.bellman.grid import GridMethod, warn_at_edges
 
-_HOWARD_STEPS = 50
+_HOWARD_STEPS = 80
 _ROWS_AT_ONCE = 64
 _ROUNDING = 32 * np.finfo(float).eps
 
@@ -30,6 +30,15 @@ def _full_search(problem: Discrete) -> Callable[[Floats], tuple[Integers, Floats
             rows = slice(start, start + _ROWS_AT_ONCE)
             kernels.fill_rewards(tastes, output[z, rows], kept[rows], grid, lowest[rows], table[z, rows])
     return lambda value: kernels.search_fully(table, problem.discounted @ value)
+
+
+def _standing_still(problem: Discrete) -> Floats:
+    """About the value of keeping capital as it is, or zero if some state cannot afford that."""
+    policy = np.tile(np.arange(len(problem.grid), dtype=np.int32), (len(problem.z), 1))
+    rewards, nothing = problem.rewards(policy, problem.hours(policy)), np.zeros(policy.shape)
+    if not np.isfinite(rewards).all():
+        return nothing
+    return kernels.follow(problem.discounted, policy, rewards, nothing, 4 * _HOWARD_STEPS)[0]
 
 
 def _change(new: Floats, old: Floats) -> float:
@@ -47,7 +56,7 @@ class ValueIteration(GridMethod):
         "Value iteration",
         "Applies the Bellman equation on a grid until the value function stops changing.",
         (
-            "Start from V = 0.",
+            "Start from V = 0 or, with Howard steps, from the value of keeping capital as it is.",
             "In each state, choose the capital that maximises utility plus β E V. Full search tries every choice. "
             "Monotone search tries only those between the choices of the neighbouring states.",
             "Howard steps: update V for some periods with those choices kept, which is far cheaper than searching.",
@@ -63,7 +72,7 @@ class ValueIteration(GridMethod):
         {"monotone": "Monotone search", "full": "Full search"},
     )
     howard: int = integer(
-        None, "Howard steps", "After each search. By default 50, and none with full search.", at_least=0, at_most=10_000
+        None, "Howard steps", "After each search. By default 80, and none with full search.", at_least=0, at_most=10_000
     )
     tolerance: float = real(1e-10, "Tolerance", "On the largest change in V.", above=0, at_most=1, decades=(-12, -2))
     max_iterations: int = integer(20_000, "Iteration limit", "Of searches.", at_least=1, at_most=10**6, advanced=True)
@@ -82,10 +91,11 @@ class ValueIteration(GridMethod):
     def steps(self, problem: BellmanForm) -> Steps:
         discrete = self.begin(problem)
         search = _full_search(discrete) if self.search == "full" else discrete.greedy
-        value: Floats = np.zeros(discrete.output.shape)
+        value = _standing_still(discrete) if self.howard else np.zeros(discrete.output.shape)
+        rows = np.arange(0, value.size, value.shape[1])[:, None]
         for iteration in range(1, self.max_iterations + 1):
             policy, rewards = search(value)
-            earlier, value = value, rewards + np.take_along_axis(discrete.discounted @ value, policy, 1)
+            earlier, value = value, rewards + (discrete.discounted @ value).take(rows + policy)
             change = _change(value, earlier)
             yield Step(iteration, change, arrays={"policy": policy, "value": value})
             if change <= max(self.tolerance, _ROUNDING * np.abs(value).max()):

@@ -1,0 +1,83 @@
+"""Crosses any parameters and settings over the runs in view."""
+
+import os
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
+
+from saddlepath.base.errors import InputError, counted
+from saddlepath.base.fields import Field, Value, fields_of
+from saddlepath.methods import METHODS
+from saddlepath.study.spec import RunSpec
+from saddlepath_workbench.session.crossing import count_runs, crossed, read_list
+from saddlepath_workbench.session.document import Entry, Section
+from saddlepath_workbench.window.parts import label, scrolling, tip
+from saddlepath_workbench.window.theme import theme
+
+
+class SweepDialog(QDialog):
+    def __init__(self, parent: QWidget, entries: Sequence[Entry], parameters: Sequence[Field], scheduler: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Sweep")
+        self.resize(540, 600)
+        self._entries = entries
+        settings = {field.name: field for entry in entries for field in fields_of(METHODS[entry.spec.method])}
+        self._fields: dict[tuple[Section, str], Field] = {}
+        self.lists: dict[tuple[Section, str], QLineEdit] = {}
+        rows = QWidget()
+        form = QFormLayout(rows)
+        sections: tuple[tuple[Section, Sequence[Field]], ...] = (
+            ("parameters", parameters),
+            ("settings", [*settings.values()]),
+        )
+        for section, fields in sections:
+            form.addRow(label(section.capitalize(), "heading"))
+            for field in sorted(fields, key=lambda field: field.advanced):
+                if field.kind not in ("file", "text"):
+                    self._fields[section, field.name] = field
+                    self.lists[section, field.name] = editor = QLineEdit()
+                    editor.setPlaceholderText(field.allowed)
+                    editor.setToolTip(tip(field.help))
+                    editor.textChanged.connect(self._check)
+                    form.addRow(label(field.label), editor)
+        self.jobs = QSpinBox(minimum=1, maximum=1024, value=os.cpu_count() or 1)
+        self.scheduler = QLineEdit(scheduler)
+        self.scheduler.setPlaceholderText("None: solve on this computer")
+        self.scheduler.textChanged.connect(self._check)
+        where = QFormLayout()
+        where.addRow("Processes", self.jobs)
+        where.addRow("Dask scheduler", self.scheduler)
+        self.message = label(wrap=True)
+        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self._buttons.accepted.connect(self.accept)
+        self._buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        introduction = (
+            f"Solve each ticked run ({len(entries)} now) for every combination of the values that you list, such as "
+            "0.3 0.4 0.5, or 0:1:11 for eleven from 0 to 1. This replaces any earlier sweep."
+        )
+        layout.addWidget(label(introduction, wrap=True))
+        layout.addWidget(scrolling(rows), 1)
+        layout.addLayout(where)
+        layout.addWidget(self.message)
+        layout.addWidget(self._buttons)
+        self._check()
+
+    def _values(self) -> dict[tuple[Section, str], list[Value]]:
+        lists = {key: read_list(self._fields[key], editor.text()) for key, editor in self.lists.items()}
+        return {key: values for key, values in lists.items() if values}
+
+    def specs(self) -> list[RunSpec]:
+        return crossed(self._entries, self._values())
+
+    def _check(self) -> None:
+        try:
+            values = self._values()
+            text, valid = f"At most {counted(count_runs(self._entries, values), 'run')}.", bool(values)
+            colour = theme().muted
+        except InputError as error:
+            text, valid, colour = str(error), False, theme().bad
+        self.message.setText(text)
+        self.message.setStyleSheet(f"color: {colour}")
+        self.jobs.setEnabled(not self.scheduler.text().strip())
+        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(valid)
