@@ -22,12 +22,6 @@ class _CapitalRule(DecisionRule):
         lagged = np.where(states == capital, k, self.policy.steady_state[states])
         return self.policy.decide(lagged, np.log(z))[:, [capital]]
 
-    def simulate(self, z: Floats) -> Floats:
-        k = np.full((len(z) + 1, 1), self.form.steady_capital)
-        for t in range(len(z)):
-            k[t + 1] = self.next_capital(k[t : t + 1], z[t : t + 1])
-        return k
-
 
 def capital_rule(solution: Solution) -> DecisionRule | None:
     if isinstance(solution, Policy) and solution.form.euler:

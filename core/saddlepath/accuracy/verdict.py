@@ -5,8 +5,10 @@ from typing import Any
 
 # name -> (column heading, meaning)
 METRICS = {
-    "euler_mean": ("Mean error", "Mean absolute unit-free Euler error on the test path"),
-    "euler_max": ("Max error", "Largest absolute unit-free Euler error on the test path"),
+    "euler_mean": ("Mean error", "Mean unit-free error on the test path: the Euler equation's, or a file's worst"),
+    "euler_max": ("Max error", "Largest such error"),
+    "euler_binding": ("Binding", "Mean such error in the periods in which a bound binds"),
+    "euler_slack": ("Slack", "Mean such error in the other periods"),
     "policy_mean": ("Mean vs exact", "Mean relative distance of k′ from the closed form"),
     "policy_max": ("Max vs exact", "Largest relative distance of k′ from the closed form"),
     "error_mean": (

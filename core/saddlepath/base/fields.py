@@ -48,6 +48,7 @@ class Field:
     decades: tuple[int, int] | None = None  # the useful range, for values chosen on a log scale
     slider: tuple[float, float] | None = None  # the range of a slider that moves it in every run that has it
     advanced: bool = False
+    leading: bool = False  # shown before the fields that its class inherits
     when: Mapping[str, Collection[Value]] = dataclasses.field(default_factory=dict)
 
     def applies(self, values: Values) -> bool:
@@ -182,11 +183,12 @@ def read_values(fields: Iterable[Field], given: Mapping[str, object], kind: str)
 
 def fields_of(declaring: Any) -> tuple[Field, ...]:
     """The fields that a dataclass declares with `real`, `integer`, `choice` and the like."""
-    return tuple(
+    declared = (
         Field(name=field.name, default=field.default, **field.metadata)  # type: ignore[arg-type]
         for field in dataclasses.fields(declaring)
         if field.metadata
     )
+    return tuple(sorted(declared, key=lambda field: not field.leading))
 
 
 def _declare(kind: Kind, default: Value, label: str, help: str, **options: Any) -> Any:

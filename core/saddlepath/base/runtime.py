@@ -96,6 +96,17 @@ def off_clock(activity: str = "") -> Iterator[None]:
         monitor.resume()
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """For a part of the work whose warnings do not concern the result."""
+    monitor = current_monitor()
+    kept, monitor.warnings = monitor.warnings, []
+    try:
+        yield
+    finally:
+        monitor.warnings = kept
+
+
 def checkpoint() -> None:
     """Ends the run here if it was stopped or is out of time. Call it inside long steps."""
     current_monitor().check()

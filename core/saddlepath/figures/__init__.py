@@ -2,7 +2,19 @@
 
 from collections.abc import Sequence
 
-from saddlepath.figures import bounds, conditioning, dynamics, grids, markets, progress, roots, rules, summaries
+from saddlepath.figures import (
+    bounds,
+    conditioning,
+    cost,
+    dynamics,
+    grids,
+    markets,
+    policies,
+    progress,
+    roots,
+    rules,
+    summaries,
+)
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.view import RunView
 
@@ -17,6 +29,7 @@ _TABS = (
     "Tables",
     "Conditioning",
     "Accuracy",
+    "Judge",
     "Cost",
 )
 _FIGURES = (
@@ -68,7 +81,13 @@ _FIGURES = (
     progress.max_error_by_stage,
     progress.distance_by_stage,
     rules.distance_over_state,
-    progress.error_against_time,
+    policies.policy_slice,
+    policies.errors_over_state,
+    policies.common_moments,
+    policies.reference_distance,
+    policies.equation_errors,
+    cost.work_precision,
+    cost.ranking,
     progress.iterations_by_stage,
 )
 

@@ -122,7 +122,7 @@ def hours(views: Sequence[RunView], picks: Picks) -> Plot:
     return Plot(_CAPITAL, Axis("Hours n"), _curves(_at_shock(views, picks), lambda found: found.hours))
 
 
-@figure("Cost", "Time against grid size", _on_grid)
+@figure("Grid", "Time against grid size", _on_grid)
 def time_against_size(views: Sequence[RunView], _: Picks) -> Plot:
     """A point for each run. Lines join runs that differ only in their grid points: vary that setting. A slope of 1 is
     linear time, and 2 quadratic."""

@@ -96,7 +96,9 @@ def steady_state(views: Sequence[RunView], _: Picks) -> Table:
 
 
 def _accounts(views: Sequence[RunView]) -> dict[RunView, Accounts]:
-    return {view: view.solution.accounts for view in views if view.step and view.solution.accounts}
+    """A path that has diverged would dwarf the others."""
+    sound = [view for view in views if view.run.state != "diverged"] or views
+    return {view: view.solution.accounts for view in sound if view.step and view.solution.accounts}
 
 
 def _choose_country(accounts: dict[RunView, Accounts], picks: Picks) -> tuple[int, dict[RunView, Accounts]]:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from saddlepath.accuracy.verdict import METRICS
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.rules import has_closed_form, has_rule
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
+from saddlepath.forms.equations import Policy
 
 ITERATION = Axis("Iteration", whole=True)
 _UNJUDGED = "No stage has been solved yet."
@@ -39,7 +39,7 @@ def convergence(views: Sequence[RunView], _: Picks) -> Plot:
 
 
 def _staged(view: RunView) -> bool:
-    return has_rule(view) and bool(view.job.method.stage_name)
+    return (has_rule(view) or view.yields(Policy)) and bool(view.job.method.stage_name)
 
 
 def _by_stage(views: Sequence[RunView], value: Callable[[dict[str, Any]], Any], y: Axis) -> Plot:
@@ -59,13 +59,13 @@ def _metric_by_stage(views: Sequence[RunView], metric: str, label: str) -> Plot:
 @figure("Accuracy", "Mean error", _staged)
 def mean_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Mean absolute Euler error on fresh shocks. A line that flattens has met a limit other than its degree."""
-    return _metric_by_stage(views, "euler_mean", "Mean |Euler error|")
+    return _metric_by_stage(views, "euler_mean", "Mean |error|")
 
 
 @figure("Accuracy", "Largest error", _staged)
 def max_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Largest absolute Euler error on fresh shocks, usually met at the edge of the ergodic set."""
-    return _metric_by_stage(views, "euler_max", "Max |Euler error|")
+    return _metric_by_stage(views, "euler_max", "Max |error|")
 
 
 @figure("Accuracy", "Largest distance from the closed form", lambda view: _staged(view) and has_closed_form(view))
@@ -74,23 +74,7 @@ def distance_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     return _metric_by_stage(views, "policy_max", "Max |k′ / exact − 1|")
 
 
-@figure("Cost", "Error against time", _staged)
-def error_against_time(views: Sequence[RunView], picks: Picks) -> Plot:
-    """A point for each stage, at the solver's total time so far. Down and to the left is better."""
-    present = {name for view in views for stage in view.stages for name in stage["metrics"]}
-    options = {name: heading for name, (heading, _) in METRICS.items() if name in present}
-    metric = picks.choose("metric", "Error", options or {"euler_mean": METRICS["euler_mean"][0]})
-    series = []
-    for view in views:
-        solved = [stage for stage in view.stages if stage["status"] == "solved"]
-        seconds = np.cumsum([stage["seconds"] for stage in solved])
-        errors = np.array([stage["metrics"].get(metric) for stage in solved], dtype=float)
-        series.append(Series(view.label, view.colour, seconds, errors, "joined"))
-    y = Axis(f"{METRICS[metric][0]}, unit-free", log=True)
-    return Plot(Axis("Solver time, seconds", log=True), y, series, _UNJUDGED)
-
-
-@figure("Cost", "Iterations", _staged)
+@figure("Accuracy", "Iterations", lambda view: _staged(view) and bool(view.job.method.criterion_name))
 def iterations_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Iterations spent on each stage. Each starts from the solution of the one before."""
     return _by_stage(views, lambda stage: stage["iterations"], Axis("Iterations", whole=True))

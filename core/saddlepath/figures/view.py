@@ -1,12 +1,13 @@
 """A run as the figures see it: frozen at one iteration."""
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 from saddlepath.forms.method import Solution
 from saddlepath.study.driver import Run
 from saddlepath.study.history import latest_whole
+from saddlepath.study.naming import name_runs
 from saddlepath.study.spec import Job
 
 T = TypeVar("T")
@@ -19,7 +20,9 @@ class RunView:
         self.run = run
         self.label = label
         self.colour = colour
+        self._retimed = run.retimed
         self.record = run.record
+        self.metrics = self.record.metrics if self.record else {}
         self.stages = run.stages
         self.steps = run.history.up_to(iteration)
         self.step = latest_whole(self.steps)
@@ -28,7 +31,7 @@ class RunView:
     @property
     def identity(self) -> Hashable:
         """Equal for views that draw the same."""
-        return self.run, self.label, self.colour, len(self.steps), len(self.stages), self.record is None
+        return self.run, self.label, self.colour, len(self.steps), len(self.stages), self.record is None, self._retimed
 
     @property
     def job(self) -> Job:
@@ -53,3 +56,8 @@ class RunView:
         if key not in self._remembered:
             self._remembered[key] = compute(self, *arguments)
         return self._remembered[key]
+
+
+def views_of(runs: Sequence[Run]) -> list[RunView]:
+    names = name_runs([run.spec for run in runs], [run.job for run in runs])
+    return [RunView(run, name, colour) for colour, (run, name) in enumerate(zip(runs, names, strict=True))]

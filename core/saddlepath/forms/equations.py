@@ -118,14 +118,29 @@ class Moments(NamedTuple):
 
 
 class Policy(Responses, ABC):
-    """Every variable as a function of last period's states and this period's shocks."""
+    """Every variable as a function of last period's states and this period's shocks.
+
+    `factor` is the Cholesky factor of the shocks' covariance.
+    """
 
     system: OnePeriod
+    point: Point
     steady_state: Floats
+    factor: Floats
+
+    @property
+    def operations(self) -> float:
+        """Roughly, what deciding at one point takes."""
+        return 100.0 * self.system.size
+
+    @abstractmethod
+    def simulate(self, shocks: Floats) -> Floats:
+        """From the steady state and a row of shocks for each period, levels with a row for each variable."""
 
     @abstractmethod
     def decide(self, states: Floats, shocks: Floats) -> Floats:
         """Levels from levels. Each array has a row for each point."""
 
-    @abstractmethod
-    def moments(self) -> Moments | None: ...
+    def moments(self) -> Moments | None:
+        """If it has them in closed form."""
+        return None

@@ -17,6 +17,7 @@ from saddlepath.base.compiled import kernel
 from saddlepath.base.fields import integer, seed
 from saddlepath.forms.method import Solution
 from saddlepath.forms.model import Form
+from saddlepath.numerics.pointwise import follow
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +101,10 @@ class DecisionRule(Solution, ABC):
     @abstractmethod
     def next_capital(self, k: Floats, z: Floats) -> Floats: ...
 
-    @abstractmethod
     def simulate(self, z: Floats) -> Floats:
         """Capital from the steady state on: one row more than `z`."""
+        start = np.full(self.form.stocks, self.form.steady_capital)
+        return follow(lambda k, periods: self.next_capital(k, z[periods]), start, len(z))
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """What a method is: frozen settings, and a generator of steps that the driver runs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 
 from saddlepath.base.arrays import AnyArray
+from saddlepath.base.fields import Field, Values, fields_of
 from saddlepath.forms.model import Description, Form
 
 FormT = TypeVar("FormT", bound=Form)
@@ -56,6 +57,15 @@ class Method(ABC, Generic[FormT]):
     @abstractmethod
     def yields(self) -> type[Solution]:
         """The class of what it finds, known before it runs."""
+
+    @classmethod
+    def fields(cls) -> tuple[Field, ...]:
+        return fields_of(cls)
+
+    @classmethod
+    def contenders(cls, problem: FormT) -> Sequence[Values]:
+        """The settings with which it enters a comparison of all methods. None, if it has nothing to add there."""
+        return [{}]
 
     def resolved(self, problem: FormT) -> Self:
         """These settings with the automatic ones filled in. Raises InputError if they cannot work here.

@@ -6,9 +6,11 @@ from saddlepath.base.errors import unknown_name
 from saddlepath.forms.method import Method
 from saddlepath.methods.bellman import Evolutionary, PolicyIteration, ValueIteration
 from saddlepath.methods.bounds import Bounds
+from saddlepath.methods.endogenous_grid import EndogenousGrid
 from saddlepath.methods.fine_grid import FineGrid
 from saddlepath.methods.markets import AndersonMixing, GaussSeidel, Gsqn
 from saddlepath.methods.perturbation import Perturbation
+from saddlepath.methods.projection import Collocation, Ergodic, TimeIteration
 from saddlepath.methods.simulation import Simulation
 from saddlepath.methods.stacked import PeriodByPeriod, Stacked
 from saddlepath.methods.steady_state import SteadyStateMethod
@@ -21,6 +23,10 @@ _REGISTERED: tuple[type[Method[Any]], ...] = (
     PeriodByPeriod,
     Bounds,
     FineGrid,
+    Collocation,
+    Ergodic,
+    TimeIteration,
+    EndogenousGrid,
     ValueIteration,
     PolicyIteration,
     Evolutionary,

@@ -1,7 +1,7 @@
 """The steady state as a method of its own, so that solvers can be compared on it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, counted, listing, shorten, unknown_name
-from saddlepath.base.fields import Field, flag, text
+from saddlepath.base.fields import Field, Values, flag, text
 from saddlepath.forms.equations import EquationForm, SteadyState, Structure
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.language.equations import Equations
 from saddlepath.language.setup import Point
 from saddlepath.methods.equations.blockwise import newton_step
+from saddlepath.methods.equations.experiment import has_variance
 from saddlepath.methods.equations.settings import SolverSettings
 from saddlepath.methods.equations.steady import FALLBACKS, SteadyUnknowns, formulas_hold, logged_places, set_up
 from saddlepath.numerics.roots.system import Iterate
@@ -120,6 +121,10 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
     def _unknowns(self, equations: Equations, point: Point) -> SteadyUnknowns:
         fixed = self._fixed(equations, point.values)
         return SteadyUnknowns(equations, point, self.devices, self._logged(equations), bool(self.growth), fixed)
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        return [{}] * (not problem.outline.deterministic and not has_variance(problem.outline))
 
     def steps(self, problem: EquationForm) -> Steps:
         equations, point = problem.equations, set_up(problem).steady

@@ -138,6 +138,12 @@ def built_in(
     return FileModel(name, functools.partial(parse_built_in, name), Description(title, summary, (), citation), known)
 
 
+def model_from_text(name: str, text: str, description: Description | None = None) -> Model:
+    """A model that is known by `name`, from the text of a Dynare file. Raises InputError if that has a fault."""
+    parsed = ParsedModel(f"{name}.mod", Folder({f"{name}.mod": text}, ""))
+    return FileModel(name, lambda: parsed, description)
+
+
 def suggested_method(form: EquationForm) -> str:
     """The method that does what the file's first computing command asks."""
     command, equations = form.outline.command, form.equations

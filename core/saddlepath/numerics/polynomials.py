@@ -7,6 +7,7 @@ higher one. Each term is an earlier term times one univariate polynomial, and so
 import functools
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -105,6 +106,13 @@ class Basis:
         weights = np.array(coefficients.T, dtype=float, order="C")
         _evaluate(self.recipe, np.ascontiguousarray(points, dtype=float), weights, values)
         return values.T
+
+
+def checked_combination(basis: Basis, coefficients: Floats) -> Callable[[Floats], Floats]:
+    """Kernels check no bounds, and coefficients may come from a damaged workspace."""
+    if basis.degree < 1 or coefficients.ndim != 2 or len(coefficients) != basis.size:
+        raise ValueError("the coefficients do not fit the basis")
+    return lambda points: basis.combine(points, coefficients)
 
 
 @vector_kernel

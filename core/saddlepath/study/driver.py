@@ -32,7 +32,7 @@ class Run:
         self.history = History()
         self.stages: list[dict[str, Any]] = []
         self.record: Record | None = None
-        self.started = False
+        self.started = self.retimed = False
         self.job: Job | None = None
         self.error: InputError | None = None
         self._monitor = Monitor(timeout)
@@ -49,7 +49,7 @@ class Run:
     def finished(cls, spec: RunSpec, record: Record, steps: Iterable[Step]) -> "Run":
         """A run brought back from a workspace."""
         run = cls(spec)
-        run.history, run.stages, run.record = History(steps), record.stages, record
+        run.history, run.stages, run.record, run.retimed = History(steps), record.stages, record, True
         return run
 
     @property

@@ -17,7 +17,10 @@ from saddlepath.forms.model import Form, Model
 from saddlepath.methods import METHODS, find_method
 from saddlepath.models import MODELS, find_model
 from saddlepath.models.model_file import suggested_method
+from saddlepath.study.plugins import load_plugins
 from saddlepath_resources import opening_study
+
+load_plugins()
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def problem_of(spec: RunSpec, form: type[FormT]) -> FormT:
 
 def default_method(spec: RunSpec) -> str:
     """What a model file's first computing command asks for, or the method with which a built-in model opens."""
-    if spec.model in MODELS:
+    if spec.model in MODELS and opening_study(spec.model).exists():
         return tomllib.loads(opening_study(spec.model).read_text("utf-8"))["run"][0]["method"]
     return suggested_method(problem_of(spec, EquationForm))
 

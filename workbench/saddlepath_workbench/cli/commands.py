@@ -91,3 +91,19 @@ def run(
     from saddlepath_workbench.cli.studies import Where, solve_study
 
     sys.exit(solve_study(study, Where(jobs, scheduler, fresh), timeout, out, as_json))
+
+
+@app.command()
+@click.argument("model")
+@click.option("--param", "parameters", multiple=True, metavar="NAME=VALUE", help="A model parameter.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A setting, for each method that has it.")
+@click.option("--timeout", type=click.FloatRange(0), default=60, metavar="SECONDS", help="For each run; by default 60.")
+@_out
+@_json
+def compare(
+    model: str, parameters: tuple[str, ...], settings: tuple[str, ...], timeout: float, out: Path | None, as_json: bool
+) -> None:
+    """Solve a model by every method that fits, and rank them."""
+    from saddlepath_workbench.cli import comparing
+
+    sys.exit(comparing.compare(model, list(parameters), list(settings), timeout, out, as_json))

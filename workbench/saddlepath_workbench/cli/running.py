@@ -32,7 +32,7 @@ def solve_one(
     as_json: bool,
 ) -> int:
     try:
-        given = _assignments(parameters, "--param"), _assignments(settings, "--set")
+        given = assignments(parameters, "--param"), assignments(settings, "--set")
         spec = RunSpec(model, method or "", *given, folder=str(Path.cwd()))
         run = Run(with_files(replace(spec, method=method or default_method(spec))), timeout)
     except InputError as error:
@@ -51,7 +51,7 @@ def solve_one(
     return status
 
 
-def _assignments(given: list[str], option: str) -> dict[str, str]:
+def assignments(given: list[str], option: str) -> dict[str, str]:
     values = {}
     for text in given:
         name, equals, value = text.partition("=")
@@ -78,12 +78,16 @@ def execute(runs: Sequence[Run], title: str, out: Path | None, keep_history: boo
         interrupted = True
         for run in runs:
             run.stop()
-    if out:
-        try:
+    return save(runs, title, out) or (INTERRUPTED if interrupted else exit_status({run.state for run in runs}))
+
+
+def save(runs: Sequence[Run], title: str, out: Path | None) -> int:
+    try:
+        if out:
             save_workspace(Workspace(title, [SavedRun(run, at) for at, run in enumerate(runs)]), out)
-        except InputError as error:
-            return refuse(error)
-    return INTERRUPTED if interrupted else exit_status({run.state for run in runs})
+    except InputError as error:
+        return refuse(error)
+    return SOLVED
 
 
 def exit_status(states: set[str]) -> int:

@@ -20,6 +20,8 @@ MODEL_SUFFIXES = (".mod", ".dyn", ".txt")
 
 def comparison_for(model: str) -> Study:
     """The runs with which a model opens."""
+    if not opening_study(model).exists():
+        return Study(model, (RunSpec(model, default_method(RunSpec(model, ""))),))
     return read_study(opening_study(model))
 
 

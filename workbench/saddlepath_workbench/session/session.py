@@ -12,6 +12,7 @@ from saddlepath.base.fields import Value, fields_of
 from saddlepath.forms.model import Model
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS
+from saddlepath.study.comparison import contenders
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
 from saddlepath.study.spec import RunSpec, model_of, prepare, with_files
@@ -27,6 +28,7 @@ from saddlepath_workbench.session.model_files import (
     with_text,
 )
 from saddlepath_workbench.session.opening import OPENING_MODEL, comparison_for
+from saddlepath_workbench.session.stopwatch import Stopwatch
 from saddlepath_workbench.session.sweeping import Sweeping
 from saddlepath_workbench.session.workers import Runner
 
@@ -45,6 +47,7 @@ class Session:
         self.unapplied: list[Callable[[], None]] = []
         self._saved_entries: tuple[Entry, ...] = ()
         self.sweeping: Sweeping | None = None
+        self.stopwatch = Stopwatch()
         self._runner = Runner()
         self._runs: dict[int, Run] = {}
         self.load(workspace, path)
@@ -209,10 +212,21 @@ class Session:
     def add_run(self, method: str) -> None:
         """With the parameters of the selected run, and its shocks if the method takes any."""
         like = self.template
-        shared = [field.name for field in fields_of(METHODS[method]) if field.kind == "file" or field.slider]
+        shared = [
+            field.name
+            for field in fields_of(METHODS[method])
+            if field.kind == "file" or field.slider or field.name == "shock_scale"
+        ]
         settings = {name: like.settings[name] for name in shared if name in like.settings}
         spec = with_files(replace(like, method=method, settings=settings, label=""))
         self.edit("Add run", self.document.adding([spec]))
+
+    def compare_all(self) -> None:
+        """Every method that fits takes the place of the runs in view. Raises InputError."""
+        like = self.template
+        shared = {name: value for name, value in like.settings.items() if name in ("shocks", "shock_scale")}
+        emptied = self.document.removing(entry.id for entry in self.document.in_view)
+        self.edit("Compare all", emptied.adding(contenders(like, shared)))
 
     def set_file(self, setting: str, chosen: tuple[str | None, str] | None, everywhere: bool) -> None:
         """`chosen` is a file's name and text. Text without a name gets one."""
@@ -313,6 +327,7 @@ class Session:
         for path, text in self._disk.changes(self.document.entries):
             self.reload(path, text)
         self._runner.dispatch()
+        self.stopwatch.poll(self.runs, quiet=not self.busy)
         if self.sweeping and not self.paused:
             self.sweeping.poll()
 
@@ -369,6 +384,7 @@ class Session:
 
     def close(self) -> None:
         self._replace_sweep(None)
+        self.stopwatch.close()
         self._runner.close()
 
     # Saving

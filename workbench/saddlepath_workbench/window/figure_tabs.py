@@ -82,6 +82,10 @@ class FigureTabs(QTabWidget):
         """Whether what is on screen is what the last call of `tick` asked for."""
         return not (self._painter.busy or self._pending)
 
+    @property
+    def shows_cost(self) -> bool:
+        return self.currentWidget() is self.pages.get("Cost")
+
     def pick(self, name: str, value: Value) -> None:
         self._picks[name] = value
 

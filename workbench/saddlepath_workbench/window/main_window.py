@@ -58,11 +58,11 @@ class MainWindow(QMainWindow):
         apply_theme(self._theme)
         self.session = session
         self.files = FileCommands(self, session)
-        self.commands = commands = RunCommands(self, session)
+        self.tabs = FigureTabs(session)
+        self.commands = commands = RunCommands(self, session, self.tabs.show_tab)
         self.model_panel = ModelPanel(session)
         self.run_list = RunList(session, [commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
         self.settings_panel = SettingsPanel(session)
-        self.tabs = FigureTabs(session)
         self.replay = ReplayBar()
         self.notice = label(role="notice", wrap=True)
         self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -124,7 +124,7 @@ class MainWindow(QMainWindow):
         menu = self.menuBar().addMenu("&Run")
         menu.addActions([commands.run_all, commands.pause, commands.step, commands.stop])
         menu.addSeparator()
-        menu.addAction(commands.sweep)
+        menu.addActions([commands.compare, commands.sweep])
         menu.addSeparator()
         menu.addActions(list(self.replay.commands.values()))
         menu = self.menuBar().addMenu("&View")
@@ -154,7 +154,8 @@ class MainWindow(QMainWindow):
     @property
     def settled(self) -> bool:
         """Whether every run has ended and the window shows its end."""
-        ended = not self.session.busy
+        self.session.stopwatch.wanted = self.tabs.shows_cost
+        ended = not (self.session.busy or self.session.stopwatch.pending(self._runs))
         self.tick()
         return ended and self._painted and self.tabs.settled
 
@@ -179,6 +180,7 @@ class MainWindow(QMainWindow):
         drawn = self.tabs.settled and all(run.history.steps or run.record for run in self._runs)
         if (drawn or time.monotonic() > self._slid_at + _LONGEST_SLIDE_SECONDS) and self.session.follow_slider():
             self._slid_at = time.monotonic()
+        self.session.stopwatch.wanted = self.tabs.shows_cost
         self.session.poll()
         self._report()
 

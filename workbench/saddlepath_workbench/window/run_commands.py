@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
+from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, Values, fields_of
 from saddlepath.methods import METHODS
 from saddlepath.study.spec import misfit
@@ -31,7 +32,8 @@ def command(
 
 
 class RunCommands:
-    def __init__(self, window: QWidget, session: Session) -> None:
+    def __init__(self, window: QWidget, session: Session, show_tab: Callable[[str], None]) -> None:
+        self._show_tab = show_tab
         self._window = window
         self._session = session
         self.run_all = command(window, "&Run all", session.run_all, "F5", "Start every run again")
@@ -46,6 +48,7 @@ class RunCommands:
         self.copy = command(window, "&Copy", self._copy, "Ctrl+D", "Add a copy of the selected run")
         self.vary = command(window, "&Vary…", self._vary, "Ctrl+E", "Make a run for each value of one setting")
         self.sweep = command(window, "S&weep…", self._sweep, "Ctrl+Shift+E", "Cross parameters and settings")
+        self.compare = command(window, "Compare a&ll", self._compare, "Ctrl+L", "Rank every method that fits the model")
         self.remove = command(window, "Re&move", session.remove_selected, "Ctrl+Del", "Remove the selected run")
         self._shown: tuple[object, ...] = ()
 
@@ -82,6 +85,8 @@ class RunCommands:
 
     def _list_methods(self) -> None:
         self.methods.clear()
+        self.methods.addAction(self.compare)
+        self.methods.addSeparator()
         model = self._session.model
         for name, method in METHODS.items():
             reason = misfit(model, method) if model else "The model could not be read."
@@ -93,6 +98,14 @@ class RunCommands:
     def _copy(self) -> None:
         if entry := self._session.selected:
             self._session.edit("Copy run", self._session.document.adding([entry.spec], after=entry.id))
+
+    def _compare(self) -> None:
+        try:
+            self._session.compare_all()
+        except InputError as error:
+            file_commands.ask(self._window, str(error))
+        else:
+            self._show_tab("Cost")
 
     def _sweep(self) -> None:
         from saddlepath_workbench.window.sweep_dialog import SweepDialog

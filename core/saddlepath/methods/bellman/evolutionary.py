@@ -1,5 +1,6 @@
 """Gomme's evolutionary program, in the order of his Fortran listing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.base.errors import Failure, InputError, Status
-from saddlepath.base.fields import flag, integer, real, seed
+from saddlepath.base.fields import Values, flag, integer, real, seed
 from saddlepath.forms import bellman_kernels as kernels
 from saddlepath.forms.bellman import BellmanForm, Discrete
 from saddlepath.forms.method import Step, Steps
@@ -94,6 +95,10 @@ class Evolutionary(GridMethod):
                 f"The first noise, {noise:g}, must be above last_noise.", "noise" if self.noise else "last_noise"
             )
         return replace(settings, noise=noise)
+
+    @classmethod
+    def contenders(cls, problem: BellmanForm) -> Sequence[Values]:
+        return [{"points": points} for points in (100, 400)]
 
     def steps(self, problem: BellmanForm) -> Steps:
         discrete, chance = self.begin(problem), np.random.default_rng(self.seed)

@@ -1,6 +1,6 @@
 """Value iteration and policy iteration, which find the grid's exact optimum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
 from saddlepath.base.errors import Failure, Status, counted
-from saddlepath.base.fields import choice, integer, real
+from saddlepath.base.fields import Values, choice, integer, real
 from saddlepath.base.runtime import checkpoint
 from saddlepath.forms import bellman_kernels as kernels
 from saddlepath.forms.bellman import BellmanForm, Discrete
@@ -77,6 +77,10 @@ class ValueIteration(GridMethod):
     tolerance: float = real(1e-10, "Tolerance", "On the largest change in V.", above=0, at_most=1, decades=(-12, -2))
     max_iterations: int = integer(20_000, "Iteration limit", "Of searches.", at_least=1, at_most=10**6, advanced=True)
 
+    @classmethod
+    def contenders(cls, problem: BellmanForm) -> Sequence[Values]:
+        return [{"points": points} for points in (200, 1000, 5000)]
+
     def bytes_per_state(self, points: int) -> float:
         return super().bytes_per_state(points) + 8 * points * (self.search == "full")
 
@@ -129,6 +133,10 @@ class PolicyIteration(GridMethod):
     )
 
     max_iterations: int = integer(2000, "Iteration limit", "Of improvements.", at_least=1, at_most=10**6, advanced=True)
+
+    @classmethod
+    def contenders(cls, problem: BellmanForm) -> Sequence[Values]:
+        return [{"points": 1000}]
 
     def steps(self, problem: BellmanForm) -> Steps:
         discrete = self.begin(problem)

@@ -1,13 +1,14 @@
 """The method: perturb the model without its bounds, then impose them by news shocks."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, Status, counted
+from saddlepath.base.fields import Values
 from saddlepath.base.runtime import checkpoint, off_clock, warn
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.method import Method, Solution, Step, Steps
@@ -17,7 +18,7 @@ from saddlepath.methods.bounds.constraints import Unbounded, without_bounds
 from saddlepath.methods.bounds.extended_path import ExtendedPath, Planner
 from saddlepath.methods.bounds.settings import Settings
 from saddlepath.methods.bounds.solution import Responded, Simulated
-from saddlepath.methods.equations.experiment import cholesky
+from saddlepath.methods.equations.experiment import cholesky, has_variance
 from saddlepath.methods.equations.first_order import Expansion, Linearised
 from saddlepath.methods.equations.steady import set_up, settle
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
@@ -162,6 +163,14 @@ class Bounds(Settings, Method[EquationForm]):
                 "Use solver auto without cubature, or write the bounds with max or min.",
                 "cubature" if self.uncertainty else "solver",
             )
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        equations = problem.equations
+        if not (equations.kinked or equations.constraints):
+            return []
+        random = has_variance(problem.outline) and not equations.constraints
+        return [{}, *[{"cubature": "monomial"}] * random]
 
     def steps(self, problem: EquationForm) -> Steps:
         setup = set_up(problem)

@@ -36,6 +36,11 @@ def size_field(**options: Any) -> Any:
     return real(1.0, "Shock size", help, at_least=-1e6, at_most=1e6, slider=(-10, 10), **options)
 
 
+def scale_field() -> Any:
+    help = "Multiplies every shock's standard deviation. Use 0.01 for a file that gives them in percent."
+    return real(1.0, "Shock scale", help, above=0, at_most=1e6)
+
+
 def stochastic_options(setup: Setup) -> dict[str, float]:
     return dict(setup.options) if setup.command in keywords.STOCHASTIC else {}
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, InputError, Status, counted
-from saddlepath.base.fields import choice, flag, integer, numbers, real, text
+from saddlepath.base.fields import Values, choice, flag, integer, numbers, real, text
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.market import FINAL, STEADY, TRANSITION, MarketForm, MarketSolution
 from saddlepath.forms.method import Method, Step, Steps
@@ -150,6 +150,10 @@ class GaussSeidel(_Tatonnement):
     )
 
     damping: float = real(0.1, "Damping w", "The share of the way that each step goes.", above=0, at_most=2)
+
+    @classmethod
+    def contenders(cls, problem: MarketForm) -> Sequence[Values]:
+        return [{"damping": 0.1}, {"damping": 0.3}]
 
     def iterates(self, market: Market, first: Trial, given: Task) -> Iterator[Trial]:
         return tatonnement.damped(market, first, self.damping)

@@ -1,5 +1,6 @@
 """The method: the steady state, then one order after another."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, InputError, listing
-from saddlepath.base.fields import FileText, flag, integer, real, seed
+from saddlepath.base.fields import FileText, Values, flag, integer, real, seed
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.equations import EquationForm
@@ -27,6 +28,7 @@ from saddlepath.methods.equations.experiment import (
     has_variance,
     impulse_field,
     random_shocks,
+    scale_field,
     size_field,
     stochastic_options,
 )
@@ -35,10 +37,12 @@ from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, pad
 from saddlepath.methods.equations.steady import set_up, settle
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
 from saddlepath.methods.perturbation.rule import Rule
-from saddlepath.methods.perturbation.solution import Perturbed, Simulated
+from saddlepath.methods.perturbation.solution import Perturbed, Simulated, point_arrays, stored_point
+
+_MOST_AT_ORDER_3 = 25
 
 
-def _system(equations: Equations) -> OnePeriod:
+def stochastic_system(equations: Equations) -> OnePeriod:
     with off_clock():
         return one_period(equations, [equation.residual for equation in equations.dynamic], stochastic=True)
 
@@ -89,6 +93,7 @@ class Perturbation(TestPath, Method[EquationForm]):
         at_most=MAX_PERIODS,
         when={"shocks": [None]},
     )
+    shock_scale: float = scale_field()
     pruning: bool = flag(True, "Pruning", "Keeps simulations at orders 2 and 3 from exploding.", when={"order": [2, 3]})
     seed: int = seed(0, "Seed", "Draws the random shocks.")
     hp_filter: float = real(
@@ -100,6 +105,12 @@ class Perturbation(TestPath, Method[EquationForm]):
         advanced=True,
     )
     surprises: bool = False  # whether the file's own surprise shocks are simulated
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        system = stochastic_system(problem.equations)
+        order = HIGHEST_ORDER if len(system.states) + len(problem.equations.shocks) <= _MOST_AT_ORDER_3 else 2
+        return [{"order": order}] * has_variance(problem.outline)
 
     @property
     def yields(self) -> type[Solution]:
@@ -135,22 +146,23 @@ class Perturbation(TestPath, Method[EquationForm]):
             warn(f"There are no moments. {fault}")
         elif not setup.covariance.any() and (self.impulse != "unit" or self.draws):
             raise InputError("No shock has a variance. Give one in a shocks block, or use impulse = unit.", "impulse")
-        return np.zeros_like(setup.covariance) if fault else setup.covariance
+        return np.zeros_like(setup.covariance) if fault else self.shock_scale**2 * setup.covariance
 
     def steps(self, problem: EquationForm) -> Steps:
         equations, setup = problem.equations, set_up(problem)
-        system, covariance = _system(equations), self._covariance(setup)
+        system, covariance = stochastic_system(equations), self._covariance(setup)
         require_room(system, self.order)
         if setup.options.get("order", 0) > HIGHEST_ORDER == self.order:
             warn(f"The file asks for order {setup.options['order']:g}, and {HIGHEST_ORDER} is the highest here.")
         _warn_of_bounds(equations)
-        expansion = Expansion(system, settle(equations, setup.steady))
+        expansion = Expansion(system, point := settle(equations, setup.steady))
         linearised = Linearised(expansion, setup)
         roots = linearised.eigenvalues
         arrays = {
             "levels": expansion.levels,
             "eigenvalues": np.array([roots.real, roots.imag]),
             "factor": cholesky(covariance),
+            **point_arrays(point),
         }
         try:
             first = linearised.solution()
@@ -166,7 +178,7 @@ class Perturbation(TestPath, Method[EquationForm]):
         return f"Solved to order {self.order}. The Blanchard-Kahn conditions hold."
 
     def solution(self, problem: EquationForm, step: Step) -> Solution:
-        arrays, system = step.arrays, _system(problem.equations)
+        arrays, system = step.arrays, stochastic_system(problem.equations)
         if "z" not in arrays:
             return Solution()
         factor = arrays["factor"]
@@ -175,6 +187,7 @@ class Perturbation(TestPath, Method[EquationForm]):
         parts = (
             problem,
             system,
+            stored_point(problem, arrays),
             arrays["levels"],
             rule,
             roots,

@@ -1,20 +1,32 @@
 """What follows from a perturbation rule: responses, simulations and moments."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from saddlepath.base.arrays import Floats
+from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.runtime import warn
 from saddlepath.forms.equations import EquationForm, Moments, Paths, Policy
+from saddlepath.forms.expected import shock_advice
 from saddlepath.language.one_period import OnePeriod
+from saddlepath.language.setup import Point
 from saddlepath.methods.perturbation.moments import moments
 from saddlepath.methods.perturbation.rule import Rule
 
 _MOST_CORRELATED = 100
 _BURN_IN = 100
+
+
+def point_arrays(point: Point) -> dict[str, Floats]:
+    """For a step, since finding the steady state may change parameters."""
+    return {"parameters": point.parameters, "resting shocks": point.shocks}
+
+
+def stored_point(form: EquationForm, arrays: Mapping[str, AnyArray]) -> Point:
+    return Point(arrays["levels"][: len(form.equations.variables)], arrays["resting shocks"], arrays["parameters"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +35,7 @@ class Perturbed(Policy):
 
     form: EquationForm
     system: OnePeriod
+    point: Point
     steady_state: Floats
     rule: Rule
     eigenvalues: Floats
@@ -35,11 +48,18 @@ class Perturbed(Policy):
     def decide(self, states: Floats, shocks: Floats) -> Floats:
         return self.steady_state + self.rule(np.hstack([states - self.steady_state[self.rule.states], shocks]))
 
+    @property
+    def operations(self) -> float:
+        return 100.0 * self.system.size + sum(term.size for term in self.rule.terms.values())
+
+    def simulate(self, shocks: Floats) -> Floats:
+        return (self.steady_state + self.rule.pruned(shocks)).T
+
     def _simulate(self, shocks: Floats) -> Floats:
         pruned = self.pruning or self.rule.order == 1
         deviations = self.rule.pruned(shocks) if pruned else self.rule.unpruned(shocks)
         if not np.isfinite(deviations).all():
-            advice = "Make the shocks smaller." if pruned else "Turn pruning on, or make the shocks smaller."
+            advice = "Turn pruning on. " * (not pruned) + shock_advice(self.form.equations.shocks, self.factor)
             warn(f"The simulation explodes by period {np.isfinite(deviations).all(axis=1).argmin() + 1}. {advice}")
         return deviations.T
 

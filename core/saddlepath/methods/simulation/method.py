@@ -1,12 +1,13 @@
 """The method: a first guess from the linearised model, then one degree after another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
+from saddlepath.base.fields import Values
 from saddlepath.base.runtime import warn
 from saddlepath.forms.euler import DecisionRule, EulerForm
 from saddlepath.forms.method import Method, Step, Steps
@@ -38,6 +39,10 @@ class Simulation(Settings, Method[EulerForm]):
         ),
         "Judd, Maliar and Maliar (2009), NBER Working Paper 15296; (2011), Quantitative Economics 2(2), 173–210.",
     )
+
+    @classmethod
+    def contenders(cls, problem: EulerForm) -> Sequence[Values]:
+        return [{"degree": 5} if problem.stocks == 1 else {}]
 
     def steps(self, problem: EulerForm) -> Steps:
         if self.seed == self.test_seed:

@@ -1,5 +1,6 @@
 """Stacked-time and period-by-period simulation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import InputError, counted, listing
-from saddlepath.base.fields import FileText, choice, flag
+from saddlepath.base.fields import FileText, Values, choice, flag
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.equations import EquationForm, ForeseenPaths, RootFound, Structure
@@ -105,6 +106,10 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
     linearised: bool | None = flag(
         None, "Linearise", "Solve the first-order approximation, as Dynare's linear_approximation does.", advanced=True
     )
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        return [{}] * problem.outline.deterministic
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)

@@ -1,0 +1,138 @@
+"""The judge of any policy of a model file: each equation's error on fresh shocks, and the Den Haan-Marcet test."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from saddlepath.accuracy.verdict import Verdict
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.forms.equations import Policy
+from saddlepath.forms.euler import TestPath
+from saddlepath.forms.expected import BOUNDS, Periods, expected, shock_advice, shock_nodes
+from saddlepath.numerics.symbolic.graph import Node, upwards
+
+_MOST_WORK, _FEWEST_PERIODS = 2e9, 20
+_MOST_INSTRUMENTS = 3
+
+
+def _terms(node: Node) -> Iterator[Node]:
+    stack, seen = [node], {node}
+    while stack:
+        if (node := stack.pop()).op in ("+", "-", "negative", *BOUNDS):
+            stack += (fresh := [part for part in node.arguments if part not in seen])
+            seen.update(fresh)
+        else:
+            yield node
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A policy on the test path, which has the same shocks for every method."""
+
+    policy: Policy
+    test: TestPath
+
+    @functools.cached_property
+    def shocks(self) -> Floats:
+        factor = self.policy.factor
+        return (
+            np.random.RandomState(self.test.test_seed).standard_normal((self.test.test_periods, len(factor))) @ factor.T
+        )
+
+    @functools.cached_property
+    def path(self) -> Floats:
+        return self.policy.simulate(self.shocks)
+
+    @functools.cached_property
+    def periods(self) -> Periods:
+        """With more nodes than the methods use by default. A very large policy is tried in fewer periods."""
+        policy, states = self.policy, self.policy.system.states
+        kinked = bool(self._kinks)
+        count = int(policy.factor.any(axis=0).sum())
+        nodes, weights = shock_nodes(policy.factor, ((40, 10, 6) if kinked else (10, 6, 4))[min(count, 3) - 1])
+        work = len(self.shocks) * len(weights) * policy.operations
+        every = slice(None, None, int(np.clip(work / _MOST_WORK, 1, max(len(self.shocks) / _FEWEST_PERIODS, 1))))
+        before, shocks = np.column_stack([policy.steady_state, self.path[:, :-1]])[:, every], self.shocks[every]
+        now = policy.decide(before[states].T, shocks)
+        after = policy.decide(np.tile(now[:, states], (len(weights), 1)), np.repeat(nodes, len(now), axis=0))
+        return Periods(before, now.T, shocks.T, after.T, weights)
+
+    def _values(self, nodes: Sequence[Node], at: Periods) -> Floats:
+        return expected(self.policy.system).values(nodes, self.policy.point, at)
+
+    @functools.cached_property
+    def _sizes(self) -> Floats:
+        terms = [list(_terms(residual)) for residual in expected(self.policy.system).residuals]
+        means = np.abs(self._values([term for own in terms for term in own], self.periods)).mean(axis=1)
+        sizes = np.maximum.reduceat(means, np.cumsum([0, *map(len, terms[:-1])]))[:, None]
+        return np.where(sizes > 1e-10, sizes, 1.0)
+
+    @functools.cached_property
+    def errors(self) -> Floats:
+        """Each equation's expected residual in each period, over the mean size of its largest term."""
+        return np.abs(self._values(expected(self.policy.system).residuals, self.periods)) / self._sizes
+
+    @functools.cached_property
+    def _kinks(self) -> list[Node]:
+        """For each bound, what changes sign when it starts to bind."""
+        nodes = upwards(expected(self.policy.system).residuals)
+        kinks = [node.arguments for node in nodes if node.op in BOUNDS and node.mask]
+        return [parts[0] - parts[1] if len(parts) > 1 else parts[0] for parts in kinks]
+
+    @property
+    def binding(self) -> AnyArray:
+        """The periods in which some bound is on another side than in the steady state."""
+        rest = self.policy.steady_state[:, None]
+        resting = self._values(
+            self._kinks, Periods(rest, rest, np.zeros((len(self.policy.factor), 1)), rest, np.ones(1))
+        )
+        return ((self._values(self._kinks, self.periods) > 0) != (resting > 0)).any(axis=0)
+
+    def den_haan_marcet(self) -> dict[str, float] | None:
+        """Whether the realised forecast errors can be predicted from a constant and the states' leading components."""
+        from scipy.special import chdtrc
+
+        policy, equations, states = self.policy, expected(self.policy.system), self.policy.system.states
+        rows = [row for row, residual in enumerate(equations.residuals) if residual.mask & equations.leads]
+        before = np.column_stack([policy.steady_state, self.path[:, :-2]])
+        now = policy.decide(before[states].T, self.shocks[:-1])
+        realised = Periods(
+            before, now.T, self.shocks[:-1].T, policy.decide(now[:, states], self.shocks[1:]).T, np.ones(1)
+        )
+        surprises = self._values([equations.residuals[row] for row in rows], realised) / self._sizes[rows]
+        surprises = surprises[np.abs(surprises).max(axis=1) > 1e-12]
+        known = now[:, states] - now[:, states].mean(axis=0)
+        if not (len(surprises) and np.isfinite(surprises).all() and np.isfinite(known).all()):
+            return None
+        components, sizes, _ = np.linalg.svd(known / np.maximum(known.std(axis=0), 1e-9), full_matrices=False)
+        instruments = np.column_stack([np.ones(len(now)), components[:, sizes > 1e-3][:, :_MOST_INSTRUMENTS]])
+        products = (surprises.T[:, :, None] * instruments[:, None]).reshape(len(now), -1)
+        axes, sizes, _ = np.linalg.svd(products / np.linalg.norm(products, axis=0).clip(1e-300), full_matrices=False)
+        sums = axes[:, sizes > 1e-6].sum(axis=0)
+        return {"statistic": float(sums @ sums), "degrees": len(sums), "p_value": float(chdtrc(len(sums), sums @ sums))}
+
+
+def judge_policy(policy: Policy, test: TestPath) -> Verdict:
+    if not policy.factor.any():
+        return Verdict()
+    trial, form = Trial(policy, test), policy.form
+    if not np.isfinite(trial.errors).all():
+        cause = shock_advice(form.equations.shocks, policy.factor)
+        return Verdict(warnings=(f"There are no error figures, since a simulation leaves the model's domain. {cause}",))
+    worst, binding = trial.errors.max(axis=0), trial.binding
+    metrics = {"euler_mean": worst.mean(), "euler_max": worst.max()}
+    if binding.any() and not binding.all():
+        metrics |= {"euler_binding": worst[binding].mean(), "euler_slack": worst[~binding].mean()}
+    titled = zip(form.equations.dynamic, trial.errors, strict=False)
+    results: dict[str, Any] = {
+        "equation_errors": [{"equation": each.title, "mean": own.mean(), "max": own.max()} for each, own in titled],
+        "den_haan_marcet": trial.den_haan_marcet(),
+        "test_moments": {
+            "mean": form.by_variable(trial.path.mean(axis=1)),
+            "std": form.by_variable(trial.path.std(axis=1)),
+        },
+    }
+    return Verdict({name: float(value) for name, value in metrics.items()}, results)

@@ -1,0 +1,106 @@
+"""What accuracy costs: the work-precision diagram, and the runs in order of merit."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from saddlepath.accuracy.verdict import COUNTS, METRICS
+from saddlepath.base.arrays import Floats
+from saddlepath.figures.error_table import note
+from saddlepath.figures.figure import Picks, figure
+from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
+from saddlepath.figures.view import RunView
+from saddlepath.study.comparison import untimed
+
+# Distance from the truth comes before a residual, and what all runs have before what only some do.
+_PREFERRED = ("policy_mean", "error_mean", "euler_mean", "steps_from_optimum", "resource_error", "residual")
+
+
+def _judged(view: RunView) -> bool:
+    return view.run.job is not None
+
+
+def _metric(views: Sequence[RunView], picks: Picks) -> str:
+    found = [view.metrics or (view.stages[-1]["metrics"] if view.stages else {}) for view in views]
+    counts = {name: sum(own.get(name) is not None for own in found) for name in (*_PREFERRED, *METRICS)}
+    names = sorted(filter(counts.__getitem__, counts), key=lambda name: (name not in _PREFERRED, -counts[name]))
+    return picks.choose("metric", "Error", {name: METRICS[name][0] for name in names or ["euler_mean"]})
+
+
+def _costs(view: RunView, metric: str) -> Floats:
+    """Rows of seconds and error: one for each solved stage, or else one for the run."""
+    stages = [stage for stage in view.stages if stage["status"] == "solved"]
+    errors = [stage["metrics"].get(metric) for stage in stages]
+    rows = list(zip(np.cumsum([stage["seconds"] for stage in stages]), errors, strict=True))
+    if not any(errors) and view.record and view.record.status == "solved":
+        rows = [(view.record.seconds, view.metrics.get(metric))]
+    return np.array([row for row in rows if row[1] is not None], dtype=float).reshape(-1, 2)
+
+
+def _frontier(costs: Floats) -> Floats:
+    """The rows that no quicker one matches."""
+    costs = costs[np.lexsort(costs.T[::-1])]
+    return costs[costs[:, 1] < np.minimum.accumulate(np.append(np.inf, costs[:-1, 1]))]
+
+
+@figure("Cost", "Error against time", _judged)
+def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
+    """A line for each method, over its stages or runs. Down and to the left is better, and nothing beats the dashed
+    frontier. While this tab is open, each short run is timed again: warm, several times, and alone."""
+    metric = _metric(views, picks)
+    costs = {view: _costs(view, metric) for view in views}
+    alone = defaultdict[str, list[RunView]](list)
+    for view in views:
+        alone[view.run.spec.method] += [view] * (len(costs[view]) == 1)
+    series = []
+    for family in filter(None, alone.values()):
+        line = np.array(sorted(costs[view][0].tolist() for view in family))
+        series.append(Series(family[0].label, family[0].colour, line[:, 0], line[:, 1], faint=True))
+    series += [Series(view.label, view.colour, own[:, 0], own[:, 1], "joined") for view, own in costs.items()]
+    if len(best := _frontier(np.vstack([np.empty((0, 2)), *costs.values()]))) > 1 and len(views) > 1:
+        series.append(Series("frontier", None, best[:, 0].repeat(2)[1:], best[:, 1].repeat(2)[:-1]))
+    busy = not all(view.record for view in views)
+    return Plot(
+        Axis("Solver time, seconds", log=True),
+        Axis(METRICS[metric][0], log=metric not in COUNTS),
+        series,
+        "No run has been judged yet." if busy else "The judge has no error figure for these runs.",
+        note="first timings" * any(untimed(view.run) for view in views),
+    )
+
+
+def ranked(views: Sequence[RunView], metric: str) -> list[RunView]:
+    def merit(view: RunView) -> tuple[bool, float, float]:
+        error = view.metrics.get(metric)
+        return view.run.state != "solved", np.inf if error is None else float(f"{error:.1e}"), view.run.seconds
+
+    return sorted(views, key=merit)
+
+
+def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], Table]:
+    metric = _metric(views, picks)
+    best = _frontier(np.vstack([np.empty((0, 2)), *(_costs(view, metric) for view in views)]))
+    order, rows = ranked(views, metric), []
+    for place, view in enumerate(order, 1):
+        placed = view.run.state == "solved" and view.metrics.get(metric) is not None
+        efficient = placed and np.isin(_costs(view, metric)[:, 0], best[:, 0]).any()
+        remarks = "yes" * bool(efficient), view.run.state, note(view.run)
+        seconds = view.record.seconds if view.record else None
+        cells = view.label, place if placed else None, view.metrics.get(metric), seconds, *remarks
+        rows.append(Row(cells, view.colour))
+    error = Column(METRICS[metric][0], ".6g" if metric in COUNTS else ".1e", METRICS[metric][1])
+    columns = (
+        Column("Run"),
+        Column("Rank", "d"),
+        error,
+        Column("Seconds", ".3f"),
+        *map(Column, ("Frontier", "Status", "Note")),
+    )
+    return order, Table(columns, tuple(rows))
+
+
+@figure("Cost", "Ranking", _judged)
+def ranking(views: Sequence[RunView], picks: Picks) -> Table:
+    """By error to two digits, and then by time. Failures come last, with their causes."""
+    return ranking_of(views, picks)[1]

@@ -1,0 +1,136 @@
+"""Stochastic simulation for any model file: the rule is fitted where the economy goes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError, Status
+from saddlepath.base.fields import Values, choice, integer, real, seed
+from saddlepath.base.limits import require_memory
+from saddlepath.base.runtime import warn
+from saddlepath.forms.equations import EquationForm
+from saddlepath.forms.model import Description
+from saddlepath.methods.projection.method import Design, Projection
+from saddlepath.methods.projection.origin import Origin
+from saddlepath.methods.projection.states import Rule
+from saddlepath.numerics.polynomials import FAMILIES, Basis, checked_combination, term_count
+from saddlepath.numerics.regression import ESTIMATORS, Regression
+
+_AUTOMATIC_TERMS, _MOST_TERMS = 250, 3000
+_FEWEST_POINTS, _POINTS_PER_TERM, _PERIODS_PER_POINT = 1000, 5, 6
+_EXPLODED = 100  # first-order standard deviations
+_JITTER = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ergodic(Projection):
+    name = "ergodic"
+    stage_name = "degree"
+    description = Description(
+        "Ergodic",
+        "Fits polynomial rules for any stationary model, only on the states that it visits.",
+        (
+            "Simulate with the rule so far, at first the perturbation solution, and keep a sample of the states.",
+            "At each of them, solve the equations for this period, with next period following the current rule.",
+            "Regress the answers on the polynomial terms, and combine recent iterates by Anderson's method.",
+            "When the rule stops changing, raise the degree, simulate again and go on from there.",
+        ),
+        "After Judd, Maliar and Maliar (2011), Quantitative Economics 2(2), 173–210.",
+    )
+
+    degree: int = integer(
+        None,
+        "Degree",
+        f"Automatic: 3, or less if that takes over {_AUTOMATIC_TERMS} terms.",
+        at_least=1,
+        at_most=20,
+        leading=True,
+    )
+    regression: str = choice(
+        "svd",
+        "Regression",
+        "How the rule is fitted to the answers.",
+        {name: estimator.label for name, estimator in ESTIMATORS.items() if not estimator.nonlinear},
+        leading=True,
+    )
+    penalty: float = real(
+        None,
+        "Penalty",
+        "Weight η on the size of the coefficients or, for truncated SVD, the largest condition number kept.",
+        at_least=1e-30,
+        at_most=1e30,
+        decades=(-12, 2),
+        when={"regression": [name for name, estimator in ESTIMATORS.items() if estimator.default_penalty]},
+        leading=True,
+    )
+    basis: str = choice("hermite", "Polynomials", "The family of complete polynomials.", FAMILIES, leading=True)
+    sample: int = integer(
+        None,
+        "Sample",
+        f"Simulated states, {_PERIODS_PER_POINT} periods apart. Automatic: {_POINTS_PER_TERM} for each term, and at "
+        f"least {_FEWEST_POINTS:,}.",
+        at_least=5,
+        at_most=1_000_000,
+        advanced=True,
+    )
+    seed: int = seed(0, "Seed", "Draws the shocks on which the rule is fitted, and those of a random simulation.")
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        return [{"degree": 5} if problem.euler else {} for _ in super().contenders(problem)]
+
+    @property
+    def advice(self) -> str:
+        return "A lower degree or a larger sample is steadier."
+
+    def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
+        degree = self.degree or max([1, *(each for each in (2, 3) if term_count(dimension, each) <= _AUTOMATIC_TERMS)])
+        if (terms := term_count(dimension, degree)) > _MOST_TERMS:
+            raise InputError(
+                f"Degree {degree} in {dimension} states has {terms:,} terms, and the limit is {_MOST_TERMS:,}. Use a "
+                "lower degree, or method perturbation.",
+                "degree",
+            )
+        sample = self.sample or max(_FEWEST_POINTS, _POINTS_PER_TERM * terms)
+        if sample <= terms:
+            raise InputError(f"Degree {degree} has {terms:,} terms: use a larger sample than that.", "sample")
+        require_memory(48.0 * sample * terms, "The regression", "Lower the degree or the sample.", "sample")
+        penalty = self.penalty or ESTIMATORS[self.regression].default_penalty or 0.0
+        return replace(self, degree=degree, sample=sample, penalty=penalty), sample
+
+    def stages(self) -> list[int]:
+        return list(range(1, self.degree + 1))
+
+    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
+        if self.seed == self.test_seed:
+            warn("seed equals test_seed, so the rule is judged on the shocks it was fitted to.")
+        random, economy = np.random.RandomState(self.seed), origin.economy
+        shocks = origin.factor @ random.standard_normal((_PERIODS_PER_POINT * self.sample, len(origin.factor))).T
+        # States that move in lockstep would leave the polynomial undetermined off their line.
+        jitter = origin.degenerate * _JITTER * origin.spread * random.standard_normal((self.sample, len(origin.spread)))
+        exogenous, regression = economy.exogenous_path(shocks), Regression(self.regression, self.penalty)
+
+        def design(degree: int, rule: Rule) -> Design:
+            visited = economy.path(rule, exogenous, shocks)[1]
+            if not (near := (np.abs(visited - origin.centre) < _EXPLODED * origin.spread).all(axis=1)).all():
+                raise self.failure(origin, f"The simulation explodes by period {near.argmin() + 1}.")
+            points = visited[_PERIODS_PER_POINT - 1 :: _PERIODS_PER_POINT] + jitter
+            basis = Basis.over(points, self.basis, degree)
+            terms = basis.terms(points)
+
+            def fit(values: Floats) -> Floats:
+                try:
+                    return regression.fit(terms, values).coefficients
+                except np.linalg.LinAlgError as error:
+                    message = f"The regression breaks down at degree {degree} ({error}). Use regression = svd."
+                    raise Failure(Status.FAILED, message) from None
+
+            return Design(points, fit, {"centre": basis.centre, "reach": basis.scale})
+
+        return design
+
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule:
+        return checked_combination(Basis(self.basis, stage, arrays["centre"], arrays["reach"]), arrays["coefficients"])

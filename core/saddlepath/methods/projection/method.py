@@ -1,0 +1,255 @@
+"""What the global methods share: solve the equations at some points given next period's rule, refit, and repeat."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError, Status, counted
+from saddlepath.base.fields import Values, choice, integer, real
+from saddlepath.base.limits import require_memory
+from saddlepath.base.runtime import muted, off_clock
+from saddlepath.forms.equations import EquationForm
+from saddlepath.forms.euler import TestPath
+from saddlepath.forms.expected import shock_advice, shock_nodes
+from saddlepath.forms.method import Method, Solution, Step, Steps
+from saddlepath.methods.equations.experiment import Experiment, has_variance, scale_field
+from saddlepath.methods.equations.steady import set_up
+from saddlepath.methods.perturbation.method import Perturbation, stochastic_system
+from saddlepath.methods.perturbation.solution import point_arrays, stored_point
+from saddlepath.methods.projection.origin import Origin
+from saddlepath.methods.projection.policy import GlobalPaths, GlobalPolicy
+from saddlepath.methods.projection.states import Conditions, Economy, Rule, layout_of
+from saddlepath.numerics.anderson import Anderson
+
+# Filled as each method is defined: name -> the method, and the setting that refines it.
+STARTS: dict[str, tuple[type[Method[EquationForm]], str]] = {"perturbation": (Perturbation, "order")}
+_MEMORY, _SETBACK = 12, 5.0
+_PATIENCE, _NEARLY = 100, 1e-6
+_KEPT_EVERY = 5
+
+
+class Design(NamedTuple):
+    """Where one stage solves the equations, how it fits coefficients to the answers, and what places its rule."""
+
+    points: Floats
+    fit: Callable[[Floats], Floats]
+    arrays: Mapping[str, Floats]
+
+
+def _has_bounds(problem: EquationForm) -> bool:
+    return bool(problem.equations.kinked) or any(equation.bound for equation in problem.equations.dynamic)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Projection(Experiment, TestPath, Method[EquationForm]):
+    form = EquationForm
+    criterion_name = "Relative change in the rule"
+
+    shock_scale: float = scale_field()
+    start: str = choice(
+        "perturbation",
+        "Start from",
+        "The method whose solution is the first guess. Its time is counted too.",
+        {
+            "perturbation": "Perturbation",
+            "collocation": "Collocation",
+            "ergodic": "Ergodic",
+            "time-iteration": "Time iteration",
+        },
+        advanced=True,
+    )
+    start_level: int | None = integer(
+        None,
+        "Its level",
+        "Its order, degree or points. From another method than order 1, only the last stage is solved.",
+        at_least=1,
+        at_most=1000,
+        advanced=True,
+    )
+    nodes: int = integer(
+        None,
+        "Nodes",
+        "Gauss-Hermite nodes for each of up to three shocks; more get a monomial rule. Automatic: more with a kink.",
+        at_least=1,
+        at_most=100,
+        advanced=True,
+    )
+    acceleration: str = choice(
+        "anderson",
+        "Acceleration",
+        "Anderson combines recent iterates; the fixed point is the same.",
+        {"none": "None", "anderson": "Anderson"},
+        advanced=True,
+    )
+    tolerance: float = real(
+        1e-10,
+        "Tolerance",
+        "On the largest change in any variable, relative to its size.",
+        at_least=1e-14,
+        at_most=0.1,
+        decades=(-12, -3),
+        advanced=True,
+    )
+    max_iterations: int = integer(2000, "Iteration limit", "For each stage.", at_least=1, at_most=10**6, advanced=True)
+
+    def __init_subclass__(cls) -> None:
+        if hasattr(cls, "name"):
+            STARTS[cls.name] = cls, cls.stage_name
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        return [{}] * (has_variance(problem.outline) and not problem.equations.constraints)
+
+    @property
+    def yields(self) -> type[Solution]:
+        return GlobalPolicy if self.responding else GlobalPaths
+
+    @abstractmethod
+    def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
+        """These settings with the automatic ones filled in, and the number of points. Raises InputError."""
+
+    @abstractmethod
+    def stages(self) -> list[int]: ...
+
+    @abstractmethod
+    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
+        """What designs each stage, given the rule so far."""
+
+    @abstractmethod
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule: ...
+
+    @property
+    def advice(self) -> str:
+        return ""
+
+    def resolved(self, problem: EquationForm) -> Self:
+        if problem.equations.constraints:
+            raise InputError("Global methods do not read occbin_constraints. Write a max or min, or use method bounds.")
+        if not has_variance(problem.outline):
+            raise InputError("No shock has a variance. Give one in a shocks block, or use method stacked.")
+        system = stochastic_system(problem.equations)
+        layout, shocks = layout_of(system), int((np.diag(problem.outline.covariance) > 0).sum())
+        if not (layout.free and layout.dimension):
+            raise InputError("Nothing in this model looks ahead to a random future. Use method period-by-period.")
+        nodes = self.nodes or ((15, 7, 5) if _has_bounds(problem) else (5, 4, 3))[min(max(shocks, 1), 3) - 1]
+        settings, points = replace(self.with_experiment(problem), nodes=nodes).sized(layout.dimension, problem)
+        spread = nodes**shocks if shocks <= 3 else 2 * shocks**2 + 1 if shocks <= 5 else 2 * shocks
+        size = 8.0 * points * (40 * spread * system.size + 3 * len(layout.free) ** 2)
+        require_memory(size, f"Solving at {points:,} points", "Use fewer, or method perturbation.", self.stage_name)
+        try:
+            if self._started:
+                self._starter().resolved(problem)
+        except InputError as error:
+            raise InputError(f"The start cannot work. {error}", "start_level") from None
+        return settings
+
+    @property
+    def _started(self) -> bool:
+        return (self.start, self.start_level or 1) != ("perturbation", 1)
+
+    def _starter(self) -> Method[EquationForm]:
+        method, setting = STARTS[self.start]
+        field = next(field for field in method.fields() if field.name == setting)
+        settings: dict[str, Any] = {"shock_scale": self.shock_scale, setting: field.read(self.start_level)}
+        return method(**settings)
+
+    def steps(self, problem: EquationForm) -> Steps:
+        set_up(problem)
+        linear = _solved(Perturbation(order=1, draws=0, shock_scale=self.shock_scale), problem)
+        with off_clock("loading"):
+            layout_of(linear.system)
+        origin = Origin(linear)
+        rule = origin.rule_of(_solved(self._starter(), problem) if self._started else linear)
+        fixed = {"levels": linear.steady_state, "scale": origin.economy.scale, "factor": origin.factor}
+        fixed |= point_arrays(linear.point)
+        design, count = self.designer(origin), 0
+        for stage in self.stages()[-1 if self._started else 0 :]:
+            rule, count = yield from self._converge(origin, design(stage, rule), stage, rule, count, fixed)
+        return f"Converged after {counted(count, 'iteration')} in all, on {counted(len(origin.centre), 'state')}."
+
+    def failure(self, origin: Origin, what: str) -> Failure:
+        shocks = shock_advice(origin.economy.system.equations.shocks, origin.factor)
+        return Failure(Status.DIVERGED, f"{what} {shocks} {self.advice}".strip())
+
+    def _converge(
+        self, origin: Origin, design: Design, stage: int, guess: Rule, count: int, fixed: Mapping[str, Floats]
+    ) -> Generator[Step, None, tuple[Rule, int]]:
+        best, reached = np.inf, 0
+        for own, (coefficients, change) in enumerate(self._iterates(origin, design, stage, guess), 1):
+            best, reached = (change, own) if change < 0.9 * best else (best, reached)
+            if own > reached + _PATIENCE * (1 if self.acceleration == "anderson" else 10):
+                if best < _NEARLY:
+                    message = f"The rule keeps changing by {best:.1g}. Loosen the tolerance."
+                    raise Failure(Status.ITERATION_LIMIT, message)
+                raise self.failure(origin, "The rule does not settle: with shocks this large there may be no solution.")
+            arrays, settled = {**design.arrays, "coefficients": coefficients}, change <= self.tolerance
+            kept = settled or own % _KEPT_EVERY == 1 or own == self.max_iterations or coefficients.size < 1000
+            yield Step(count + own, change, stage, settled, arrays={**fixed, **arrays} if kept else {})
+            if settled or own == self.max_iterations:
+                break
+        if not settled:
+            raise Failure(
+                Status.ITERATION_LIMIT,
+                f"The rule still changes by {change:.2g} after {own} iterations. Allow more, or loosen the tolerance.",
+            )
+        return self.rule(stage, arrays), count + own
+
+    def _iterates(self, origin: Origin, design: Design, stage: int, guess: Rule) -> Iterator[tuple[Floats, float]]:
+        economy, points = origin.economy, design.points
+        conditions = Conditions(economy, points, shock_nodes(origin.factor, self.nodes))
+        scale, mixer = economy.scale[economy.layout.free], Anderson(_MEMORY, 1.0)
+        current, plain, best, solved = design.fit(guess(points)), None, np.inf, None
+        while True:
+            rule = self.rule(stage, {**design.arrays, "coefficients": current})
+            values = rule(points)
+            found = conditions.solve(rule, values if solved is None else solved)
+            missing, change = int(np.isnan(found).any(axis=1).sum()), np.inf
+            if not missing:
+                fitted = design.fit(found)
+                refitted = self.rule(stage, {**design.arrays, "coefficients": fitted})(points)
+                change = float((np.abs(refitted - values) / scale).max())
+            if plain is not None and not change < _SETBACK * best:
+                mixer.forget()
+                current, plain = plain, None
+                continue
+            if not change < 1e3:
+                where = f"have no solution at {missing} of {len(points)} points" if missing else "explode"
+                raise self.failure(origin, f"At {self.stage_name} {stage} the equations {where}.")
+            yield fitted, change
+            correction = None
+            if self.acceleration == "anderson":
+                correction = mixer.correction(current / scale, (fitted - current) / scale)
+            current, plain = (fitted, None) if correction is None else (fitted + correction * scale, fitted)
+            best, solved = change if plain is None else min(best, change), found
+
+    def solution(self, problem: EquationForm, step: Step) -> Solution:
+        arrays, system = step.arrays, stochastic_system(problem.equations)
+        point, factor = stored_point(problem, arrays), arrays["factor"]
+        economy, rule = Economy(system, point, arrays["levels"], arrays["scale"]), self.rule(step.stage, arrays)
+        if not arrays["centre"].shape == arrays["reach"].shape == (economy.layout.dimension,):
+            raise ValueError("the stored rule does not fit the model")
+        brief = self if self.responding else replace(self, periods=min(self.periods, 40))
+        parts = (
+            problem,
+            system,
+            point,
+            arrays["levels"],
+            factor,
+            economy,
+            economy.completed(rule),
+            brief.impulses(problem, factor),
+        )
+        if self.responding:
+            return GlobalPolicy(*parts)
+        return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor))
+
+
+def _solved(method: Method[EquationForm], problem: EquationForm) -> Any:
+    method = method.resolved(problem)
+    with muted():
+        *_, last = method.steps(problem)
+    return method.solution(problem, last)

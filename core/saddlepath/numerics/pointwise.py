@@ -1,0 +1,114 @@
+"""Newton's method for many small systems at once, and for a recursion through all its periods at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.runtime import checkpoint
+
+_NUDGE, _ROUNDING = 1e-7, 1e-13
+_MOST_STEPS, _MOST_HALVINGS, _BOLD_STEPS = 40, 12, 12
+_QUICK = 0.2
+_MOST_PATH_STEPS, _SHORTEST_PIECE = 20, 6
+
+
+class Pointwise:
+    """Solves f(y) = 0 in each column of y. It keeps its Jacobians from call to call, while they converge quickly."""
+
+    def __init__(self, scale: Floats) -> None:
+        self._scale = scale[:, None]
+        self._inverse: Floats | None = None
+
+    def _invert(self, f: Callable[[Floats], Floats], y: Floats, value: Floats) -> Floats:
+        nudges = np.diag(_NUDGE * self._scale[:, 0])
+        slopes = np.array([(f(y + nudge[:, None]) - value) / _NUDGE for nudge in nudges]).T
+        undefined = ~np.isfinite(slopes).all(axis=(1, 2))
+        slopes[undefined] = np.eye(len(y))
+        try:
+            inverse = np.linalg.inv(slopes)
+        except np.linalg.LinAlgError:
+            singular = np.linalg.slogdet(slopes)[0] == 0
+            slopes[singular], undefined = np.eye(len(y)), undefined | singular
+            inverse = np.linalg.inv(slopes)
+        inverse[undefined] = np.nan
+        return inverse
+
+    def solve(self, f: Callable[[Floats], Floats], y: Floats, reduction: float = 0.0) -> Floats:
+        """Until the step is down to rounding, or to `reduction` times the first. A column without a root is NaN."""
+        if not len(y):
+            return y
+        value, earlier, tolerance = f(y), np.inf, 10 * _ROUNDING
+        for count in range(_MOST_STEPS):
+            checkpoint()
+            fresh = self._inverse is None
+            self._inverse = inverse = self._invert(f, y, value) if self._inverse is None else self._inverse
+            step = -np.einsum("pij,jp->ip", inverse, value)
+            lengths = np.abs(step).max(axis=0)
+            size = np.fmax.reduce(lengths, initial=0.0)
+            tolerance = max(tolerance, reduction * min(size, 1)) if count == 0 else tolerance
+            if not fresh and (size > _QUICK * earlier or np.isnan(lengths).any()) and size > tolerance:
+                self._inverse = None
+                continue
+            if size <= tolerance or earlier <= size < 1e3 * _ROUNDING:
+                return y + step * self._scale
+            # Full steps can leap back and forth over a kink.
+            step *= self._scale * np.where((count > _BOLD_STEPS) & (count % 2 == 1) & (lengths > 1e-6), 0.5, 1.0)
+            for _ in range(_MOST_HALVINGS):
+                value = f(y + step)
+                if not (outside := np.isfinite(lengths) & ~np.isfinite(value).all(axis=0)).any():
+                    break
+                step[:, outside] /= 2
+            y, earlier = y + step, size
+        self._inverse = None
+        return np.where(lengths <= max(tolerance, 1e-9), y, np.nan)
+
+
+def _accumulate(slopes: Floats, pushes: Floats) -> Floats:
+    """x(t) = slopes(t) @ x(t − 1) + pushes(t), by doubling."""
+    reach = 1
+    while reach < len(pushes) and np.abs(slopes[reach:]).max() > 1e-4:
+        pushes[reach:] += np.einsum("tij,tj->ti", slopes[reach:], pushes[:-reach])
+        slopes[reach:] = slopes[reach:] @ slopes[:-reach]
+        reach *= 2
+    return pushes
+
+
+def follow(advance: Callable[[Floats, slice], Floats], start: Floats, periods: int) -> Floats:
+    """The path x(t + 1) = advance(x(t), t), with a row for `start` and for each period. NaN once it is undefined.
+
+    `advance` takes a row for each of some periods. A few calls for all of them cost far less than one for each.
+    """
+    path, everywhere = np.tile(start, (periods + 1, 1)), slice(0, periods)
+    if not len(start):
+        return path
+    scale = np.abs(start) + 1e-2
+    for _ in range(_MOST_PATH_STEPS):
+        checkpoint()
+        reached = advance(path[:-1], everywhere)
+        if not np.isfinite(gaps := reached - path[1:]).all():
+            break
+        if (np.abs(gaps) <= _ROUNDING * (scale + np.abs(reached))).all():
+            return path
+        nudged = [advance(path[:-1] + nudge, everywhere) - reached for nudge in np.diag(_NUDGE * scale)]
+        path[1:] += _accumulate(np.stack(nudged, axis=2) / (_NUDGE * scale), gaps)
+    return _follow_in_pieces(advance, start, periods)
+
+
+def _follow_in_pieces(advance: Callable[[Floats, slice], Floats], start: Floats, periods: int) -> Floats:
+    """A shorter path is nearer to its first guess, and one period needs no guess."""
+    path = np.vstack([start, np.full((periods, len(start)), np.nan)])
+    length = 1 if periods <= _SHORTEST_PIECE**2 else max(periods // 16, _SHORTEST_PIECE)
+    for first in range(0, periods, length):
+        checkpoint()
+        last = min(first + length, periods)
+        if not np.isfinite(path[first]).all():
+            break
+
+        def later(states: Floats, own: slice, first: int = first) -> Floats:
+            return advance(states, slice(first + own.start, first + own.stop))
+
+        path[first + 1 : last + 1] = (
+            follow(later, path[first], last - first)[1:] if length > 1 else later(path[[first]], slice(0, 1))
+        )
+    return path

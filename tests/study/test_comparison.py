@@ -1,0 +1,55 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EXTENDING = Path(__file__).parents[2] / "docs" / "extending.md"
+
+
+def command(*arguments, path=""):
+    code = "from saddlepath_workbench.cli import main; main()"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(path), os.getenv("PYTHONPATH")]))}
+    return subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True, env=environment)
+
+
+@pytest.fixture
+def package(tmp_path):
+    """The example of the docs, as installed."""
+    points, code = re.findall(r"```\w+\n(.*?)```", EXTENDING.read_text("utf-8"), re.DOTALL)
+    (tmp_path / "my_methods.py").write_text(code, "utf-8")
+    (info := tmp_path / "my_methods-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: my-methods\nVersion: 1\n")
+    declared = points.replace("project.entry-points.", "").replace('"', "")
+    (info / "entry_points.txt").write_text(f"{declared}broken = no_such_module:Method\n")
+    return tmp_path
+
+
+def test_every_method_is_ranked_with_one_from_another_package(package):
+    done = command("compare", "growth", "--param", "delta=1", "--json", path=package)
+    runs = json.loads(done.stdout)["runs"]
+    assert (done.returncode, runs[0]["method"]) == (0, "saving-rate")
+    assert "no_such_module:Method is left out" in done.stderr
+    assert {run["method"] for run in runs} >= {
+        *("perturbation", "simulation", "ergodic", "collocation"),
+        *("time-iteration", "endogenous-grid", "value-iteration", "evolutionary"),
+    }
+    errors = [float(f"{run['metrics']['policy_mean']:.1e}") for run in runs]
+    assert errors == sorted(errors)
+    for method in ("value-iteration", "evolutionary"):
+        points = [run["settings"]["points"] for run in runs if run["method"] == method]
+        assert points == sorted(points, reverse=True)
+
+
+def test_a_model_from_another_package(package):
+    record = json.loads(command("solve", "solow", "--json", path=package).stdout)
+    assert record["results"]["steady_state"]["k"] == pytest.approx(0.2 ** (1 / 0.7))
+
+
+def test_a_setting_that_no_method_has_is_refused():
+    done = command("compare", "rbc", "--set", "degre=2")
+    assert done.returncode == 2
+    assert "degree" in done.stderr

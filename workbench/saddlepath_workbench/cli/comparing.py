@@ -1,0 +1,42 @@
+"""The `compare` command."""
+
+from pathlib import Path
+
+from saddlepath.base.errors import InputError, Status
+from saddlepath.base.runtime import Monitor
+from saddlepath.figures.cost import ranking_of
+from saddlepath.figures.error_table import note
+from saddlepath.figures.figure import Picks
+from saddlepath.figures.shapes import Row, Table
+from saddlepath.figures.view import views_of
+from saddlepath.study.comparison import contenders, retime, untimed
+from saddlepath.study.driver import Run
+from saddlepath.study.spec import RunSpec, with_files
+from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
+from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute, save
+
+
+def compare(
+    model: str, parameters: list[str], settings: list[str], timeout: float, out: Path | None, as_json: bool
+) -> int:
+    try:
+        like = with_files(RunSpec(model, "", assignments(parameters, "--param"), folder=str(Path.cwd())))
+        runs = [Run(spec, timeout) for spec in contenders(like, assignments(settings, "--set"))]
+    except InputError as error:
+        if as_json:
+            print_json({"runs": [], "error": str(error)})
+        return refuse(error)
+    title = f"Every method on {model}"
+    if (status := execute(runs, title, None, keep_history=out is not None)) != INTERRUPTED:
+        for run in filter(untimed, runs):
+            retime(run, Monitor())
+        status = SOLVED if any(run.state == Status.SOLVED for run in runs) else status
+    order, table = ranking_of(views_of(runs), Picks({}))
+    if as_json:
+        print_json({"runs": [view.record.to_dict() for view in order if view.record]})
+    else:
+        print_table(Table(table.columns[:-1], tuple(Row(row.cells[:-1]) for row in table.rows)), title)
+        for view in order:
+            if text := note(view.run):
+                print(f"{view.label}: {text}\n")
+    return save(runs, title, out) or status
