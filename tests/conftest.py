@@ -16,6 +16,7 @@ def nothing_hidden(caplog, monkeypatch, tmp_path):
 
     monkeypatch.setattr(preferences, "user_config_path", lambda *_, **__: tmp_path / "config")
     monkeypatch.setattr("saddlepath.study.store.user_cache_path", lambda *_, **__: tmp_path / "cache")
+    monkeypatch.setattr("saddlepath_workbench.session.recovery.user_state_path", lambda *_, **__: tmp_path / "state")
     caplog.set_level(logging.DEBUG, logger="saddlepath")
     yield
     for record in caplog.get_records("call"):

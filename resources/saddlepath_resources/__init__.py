@@ -12,3 +12,11 @@ def opening_study(model: str) -> Path:
 
 def model_path(model: str) -> Path:
     return _FOLDER / "models" / f"{model}.mod"
+
+
+def published_path(paper: str) -> Path:
+    return _FOLDER / "published" / f"{paper}.csv"
+
+
+def lesson_paths() -> list[Path]:
+    return sorted((_FOLDER / "lessons").glob("*.lesson"))

@@ -14,7 +14,9 @@ def test_the_economy_behind_the_path(user):
     user.choose(user.card("Life cycle").controls["profile"], "labour")
     hours = user.series("Life cycle")["GSQN"].y
     assert 0 <= hours[-1] < hours[0] < 1
-    assert len(user.card("Capital flows").plot.content.series) == 3 * len(window.session.runs)
+    assert len(user.card("Capital flows").plot.content.series) == 3 * [run.state for run in window.session.runs].count(
+        "solved"
+    )
 
 
 def test_the_cobweb(user):

@@ -1,6 +1,8 @@
-"""Each run's marker, as a polygon about one unit across, with y pointing up."""
+"""Each run's colour on white, and its marker as a polygon about one unit across, with y pointing up."""
 
 import math
+
+RUN_COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#8a8a28", "#882255")
 
 
 def _regular(corners: int, radius: float, turn: float = 0.0, dent: float = 1.0) -> list[tuple[float, float]]:

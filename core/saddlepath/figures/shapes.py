@@ -58,7 +58,7 @@ Cell: TypeAlias = str | int | float | None
 @dataclass(frozen=True)
 class Column:
     heading: str
-    format: str = ""  # for numbers; a column without one holds text
+    format: str = ""  # for numbers, or "s" for figures kept as printed; a column without one holds prose
     help: str = ""
 
     def text(self, cell: Cell) -> str:

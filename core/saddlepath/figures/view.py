@@ -58,6 +58,6 @@ class RunView:
         return self._remembered[key]
 
 
-def views_of(runs: Sequence[Run]) -> list[RunView]:
+def views_of(runs: Sequence[Run], colours: Sequence[int] = ()) -> list[RunView]:
     names = name_runs([run.spec for run in runs], [run.job for run in runs])
-    return [RunView(run, name, colour) for colour, (run, name) in enumerate(zip(runs, names, strict=True))]
+    return list(map(RunView, runs, names, colours or range(len(runs))))

@@ -1,6 +1,5 @@
 """Running without a window: the Python interface."""
 
-import json
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -12,7 +11,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError, Status
 from saddlepath.models.own_market import OwnMarket
 from saddlepath.study.driver import Run
-from saddlepath.study.record import Record
+from saddlepath.study.record import Record, Records
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
 from saddlepath.study.sweep import Sweep
@@ -25,16 +24,20 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     *,
     timeout: float | None = None,
+    files: Mapping[str, str] | None = None,
 ) -> Record:
     """Solves one model, built in or the path of a model file, by one method.
 
     A method that fails and input that is refused both come back as a record: look at its `status`
-    and `message`. `timeout` is in seconds, and leaves out compilation.
+    and `message`. `timeout` is in seconds, and leaves out compilation. `files` gives the text of model or
+    shock files by name, in place of reading them.
 
     >>> solve("growth", "simulation", {"delta": 1}, {"regression": "lad", "degree": 2}).status
     'solved'
     """
-    spec = RunSpec(os.fspath(model), method, dict(parameters or {}), dict(settings or {}), folder=str(Path.cwd()))
+    spec = RunSpec(
+        os.fspath(model), method, dict(parameters or {}), dict(settings or {}), "", dict(files or {}), str(Path.cwd())
+    )
     return Run(with_files(spec), timeout).execute()
 
 
@@ -49,7 +52,7 @@ def run_study(
     sweep = Sweep(read_study(Path(path)).runs, timeout)
     try:
         sweep.execute(jobs * (jobs > 1), scheduler)
-        return [Record(**json.loads(text)) for text in sweep.record_texts()]
+        return Records(map(sweep.record, range(len(sweep.specs))))
     finally:
         sweep.close()
 

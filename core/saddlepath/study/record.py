@@ -4,9 +4,12 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from html import escape
 from typing import Any
 
 import numpy as np
+
+from saddlepath.study.environment import environment
 
 
 def plain(value: Any) -> Any:
@@ -38,6 +41,7 @@ class Record:
         metrics: the judge's figures.
         stages: `level`, `status`, `iterations`, `seconds` and `metrics` of each stage, for a method
             that refines in stages, such as degree by degree.
+        environment: the versions and the hardware. The seeds are among the settings.
     """
 
     model: str
@@ -53,6 +57,7 @@ class Record:
     results: dict[str, Any] = field(default_factory=dict)
     stages: list[dict[str, Any]] = field(default_factory=list)
     label: str = ""
+    environment: dict[str, Any] = field(default_factory=lambda: dict(environment()))
 
     def to_dict(self) -> dict[str, Any]:
         """The record for `json.dump`."""
@@ -60,3 +65,21 @@ class Record:
 
     def __repr__(self) -> str:
         return f"<Record {self.method} on {self.model}: {self.status}. {self.message} metrics={self.metrics}>"
+
+    def _repr_html_(self) -> str:
+        return Records([self])._repr_html_()
+
+
+class Records(list[Record]):
+    """A list that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str:
+        metrics = list(dict.fromkeys(name for record in self for name in record.metrics))
+        rows = [["label", "model", "method", "status", *metrics, "iterations", "seconds", "message"]]
+        for each in self:
+            figures = ("" if value is None else f"{value:.3g}" for value in map(each.metrics.get, metrics))
+            outcome = str(each.iterations), f"{each.seconds:.3f}", " ".join([each.message, *each.warnings])
+            rows.append([each.label, each.model, each.method, each.status, *figures, *outcome])
+        head, *body = ([escape(text) for text in row] for row in rows)
+        lines = [f"<th>{'</th><th>'.join(head)}</th>", *(f"<td>{'</td><td>'.join(row)}</td>" for row in body)]
+        return f'<table class="tex2jax_ignore mathjax_ignore"><tr>{"</tr><tr>".join(lines)}</tr></table>'

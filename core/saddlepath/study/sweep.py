@@ -123,6 +123,9 @@ class Sweep:
         """Each run's record as JSON, one at a time."""
         return (self._finished(number).record for number in range(len(self.specs)))
 
+    def record(self, number: int) -> Record:
+        return Record(**json.loads(self._finished(number).record))
+
     def run(self, number: int) -> Run:
         """With its history, if that was kept."""
         _, record, history = self._finished(number)

@@ -47,8 +47,8 @@ class Workspace:
     sweep: Sweep | None = None
 
 
-def save_workspace(workspace: Workspace, path: Path) -> None:
-    """Replaces `path` in one step. A run that has not finished is saved as its settings alone."""
+def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> None:
+    """Replaces `path` in one step. Without `results`, or if it has not finished, a run is saved as its settings."""
     with (
         replacing(path) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -61,7 +61,7 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
 
         entries = []
         for number, saved in enumerate(workspace.runs):
-            spec, record = saved.run.spec, saved.run.record
+            spec, record = saved.run.spec, saved.run.record if results else None
             entries.append(
                 entry_of(spec) | {"colour": saved.colour, "shown": saved.shown, "record": record and record.to_dict()}
             )
@@ -69,8 +69,9 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
                 steps, data = pack_steps(saved.run.history.steps)
                 archive.writestr(f"runs/{number}/steps.json", json.dumps(steps, allow_nan=False))
                 archive.writestr(f"runs/{number}/arrays.bin", data)
-        swept = [entry_of(spec) for spec in workspace.sweep.specs] if workspace.sweep else []
-        if workspace.sweep:
+        swept = []
+        if workspace.sweep and results:  # a sweep keeps its own results on disk as they come
+            swept = [entry_of(spec) for spec in workspace.sweep.specs]
             with archive.open(_SWEEP_RECORDS, "w", force_zip64=True) as lines:
                 for text in workspace.sweep.record_texts():
                     lines.write(text.encode() + b"\n")

@@ -12,6 +12,7 @@ from saddlepath.figures.shapes import Column, Row, Table
 from saddlepath.forms.model import Description, Model
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS, find_model
+from saddlepath.replications import REPLICATIONS
 from saddlepath.study.spec import misfit
 from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
 
@@ -43,11 +44,20 @@ def print_catalogue(name: str | None, as_json: bool) -> int:
         except InputError as error:
             return refuse(error)
     elif as_json:
-        print_json({"models": models, "methods": methods, "replications": []})
+        print_json(
+            {
+                "models": models,
+                "methods": methods,
+                "replications": [{"name": r.name, "title": r.title} for r in REPLICATIONS.values()],
+            }
+        )
     else:
         rows = ((model["name"], model["title"], ", ".join(model["methods"])) for model in models)
         print_table(_text_table(("Model", "What it is", "Methods"), rows), wrap=True)
         print_table(_text_table(("Method", "What it does"), ((m["name"], m["summary"]) for m in methods)), wrap=True)
+        print_table(
+            _text_table(("Replication", "What it is"), ((r.name, r.title) for r in REPLICATIONS.values())), wrap=True
+        )
         print("`saddlepath list NAME` shows what can be set.")
     return SOLVED
 

@@ -1,5 +1,6 @@
 """Commands and their options. Each imports its work when called, so that --help is instant."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -107,3 +108,33 @@ def compare(
     from saddlepath_workbench.cli import comparing
 
     sys.exit(comparing.compare(model, list(parameters), list(settings), timeout, out, as_json))
+
+
+@app.command()
+@click.argument("name")
+@click.option("--slow", is_flag=True, help="Include the very slow runs.")
+@click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Processes; by default one for each core.")
+@click.option("--out", type=_PATH, metavar="FILE", help="Save the table as .csv, .tex or .md.")
+@_timeout
+@_json
+def replicate(name: str, slow: bool, jobs: int | None, out: Path | None, timeout: float | None, as_json: bool) -> None:
+    """Recompute a published table, named in `saddlepath list`."""
+    from saddlepath_workbench.cli import publishing
+
+    sys.exit(publishing.replicate(name, slow, jobs or os.cpu_count() or 1, timeout, out, as_json))
+
+
+@app.command()
+@click.argument("source")
+@click.argument("out", type=_PATH)
+@click.option("--figure", metavar="TITLE", help="A plot or table, as titled in the window. By default the error table.")
+@click.option("--pick", "picks", multiple=True, metavar="NAME=VALUE", help="One of the choices beside that figure.")
+def export(source: str, out: Path, figure: str | None, picks: tuple[str, ...]) -> None:
+    """Export from a model, study or workspace.
+
+    OUT ends in .html, .toml or .py for the whole comparison; .pdf, .svg or .png for a plot; .csv, .tex or .md for a
+    table.
+    """
+    from saddlepath_workbench.cli import publishing
+
+    sys.exit(publishing.export(source, out, figure, list(picks)))

@@ -7,7 +7,7 @@ from saddlepath.base.errors import InputError
 from saddlepath.study.workspace import Workspace
 from saddlepath_workbench.cli.output import SOLVED, UNSOLVED, refuse, say
 from saddlepath_workbench.cli.screen import has_display, missing_libraries
-from saddlepath_workbench.session.opening import OPENING_MODEL, open_workspace, saved_at
+from saddlepath_workbench.session.opening import OPENING_MODEL, open_workspace
 
 
 def launch(file: str | None, screenshot: Path | None) -> int:
@@ -28,7 +28,7 @@ def launch(file: str | None, screenshot: Path | None) -> int:
     from saddlepath_workbench.window.application import run_window
 
     try:
-        run_window(workspace, saved_at(file or OPENING_MODEL), screenshot)
+        run_window(workspace, file or OPENING_MODEL, screenshot)
     except InputError as error:
         return refuse(error)
     return SOLVED

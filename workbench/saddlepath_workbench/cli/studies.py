@@ -1,5 +1,6 @@
 """The `run` command."""
 
+import json
 import signal
 import sys
 from contextlib import ExitStack
@@ -36,7 +37,7 @@ def solve_study(path: Path, where: Where, timeout: float | None, out: Path | Non
     return solve_sweep(study.title, sweep, where, out, as_json)
 
 
-def _execute(sweep: Sweep, where: Where) -> None:
+def execute_sweep(sweep: Sweep, where: Where) -> None:
     with ExitStack() as stack:
         # A batch system ends a job with SIGTERM, which should lose as little as Ctrl+C does.
         stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
@@ -55,14 +56,14 @@ def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_jso
     status, reported = None, False
     try:
         try:
-            _execute(sweep, where)
+            execute_sweep(sweep, where)
         except KeyboardInterrupt:
             say(f"Interrupted after {sweep.done} of {len(sweep.specs)} runs. The same command goes on from there.")
             status = INTERRUPTED
         except InputError as error:
             status = refuse(error)
         if as_json:
-            _print_records(sweep)
+            print_records(sweep, {})
         elif sweep.done:
             _report(title, sweep)
         if out and sweep.done:
@@ -75,12 +76,12 @@ def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_jso
     return exit_status({brief.status for brief in sweep.briefs if brief}) if status is None else status
 
 
-def _print_records(sweep: Sweep) -> None:
+def print_records(sweep: Sweep, more: dict[str, object]) -> None:
     """One at a time, since together they may not fit in memory."""
     sys.stdout.write('{"runs": [')
     for number, text in enumerate(sweep.record_texts()):
         sys.stdout.write(", " * (number > 0) + text)
-    print("]}")
+    print("]" + ", " * bool(more) + json.dumps(more, allow_nan=False)[1:])
 
 
 def _report(title: str, sweep: Sweep) -> None:

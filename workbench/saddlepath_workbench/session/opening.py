@@ -7,6 +7,7 @@ from pathlib import Path
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.files import read_text
 from saddlepath.models import MODELS
+from saddlepath.study import lessons
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec, default_method, with_files
 from saddlepath.study.study_file import Study, read_study
@@ -30,6 +31,10 @@ def saved_at(name: str) -> Path | None:
     return Path(name) if name.lower().endswith(SUFFIX) else None
 
 
+def lesson_at(name: str) -> lessons.Lesson | None:
+    return lessons.read_lesson(Path(name)) if name.lower().endswith(lessons.SUFFIX) else None
+
+
 def _file_study(path: Path) -> Study:
     """One run, as the file's first computing command asks. A faulty file opens too, so that it can be mended."""
     spec = RunSpec(path.name, "perturbation", files={path.name: read_text(path)}, folder=str(path.resolve().parent))
@@ -48,10 +53,14 @@ def open_workspace(name: str) -> Workspace:
         return load_workspace(path)
     elif path.suffix.lower() == ".toml":
         study = read_study(path)
+    elif lesson := lesson_at(name):
+        study = Study(lesson.title, lesson.steps[0].runs)
     elif path.suffix.lower() in MODEL_SUFFIXES:
         study = _file_study(path)
     elif path.suffix or path.exists():
-        raise InputError(f"Cannot open {path}: give a model (.mod), a study (.toml) or a workspace ({SUFFIX}).")
+        raise InputError(
+            f"Cannot open {path}: give a model (.mod), a study (.toml), a .lesson or a workspace ({SUFFIX})."
+        )
     else:
         raise unknown_name("model", name, MODELS)
     if len(study.runs) > MOST_SIDE_BY_SIDE:

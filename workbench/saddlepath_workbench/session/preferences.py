@@ -10,6 +10,8 @@ from platformdirs import user_config_path
 from saddlepath.base.errors import InputError
 from saddlepath.base.files import replacing
 
+_MOST_RECENT = 10
+
 
 def _file() -> Path:
     return user_config_path("saddlepath", appauthor=False) / "preferences.json"
@@ -30,3 +32,12 @@ def remember(name: str, value: Any) -> None:
         content = json.dumps(read_preferences() | {name: value}, indent=1)
         with replacing(_file()) as file:
             file.write(content.encode())
+
+
+def recent_files() -> list[str]:
+    stored = read_preferences().get("recent")
+    return [name for name in stored if isinstance(name, str)] if isinstance(stored, list) else []
+
+
+def remember_file(path: Path) -> None:
+    remember("recent", list(dict.fromkeys([str(path.resolve()), *recent_files()]))[:_MOST_RECENT])

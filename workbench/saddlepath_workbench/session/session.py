@@ -2,7 +2,7 @@
 
 import functools
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -228,6 +228,15 @@ class Session:
         emptied = self.document.removing(entry.id for entry in self.document.in_view)
         self.edit("Compare all", emptied.adding(contenders(like, shared)))
 
+    def present(self, title: str, specs: Sequence[RunSpec]) -> None:
+        """Prepared runs take the place of those on their models. That alone is nothing to save."""
+        self.apply_typing()
+        untouched, models = not self.modified and self.path is None, {spec.model for spec in specs}
+        kept = self.document.removing(e.id for e in self.document.entries if untouched or e.spec.model in models)
+        self.edit("Lesson step", replace(kept, title=title, model=specs[0].model).adding(specs))
+        if untouched:
+            self._mark_saved()
+
     def set_file(self, setting: str, chosen: tuple[str | None, str] | None, everywhere: bool) -> None:
         """`chosen` is a file's name and text. Text without a name gets one."""
         self.edit(f"Change {setting}", with_attached(self.document, self.selected, setting, chosen, everywhere))
@@ -389,16 +398,22 @@ class Session:
 
     # Saving
 
-    def save(self, path: Path) -> None:
+    def workspace(self) -> Workspace:
         """The model in view comes first, and so is in view when the file is opened."""
-        self.apply_typing()
         entries = sorted(self.document.entries, key=lambda entry: entry.spec.model != self.document.model)
-        results = self._finished_keys()
         runs = [SavedRun(self.run(entry), entry.colour, entry.shown) for entry in entries]
-        save_workspace(Workspace(self.document.title, runs, self.sweeping.sweep if self.sweeping else None), path)
+        return Workspace(self.document.title, runs, self.sweeping.sweep if self.sweeping else None)
+
+    def save(self, path: Path) -> None:
+        self.apply_typing()
+        results = self._finished_keys()
+        save_workspace(self.workspace(), path)
         self.path = path
         self._mark_saved()
         self._saved_results = results
+
+    def mark_unsaved(self) -> None:
+        self._saved_entries = ()
 
     def _finished_keys(self) -> set[str]:
         swept = {f"{self.sweeping.sweep.done} swept"} if self.sweeping else set()

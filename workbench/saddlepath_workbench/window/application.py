@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from saddlepath.base.errors import InputError
 from saddlepath.base.files import replacing
 from saddlepath.study.workspace import Workspace
+from saddlepath_workbench.session.opening import saved_at
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.file_commands import ask
 from saddlepath_workbench.window.main_window import MainWindow
@@ -52,10 +53,11 @@ def _collect_garbage_here(window: MainWindow) -> None:
     timer.start(_COLLECT_MILLISECONDS)
 
 
-def run_window(workspace: Workspace, path: Path | None, screenshot: Path | None) -> None:
+def run_window(workspace: Workspace, name: str, screenshot: Path | None) -> None:
     if screenshot and screenshot.suffix.lower() not in _PICTURE_FORMATS:
         raise InputError(f"Cannot save a picture as {screenshot}: end the name with .png or .jpg.")
-    window = open_window(workspace, path)
+    window = open_window(workspace, saved_at(name))
+    window.files.opened(name)
     signal.signal(signal.SIGINT, lambda *_: QApplication.exit())
     if screenshot:
         watch = QTimer(window)
@@ -63,12 +65,13 @@ def run_window(workspace: Workspace, path: Path | None, screenshot: Path | None)
         watch.start(100)
     else:
         sys.excepthook = _Apology(window)
+        QTimer.singleShot(0, window, window.files.offer_unsaved)
     try:
         QApplication.exec()
         if screenshot:
             _save_picture(window, screenshot)
     finally:
-        window.shut_down()
+        window.shut_down(keep_unsaved=not screenshot)
 
 
 def _save_picture(window: MainWindow, path: Path) -> None:

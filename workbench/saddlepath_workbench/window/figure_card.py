@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from saddlepath.base.fields import Field, Value
 from saddlepath.figures.figure import Drawing, Figure
 from saddlepath.figures.shapes import Plot, Table
+from saddlepath_workbench.window.exporting import offer_export
 from saddlepath_workbench.window.parts import Picker, label, tip
 from saddlepath_workbench.window.plot_view import PlotView
 from saddlepath_workbench.window.table_view import TableView
@@ -22,10 +24,13 @@ class FigureCard(QFrame):
         self._fields: Sequence[Field] = ()
         self.controls: dict[str, Picker] = {}
         self.plot = PlotView()
+        self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.plot.setAccessibleName(figure.title)
         self.table: TableView | None = None
+        self.content: Plot | Table | None = None
+        offer_export(self, figure.title, lambda: self.content)
         title = label(figure.title, "heading")
-        title.setToolTip(tip(figure.help))
+        title.setToolTip(tip(f"{figure.help} Right-click to export."))
         title.setMinimumHeight(Picker().sizeHint().height())
         self._references = label(role="muted")
         self._references.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -41,7 +46,7 @@ class FigureCard(QFrame):
         self._layout.addWidget(self.plot, 1)
 
     def present(self, drawing: Drawing, live: bool) -> None:
-        content = drawing.content
+        self.content = content = drawing.content
         if isinstance(content, Plot):
             self.plot.present(content, live)
             names = dict.fromkeys(series.label for series in content.series if series.colour is None)
@@ -60,6 +65,7 @@ class FigureCard(QFrame):
             self._arrange_controls()
 
     def drop(self, colours: Collection[int], fade: bool) -> None:
+        self.content = None
         self.plot.drop(colours, fade)
         if self.table and not fade:
             self.table.present(Table((), ()))
@@ -80,7 +86,7 @@ class FigureCard(QFrame):
                 picker.addItem(text, name)
             picker.setCurrentIndex(picker.findData(field.default))
             widest = max(map(picker.fontMetrics().horizontalAdvance, field.choices.values()))
-            picker.setFixedWidth(min(widest + 34, 160 if len(self._fields) == 1 else 104))
+            picker.setFixedWidth(min(widest + 34, self.fontMetrics().height() * (11 if len(self._fields) == 1 else 7)))
 
     def _picked(self, name: str, at: int) -> None:
         self._pick(name, self.controls[name].itemData(at))

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
 from saddlepath.base.fields import Value, fields_of
 from saddlepath.figures import figures_for
 from saddlepath.figures.figure import Drawing, Figure
+from saddlepath.figures.shapes import Plot, Table
 from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import RunView
 from saddlepath.methods import METHODS
@@ -86,17 +87,29 @@ class FigureTabs(QTabWidget):
     def shows_cost(self) -> bool:
         return self.currentWidget() is self.pages.get("Cost")
 
+    def on_show(self) -> list[tuple[str, Plot | Table]]:
+        page = self.currentWidget()
+        cards = page.cards.items() if isinstance(page, FigurePage) else ()
+        return [(figure.title, card.content) for figure, card in cards if card.content]
+
+    def rebuild(self) -> None:
+        """Plots take their font when they are made."""
+        current = self.tabText(self.currentIndex())
+        self._arrange({})
+        self.refresh()
+        self.show_tab(current)
+
     def pick(self, name: str, value: Value) -> None:
         self._picks[name] = value
 
-    def _views(self) -> list[RunView]:
+    def views(self) -> list[RunView]:
         session = self._session
         shown = [entry for entry in session.document.in_view if entry.shown and session.run(entry).job]
         return [RunView(session.run(entry), session.name(entry), entry.colour, self.iteration) for entry in shown]
 
     def refresh(self) -> None:
         """Follows a change of the document: a run that is gone leaves every plot now, not at the next drawing."""
-        views = self._views()
+        views = self.views()
         runs = {view.colour: view.run for view in views}
         if stale := [colour for colour, run in self._runs.items() if runs.get(colour) is not run]:
             self._pending.clear()
@@ -156,7 +169,7 @@ class FigureTabs(QTabWidget):
 
     def tick(self) -> None:
         page = self.currentWidget()
-        runs, sweeping = self._views(), self._sweeping if page is self.pages.get(_SWEEP) else None
+        runs, sweeping = self.views(), self._sweeping if page is self.pages.get(_SWEEP) else None
         views: Sequence[View] = [sweeping.view] if sweeping else runs
         self._pending |= self._painter.take(views)
         if not isinstance(page, FigurePage):

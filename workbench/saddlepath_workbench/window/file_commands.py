@@ -1,5 +1,6 @@
 """Opening and saving, and asking before unsaved work is lost."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -7,8 +8,11 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from saddlepath.base.errors import InputError
 from saddlepath.models import MODELS
-from saddlepath.study.workspace import SUFFIX
-from saddlepath_workbench.session.opening import OPENING_MODEL, open_workspace, saved_at
+from saddlepath.study.lessons import Lesson
+from saddlepath.study.workspace import SUFFIX, load_workspace
+from saddlepath_workbench.session import recovery
+from saddlepath_workbench.session.opening import OPENING_MODEL, lesson_at, open_workspace, saved_at
+from saddlepath_workbench.session.preferences import remember_file
 from saddlepath_workbench.session.session import Session
 
 Button = QMessageBox.StandardButton
@@ -23,8 +27,21 @@ def ask(parent: QWidget | None, text: str, buttons: Button = Button.Ok) -> Butto
     return answer
 
 
+def choose_target(parent: QWidget, title: str, suggested: Path, kinds: str) -> Path | None:
+    """A file to write, with the ending of the suggested one."""
+    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggested), kinds)
+    if not name or name.lower().endswith(suggested.suffix):
+        return Path(name) if name else None
+    path = Path(name + suggested.suffix)
+    # The dialog asked about the name as typed, not about this one.
+    if path.exists() and ask(parent, f"{path.name} already exists. Replace it?", Button.Yes | Button.No) != Button.Yes:
+        return None
+    return path
+
+
 class FileCommands:
-    def __init__(self, window: QWidget, session: Session) -> None:
+    def __init__(self, window: QWidget, session: Session, teach: Callable[[Lesson | None], None]) -> None:
+        self._teach = teach
         self._window = window
         self._session = session
 
@@ -40,7 +57,7 @@ class FileCommands:
         self.open(OPENING_MODEL)
 
     def choose_and_open(self) -> None:
-        kinds = f"Models, studies and workspaces (*.mod *.dyn *.toml *{SUFFIX});;All files (*)"
+        kinds = f"Models, studies, lessons and workspaces (*.mod *.dyn *.toml *.lesson *{SUFFIX});;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._window, "Open", str(self._folder()), kinds)
         if name:
             self.open(name)
@@ -50,24 +67,37 @@ class FileCommands:
             return
         try:
             self._session.load(open_workspace(name), saved_at(name))
+            self.opened(name)
         except InputError as error:
             ask(self._window, str(error))
+
+    def opened(self, name: str) -> None:
+        self._teach(lesson_at(name))
+        if name not in MODELS:
+            remember_file(Path(name))
 
     def save(self) -> bool:
         return self._save_to(self._session.path) if self._session.path else self.save_as()
 
     def save_as(self) -> bool:
         suggested = self._session.path or self._folder() / f"{Path(self._session.document.model).stem}{SUFFIX}"
-        name, _ = QFileDialog.getSaveFileName(self._window, "Save workspace", str(suggested), f"Workspaces (*{SUFFIX})")
-        if not name:
-            return False
-        path = saved_at(name) or Path(name + SUFFIX)
-        # The dialog asked about the name as typed, not about this one.
-        if path != Path(name) and path.exists():
-            replace = ask(self._window, f"{path.name} already exists. Replace it?", Button.Yes | Button.No)
-            if replace != Button.Yes:
-                return False
-        return self._save_to(path)
+        path = choose_target(self._window, "Save workspace", suggested, f"Workspaces (*{SUFFIX})")
+        return path is not None and self._save_to(path)
+
+    def offer_unsaved(self) -> None:
+        for path in recovery.abandoned()[:1]:
+            question = "Saddlepath ended last time with work that was not saved. Bring it back?"
+            answer = ask(self._window, question, Button.Yes | Button.Discard | Button.Cancel)
+            if answer == Button.Yes:
+                try:
+                    self._session.load(load_workspace(path))
+                except InputError as error:
+                    ask(self._window, str(error))
+                    return
+                self._session.mark_unsaved()
+                self._teach(None)
+            if answer != Button.Cancel:
+                recovery.discard(path)
 
     def _save_to(self, path: Path) -> bool:
         try:
@@ -75,6 +105,7 @@ class FileCommands:
         except InputError as error:
             ask(self._window, str(error))
             return False
+        remember_file(path)
         return True
 
     def _folder(self) -> Path:

@@ -1,36 +1,48 @@
 """The window: it lays out the panels, and polls the session on a timer."""
 
 import time
+from contextlib import suppress
+from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import (
-    QActionGroup,
     QCloseEvent,
     QDragEnterEvent,
     QDropEvent,
     QGuiApplication,
-    QKeySequence,
     QPaintEvent,
 )
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QHBoxLayout,
+    QMainWindow,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
-from saddlepath import __version__
 from saddlepath.base.compiled import COMPILING
 from saddlepath.figures.error_table import error_table, note
 from saddlepath_workbench.session.preferences import read_preferences, remember
+from saddlepath_workbench.session.recovery import Recovery
 from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.exporting import offer_export
 from saddlepath_workbench.window.figure_tabs import FigureTabs
 from saddlepath_workbench.window.file_commands import FileCommands
+from saddlepath_workbench.window.lesson_panel import LessonPanel
+from saddlepath_workbench.window.menus import Menus
 from saddlepath_workbench.window.model_panel import ModelPanel
 from saddlepath_workbench.window.parts import action_button, label
 from saddlepath_workbench.window.replay_bar import ReplayBar
-from saddlepath_workbench.window.run_commands import RunCommands, command
+from saddlepath_workbench.window.run_commands import RunCommands
 from saddlepath_workbench.window.run_list import RunList
 from saddlepath_workbench.window.settings_panel import SettingsPanel
 from saddlepath_workbench.window.table_view import TableView
 from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
 
-Keys = QKeySequence.StandardKey
+_FIRST_SIZE = QSize(1280, 720)
+_PRESENTATION_SCALE = 1.5
 _TICK_MILLISECONDS = 25
 _TABLE_SECONDS = 0.25
 _LONGEST_NOTICE = 600
@@ -54,11 +66,15 @@ class MainWindow(QMainWindow):
     def __init__(self, session: Session) -> None:
         super().__init__()
         stored = read_preferences().get("theme")
-        self._theme = stored if stored in list(THEME_CHOICES) else "system"
-        apply_theme(self._theme)
+        self.theme_choice = stored if stored in list(THEME_CHOICES) else "system"
+        apply_theme(self.theme_choice)
         self.session = session
-        self.files = FileCommands(self, session)
         self.tabs = FigureTabs(session)
+        self.lesson = LessonPanel(session, self.tabs.show_tab)
+        self.files = FileCommands(self, session, self.lesson.begin)
+        self._recovery = Recovery(session)
+        self._presenting, self._usual_font, self._large_font = False, QApplication.font(), QApplication.font()
+        self._large_font.setPointSizeF(self._usual_font.pointSizeF() * _PRESENTATION_SCALE)
         self.commands = commands = RunCommands(self, session, self.tabs.show_tab)
         self.model_panel = ModelPanel(session)
         self.run_list = RunList(session, [commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
@@ -72,9 +88,11 @@ class MainWindow(QMainWindow):
         self._opened_at, self._painted = time.monotonic(), False
         self._runs = session.runs
         self._lay_out()
-        self._build_menus()
+        self.menus = Menus(self)
+        offer_export(self.table, "Error table", lambda: self.table.content)
         self.setAcceptDrops(True)
-        self.resize(1280, 720)
+        self.resize(_FIRST_SIZE)
+        self._restore_layout(read_preferences().get("layout"))
 
         commands.restyle()
         session.listeners.append(self._refresh)
@@ -103,53 +121,36 @@ class MainWindow(QMainWindow):
         down = Qt.Orientation.Vertical
         side = _splitter(down, (self.model_panel, 195, 1), (self.run_list, 170, 2), (self.settings_panel, 300, 4))
         main = _splitter(down, (self.tabs, 470, 5), (below, 205, 2))
-        whole = _splitter(Qt.Orientation.Horizontal, (side, 300, 0), (main, 950, 1))
+        whole = _splitter(Qt.Orientation.Horizontal, (side, 300, 0), (main, 950, 1), (self.lesson, 330, 0))
+        self._splitters = whole, side, main
         whole.setContentsMargins(10, 4, 10, 8)
         self.setCentralWidget(whole)
 
-    def _build_menus(self) -> None:
-        files, commands = self.files, self.commands
-        menu = self.menuBar().addMenu("&File")
-        menu.addAction(command(self, "&New", files.new, Keys.New))
-        menu.addAction(command(self, "&Open…", files.choose_and_open, Keys.Open))
-        menu.addAction(command(self, "&Save", files.save, Keys.Save))
-        menu.addAction(command(self, "Save &as…", files.save_as, "Ctrl+Shift+S"))
-        menu.addSeparator()
-        menu.addAction(command(self, "&Quit", self.close, "Ctrl+Q"))
-        menu = self.menuBar().addMenu("&Edit")
-        menu.addActions([commands.undo, commands.redo])
-        menu.addSeparator()
-        menu.addActions([commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
-        menu.addAction(command(self, "Re&name", self.run_list.rename_selected, "F2"))
-        menu = self.menuBar().addMenu("&Run")
-        menu.addActions([commands.run_all, commands.pause, commands.step, commands.stop])
-        menu.addSeparator()
-        menu.addActions([commands.compare, commands.sweep])
-        menu.addSeparator()
-        menu.addActions(list(self.replay.commands.values()))
-        menu = self.menuBar().addMenu("&View")
-        themes = QActionGroup(self)
-        for choice, text in THEME_CHOICES.items():
-            action = themes.addAction(command(self, text, lambda choice=choice: self.set_theme(choice)))  # type: ignore[misc]
-            action.setCheckable(True)
-            action.setChecked(choice == self._theme)
-            menu.addAction(action)
-        self.menuBar().addMenu("&Help").addAction(command(self, "&About Saddlepath", self._about))
+    def _restore_layout(self, stored: Any) -> None:
+        with suppress(TypeError, LookupError, ValueError, OverflowError):
+            self.resize(QSize(*stored["size"]).boundedTo(self.screen().availableSize().expandedTo(_FIRST_SIZE)))
+            for splitter, sizes in zip(self._splitters, stored["panes"], strict=True):
+                splitter.setSizes([max(int(size), 0) or own for size, own in zip(sizes, splitter.sizes(), strict=True)])
+
+    def toggle_presentation(self) -> None:
+        """Large type, and only the runs beside the plots."""
+        self._presenting = not self._presenting
+        QApplication.setFont(self._large_font if self._presenting else self._usual_font)
+        for panel in (self.model_panel, self.settings_panel):
+            panel.setVisible(not self._presenting)
+        self._restyle()
+        self.tabs.rebuild()
 
     def set_theme(self, choice: str) -> None:
-        self._theme = choice
+        self.theme_choice = choice
         remember("theme", choice)
         self._restyle()
 
     def _restyle(self) -> None:
-        apply_theme(self._theme)
-        for part in (self.commands, self.replay, self.tabs):
+        apply_theme(self.theme_choice)
+        for part in (self.commands, self.replay, self.tabs, self.lesson):
             part.restyle()
         self._refresh()
-
-    def _about(self) -> None:
-        text = f"Saddlepath {__version__}\nCompare the methods that solve dynamic economic models."
-        QMessageBox.about(self, "About Saddlepath", text)
 
     @property
     def settled(self) -> bool:
@@ -182,6 +183,7 @@ class MainWindow(QMainWindow):
             self._slid_at = time.monotonic()
         self.session.stopwatch.wanted = self.tabs.shows_cost
         self.session.poll()
+        self._recovery.poll()
         self._report()
 
     def _report(self) -> None:
@@ -231,11 +233,17 @@ class MainWindow(QMainWindow):
         if self._timer.isActive() and not self.files.may_discard():
             event.ignore()
             return
+        if self._timer.isActive() and not self._presenting:
+            remember("layout", {"size": self.size().toTuple(), "panes": [each.sizes() for each in self._splitters]})
         self.shut_down()
 
-    def shut_down(self) -> None:
+    def shut_down(self, keep_unsaved: bool = False) -> None:
         """The window goes first: a thread that is compiling cannot be hurried."""
+        if self._timer.isActive():
+            self._recovery.close(keep_unsaved and self.session.modified)
         self._timer.stop()
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
         self.hide()
         QGuiApplication.sync()
         self.session.close()

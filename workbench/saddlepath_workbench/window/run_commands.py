@@ -85,8 +85,6 @@ class RunCommands:
 
     def _list_methods(self) -> None:
         self.methods.clear()
-        self.methods.addAction(self.compare)
-        self.methods.addSeparator()
         model = self._session.model
         for name, method in METHODS.items():
             reason = misfit(model, method) if model else "The model could not be read."
@@ -94,6 +92,8 @@ class RunCommands:
             action.setEnabled(not reason)
             action.setToolTip(tip(reason or method.description.summary))
             action.triggered.connect(lambda _=False, name=name: self._session.add_run(name))
+        self.methods.addSeparator()
+        self.methods.addAction(self.compare)
 
     def _copy(self) -> None:
         if entry := self._session.selected:

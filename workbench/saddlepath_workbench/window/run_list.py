@@ -98,7 +98,6 @@ class RunList(QWidget):
         view.horizontalHeader().hide()
         view.horizontalHeader().setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
         view.verticalHeader().hide()
-        view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         view.selectionModel().currentRowChanged.connect(self._chosen)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         view.addActions(actions)
@@ -126,6 +125,7 @@ class RunList(QWidget):
 
     def refresh(self) -> None:
         self._runs.refresh()
+        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         widths = map(self.fontMetrics().horizontalAdvance, self._runs.states)
         self.view.setColumnWidth(_STATE, max(widths, default=0) + 14)
         if selected := self._session.selected:

@@ -1,11 +1,13 @@
 """A sortable view of a table."""
 
+import math
+from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from saddlepath.figures.shapes import Row, Table
+from saddlepath.figures.shapes import Cell, Row, Table
 from saddlepath_workbench.window.parts import swatch, tip
 from saddlepath_workbench.window.theme import theme
 
@@ -20,8 +22,15 @@ _DISPLAY, _DECORATION, _TOOLTIP, _ALIGNMENT, _FOREGROUND = (
 )
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_WIDEST_COLUMN = 300
+_WIDEST_COLUMN = 42
 _ROWS_MEASURED = 200
+
+
+def _sorting_key(cell: Cell) -> tuple[float, str]:
+    """Published figures are text."""
+    with suppress(ValueError):
+        return float(cell or 0), ""
+    return math.inf, str(cell)
 
 
 class _Rows(QAbstractTableModel):
@@ -69,7 +78,7 @@ class _Rows(QAbstractTableModel):
         if self._order and self._order[0] in headings:
             at = headings.index(self._order[0])
             filled = [row for row in rows if row.cells[at] not in (None, "")]
-            filled.sort(key=lambda row: row.cells[at], reverse=self._order[1])  # type: ignore[arg-type,return-value]
+            filled.sort(key=lambda row: _sorting_key(row.cells[at]), reverse=self._order[1])
             rows = filled + [row for row in rows if row.cells[at] in (None, "")]
         if (len(rows), table.columns) != (len(self.rows), self.table.columns):
             self.beginResetModel()
@@ -94,7 +103,6 @@ class TableView(QTableView):
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -106,12 +114,25 @@ class TableView(QTableView):
         """In the order shown."""
         return self._rows.rows
 
+    @property
+    def content(self) -> Table:
+        return Table(self._rows.table.columns, tuple(self.rows))
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._fit(self._rows.table)
+
     def present(self, table: Table) -> None:
         if table == self._rows.table:
             return
         scrolled = self.verticalScrollBar().value()
         self._rows.present(table)
         self.verticalScrollBar().setValue(scrolled)
+        self._fit(table)
+
+    def _fit(self, table: Table) -> None:
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         measure = self.fontMetrics().horizontalAdvance
         last_is_prose = bool(table.columns) and not table.columns[-1].format
         self.horizontalHeader().setStretchLastSection(last_is_prose)
@@ -119,4 +140,4 @@ class TableView(QTableView):
             texts = {column.text(row.cells[at]) for row in table.rows[:_ROWS_MEASURED]}
             width = max(measure(column.heading) + 22, max(map(measure, texts), default=0) + (36 if at == 0 else 16))
             if not (last_is_prose and column is table.columns[-1]):
-                self.setColumnWidth(at, min(width, _WIDEST_COLUMN))
+                self.setColumnWidth(at, min(width, measure("n" * _WIDEST_COLUMN)))

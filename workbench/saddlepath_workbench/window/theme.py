@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from saddlepath.figures.markers import RUN_COLOURS
+
 THEME_CHOICES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
 
 
@@ -45,7 +47,7 @@ LIGHT = Theme(
     good="#1b7545",
     bad="#b5301f",
     notice="#fdf3dc",
-    runs=("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#8a8a28", "#882255"),
+    runs=RUN_COLOURS,
 )
 DARK = Theme(
     window="#1b1f27",

@@ -1,0 +1,64 @@
+"""Saving and copying what the window shows."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QMenu, QWidget
+
+from saddlepath.base.errors import InputError
+from saddlepath.export import export_figure
+from saddlepath.export.tables import as_latex, as_markdown, delimited
+from saddlepath.figures.shapes import Plot, Table
+from saddlepath_workbench.window import file_commands
+
+_PLOT_KINDS = {".pdf": "&PDF", ".svg": "&SVG", ".png": "P&NG"}
+_TABLE_KINDS = {".csv": "&CSV", ".tex": "&LaTeX", ".md": "&Markdown"}
+
+
+def save_as(parent: QWidget, name: str, suffix: str, write: Callable[[Path], None]) -> None:
+    stem = "".join(letter if letter.isalnum() else "-" for letter in name.lower())[:60].strip("-")
+    if path := file_commands.choose_target(parent, "Export", Path(stem + suffix), f"*{suffix}"):
+        try:
+            QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+            try:
+                write(path)
+            finally:
+                QGuiApplication.restoreOverrideCursor()
+        except InputError as error:
+            file_commands.ask(parent, str(error))
+
+
+def copy(content: Plot | Table) -> None:
+    if isinstance(content, Table):
+        QGuiApplication.clipboard().setText(delimited(content, "\t"))
+        return
+    from saddlepath.export.plots import picture
+
+    QGuiApplication.clipboard().setImage(QImage.fromData(picture(content, "png")))
+
+
+def fill_menu(menu: QMenu, parent: QWidget, title: str, content: Plot | Table) -> None:
+    for suffix, kind in (_PLOT_KINDS if isinstance(content, Plot) else _TABLE_KINDS).items():
+        menu.addAction(f"Save as {kind}…", partial(save_as, parent, title, suffix, partial(export_figure, content)))
+    menu.addSeparator()
+    menu.addAction("C&opy", lambda: copy(content))
+    if isinstance(content, Table):
+        menu.addAction("Copy as La&TeX", lambda: QGuiApplication.clipboard().setText(as_latex(content)))
+        menu.addAction("Copy as Mark&down", lambda: QGuiApplication.clipboard().setText(as_markdown(content)))
+
+
+def offer_export(widget: QWidget, title: str, content: Callable[[], Plot | Table | None]) -> None:
+    """As the widget's context menu."""
+
+    def show(place: QPoint) -> None:
+        if shown := content():
+            menu = QMenu(widget)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            fill_menu(menu, widget.window(), title, shown)
+            menu.popup(widget.mapToGlobal(place))
+
+    widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+    widget.customContextMenuRequested.connect(show)
