@@ -1,6 +1,7 @@
 """How quickly the window opens and responds, with a warm compile cache. Uses the display, if there is one."""
 
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -45,14 +46,18 @@ def main() -> None:
         for saved in open_workspace("growth").runs:
             saved.run.execute()
 
-    alone = seconds(without_window, repeats=1)
     window = open_window(open_workspace("growth"), None)
     session = window.session
     gaps_until(lambda: not session.busy)
 
-    session.run_all()
-    watched = sum(gaps_until(lambda: not session.busy, 50))
-    report("Opening comparison", f"{watched:.2f} s drawn live, {alone:.2f} s without a window")
+    def watch() -> None:
+        session.run_all()
+        gaps_until(lambda: not session.busy, 20)
+
+    pairs = [(seconds(watch, 1, False), seconds(without_window, 1, False)) for _ in range(5)]
+    watched, alone = map(statistics.median, zip(*pairs, strict=True))
+    measured = f"{watched:.2f} s drawn live, {alone:.2f} s without a window, {watched / alone - 1:+.0%}"
+    report("Opening comparison", measured, "20%", watched < 1.2 * alone)
 
     for name, value in (("periods", 10_000), ("regression", "lad"), ("damping", 0.02)):
         session.set_value("settings", name, value, everywhere=True)

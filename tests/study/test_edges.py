@@ -3,15 +3,17 @@
 import math
 import os
 import random
+import threading
 
 import pytest
 
-from saddlepath import solve
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS
-from saddlepath.study.spec import misfit
+from saddlepath.study.driver import Run
+from saddlepath.study.spec import RunSpec, misfit
 
 PAIRS = [(model, method) for model in MODELS for method in METHODS if not misfit(MODELS[model], METHODS[method])]
+# Set this high to try all of the several thousand.
 DRAWS = int(os.environ.get("SADDLEPATH_EDGE_DRAWS", 3))
 
 
@@ -30,6 +32,9 @@ def test_it_ends_in_a_status_with_a_message(model, method):
     options = [({field.name: value}, {}) for field in MODELS[model].fields for value in edges(field)]
     options += [({}, {field.name: value}) for field in METHODS[method].fields() for value in edges(field)]
     for parameters, settings in random.Random(f"{model} {method}").sample(options, min(DRAWS, len(options))):
-        record = solve(model, method, parameters, settings, timeout=0.15)
+        run = Run(RunSpec(model, method, parameters, settings), timeout=0.1)
+        (patience := threading.Timer(0.4, run.stop)).start()  # the time limit leaves out the judge
+        record = run.execute()
+        patience.cancel()
         assert record.message.endswith((".", "?")), (parameters, settings, record.message)
         assert "Internal error" not in record.message, (parameters, settings)

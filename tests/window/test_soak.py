@@ -53,7 +53,7 @@ def test_a_thousand_actions(user, tmp_path):
     for count in range(1000):
         chance.choice(actions)()
         window.tick()
-        user.qtbot.wait(chance.choice([1, 1, 20]))
+        user.qtbot.wait(chance.choice([1, 1, 1, 10]))
         assert all(session.run(entry).spec == entry.spec for entry in session.document.entries)
         if count % 100 == 99:
             gc.collect()

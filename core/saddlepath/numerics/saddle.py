@@ -3,6 +3,7 @@
 lagged @ y(t−1)[states] + current @ y(t) + leading @ E y(t+1)[jumps] = 0
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ def solve_saddle(
     after[ties, state_at[both]] = before[ties, n + jump_at[both]] = 1.0
 
     def stable(real: float, imaginary: float, scale: float) -> bool:
-        return abs(complex(real, imaginary)) < largest_stable * abs(scale)
+        return math.hypot(real, imaginary) < largest_stable * abs(scale)
 
     _, _, found, real, imaginary, scale, _, basis, _, failed = lapack.dgges(stable, before, after, jobvsl=0, sort_t=1)
     tops = real + 1j * imaginary

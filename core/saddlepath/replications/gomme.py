@@ -38,9 +38,7 @@ REPLICATIONS = tuple(
         f"Gomme, Table {table}: time by grid size, δ = {delta:g}{', with labour' * labour}",
         "Published times are hours, minutes and seconds on a 100 MHz SPARCstation, so compare only how they grow. "
         "Value iteration searches every choice, as in the paper; its default here is far quicker than both. The "
-        "evolutionary program's errors depend on its seed."
-        + " With chosen hours it can end a little over one step from the closed form."
-        * (labour and delta == 1),
+        "evolutionary program's errors depend on its seed.",
         ("Points", "Shocks", "Method"),
         (Column("Seconds", ".3f"), Column("Steps from exact", ".2f") if delta == 1 else Column("States wrong", ".0f")),
         partial(_lines, table),

@@ -82,8 +82,8 @@ def _figure(figure: int, model: str, subject: str) -> Replication:
     return Replication(
         f"holden-figure-{figure}",
         f"Holden, Figure {figure}: error against periods of uncertainty, {subject}",
-        "Four points of the figure, from the author's data. The shocks here are another draw, which moves the mean by "
-        "about 0.1 to 0.3, the yardstick is computed afresh, and covariances are of first order.",
+        "Four points of the figure, from the author's data. The shocks here are another draw, which can move the mean "
+        "by 0.1 to 0.3; the yardstick is computed afresh, and covariances are of first order.",
         ("Periods", "Cubature"),
         (Column("log10 mean", ".3f"), Column("log10 max", ".3f")),
         partial(_points, figure, model),

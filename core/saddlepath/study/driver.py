@@ -40,7 +40,8 @@ class Run:
         self._allowance = math.inf  # steps that it may take before it waits
         self._verdict = Verdict()
         try:
-            self.job = prepare(spec, model)
+            with np.errstate(all="ignore"):
+                self.job = prepare(spec, model)
         except InputError as error:
             self.error = error
             self._finish(Status.INVALID, str(error))
@@ -94,6 +95,8 @@ class Run:
                 except InputError as error:
                     self.error = error
                     self._finish(Status.INVALID, str(error))
+                except ArithmeticError:
+                    self._finish(Status.FAILED, "A number grew too large to compute with. Use less extreme values.")
                 except MemoryError:
                     self._finish(Status.FAILED, "The computer ran out of memory. Make the problem smaller.")
                 except Exception as error:

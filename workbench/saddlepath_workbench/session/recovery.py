@@ -4,8 +4,8 @@ import secrets
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from filelock import FileLock, Timeout
 from platformdirs import user_state_path
 
 from saddlepath.base.errors import InputError
@@ -19,8 +19,10 @@ def _folder() -> Path:
     return user_state_path("saddlepath", appauthor=False) / "unsaved"
 
 
-def _lock(path: Path) -> FileLock:
+def _lock(path: Path) -> Any:
     """The system releases it when its process ends, however that happens."""
+    from filelock import FileLock  # slow to import, and seldom needed at the start
+
     return FileLock(path.with_suffix(".lock"), timeout=0)
 
 
@@ -29,7 +31,7 @@ def abandoned() -> list[Path]:
     found = []
     with suppress(OSError):
         for path in sorted(_folder().glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime):
-            with suppress(Timeout), _lock(path):
+            with suppress(TimeoutError), _lock(path):
                 found.append(path)
     return found
 
@@ -45,7 +47,7 @@ class Recovery:
 
     def __init__(self, session: Session) -> None:
         self._session, self._path = session, _folder() / f"{secrets.token_hex(8)}{SUFFIX}"
-        self._lock = _lock(self._path)
+        self._lock: Any = None
         self._kept: object = None
         self._kept_at = 0.0
 
@@ -58,12 +60,14 @@ class Recovery:
             if unsaved is None:
                 self._path.unlink(missing_ok=True)
                 return
-            if not self._lock.is_locked:
+            if self._lock is None:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                self._lock.acquire()
+                (lock := _lock(self._path)).acquire()
+                self._lock = lock
             save_workspace(self._session.workspace(), self._path, results=False)
 
     def close(self, keep: bool = False) -> None:
-        self._lock.release()
+        if self._lock:
+            self._lock.release()
         if not keep:
             discard(self._path)

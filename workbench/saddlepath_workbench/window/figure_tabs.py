@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from saddlepath_workbench.window.figure_card import FigureCard
 
 # While runs are going, redraw as often as this share of the time allows, between these intervals in seconds.
-_DRAWING_SHARE = 0.12
-_QUICKEST, _SLOWEST = 0.08, 0.5
+_DRAWING_SHARE = 0.08
+_QUICKEST, _SLOWEST = 0.08, 0.7
 _SWEEP = "Sweep"
 
 

@@ -42,9 +42,9 @@ from saddlepath_workbench.window.table_view import TableView
 from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
 
 _FIRST_SIZE = QSize(1280, 720)
-_PRESENTATION_SCALE = 1.5
-_TICK_MILLISECONDS = 25
-_TABLE_SECONDS = 0.25
+_PRESENTATION_SCALE = 1.4
+_TICK_MILLISECONDS, _BUSY_TICK_MILLISECONDS = 25, 60  # every tick keeps the GIL from the runs
+_TABLE_SECONDS = 0.6
 _LONGEST_NOTICE = 600
 _LONGEST_WAIT_SECONDS = 1.0
 _LONGEST_SLIDE_SECONDS = 1.0
@@ -108,8 +108,10 @@ class MainWindow(QMainWindow):
         buttons = QHBoxLayout(corner)
         buttons.setContentsMargins(0, 0, 0, 2)
         buttons.setSpacing(3)
-        for action in (self.commands.run_all, self.commands.pause, self.commands.step, self.commands.stop):
-            buttons.addWidget(action_button(action))
+        driving = self.commands.run_all, self.commands.pause, self.commands.step, self.commands.stop
+        self._buttons = [action_button(action) for action in driving]
+        for button in self._buttons:
+            buttons.addWidget(button)
         self.tabs.setCornerWidget(corner)
 
         below = QWidget()
@@ -184,12 +186,16 @@ class MainWindow(QMainWindow):
         self.session.stopwatch.wanted = self.tabs.shows_cost
         self.session.poll()
         self._recovery.poll()
+        under_way = any(run.history.steps and not run.record for run in self._runs) and not self.session.sliding
+        if (interval := _BUSY_TICK_MILLISECONDS if under_way else _TICK_MILLISECONDS) != self._timer.interval():
+            self._timer.setInterval(interval)
         self._report()
 
     def _report(self) -> None:
         session = self.session
         self.run_list.refresh_states()
         self.commands.refresh()
+        self._fit_buttons()
         title = session.path.name if session.path else session.document.title
         self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – Saddlepath")
         self.setWindowModified(session.modified)
@@ -202,6 +208,15 @@ class MainWindow(QMainWindow):
             entries = session.document.in_view
             names, colours = [session.name(entry) for entry in entries], [entry.colour for entry in entries]
             self.table.present(error_table(self._runs, names, colours))
+
+    def _fit_buttons(self) -> None:
+        """Their words give way to the tabs."""
+        spare = self.tabs.width() - self.tabs.tabBar().sizeHint().width()
+        worded = spare > self.fontMetrics().horizontalAdvance("Run all Resume Step Stop") + 135
+        style = Qt.ToolButtonStyle.ToolButtonTextBesideIcon if worded else Qt.ToolButtonStyle.ToolButtonIconOnly
+        for button in self._buttons:
+            if button.toolButtonStyle() != style:
+                button.setToolButtonStyle(style)
 
     def _notice(self) -> str:
         """The selected run's failure or warning, or else the first run's that has one."""

@@ -38,7 +38,7 @@ def size_field(**options: Any) -> Any:
 
 def scale_field() -> Any:
     help = "Multiplies every shock's standard deviation. Use 0.01 for a file that gives them in percent."
-    return real(1.0, "Shock scale", help, above=0, at_most=1e6)
+    return real(1.0, "Shock scale", help, at_least=1e-9, at_most=1e6)
 
 
 def stochastic_options(setup: Setup) -> dict[str, float]:

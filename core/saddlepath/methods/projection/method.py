@@ -165,7 +165,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         origin = Origin(linear)
         rule = origin.rule_of(_solved(self._starter(), problem) if self._started else linear)
         fixed = {"levels": linear.steady_state, "scale": origin.economy.scale, "factor": origin.factor}
-        fixed |= point_arrays(linear.point)
+        fixed |= point_arrays(linear.point) | {"eigenvalues": linear.eigenvalues}
         design, count = self.designer(origin), 0
         for stage in self.stages()[-1 if self._started else 0 :]:
             rule, count = yield from self._converge(origin, design(stage, rule), stage, rule, count, fixed)
