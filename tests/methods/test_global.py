@@ -118,3 +118,9 @@ def test_following_all_periods_at_once_gives_the_plain_recursion(seed):
         path.append(np.maximum(0.95 * path[-1], np.sin(path[-1]) + shock))
     found = follow(lambda x, periods: np.maximum(0.95 * x, np.sin(x) + shocks[periods]), np.ones(1), 300)
     assert found == pytest.approx(np.array(path), abs=1e-10)
+
+
+def test_the_shock_scale_reaches_the_bounds_method():
+    settings = {"periods": 30, "cubature": "monomial", "uncertainty": 2}
+    scaled = solve("bounded-growth", "bounds", {"sig": 0.7}, settings | {"shock_scale": 0.01}).results["paths"]["r"]
+    assert scaled == pytest.approx(solve("bounded-growth", "bounds", {"sig": 0.007}, settings).results["paths"]["r"])

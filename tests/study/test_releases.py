@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 
 import saddlepath
+from saddlepath import figures
 from saddlepath.figures import figures_for
+from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import views_of
+from saddlepath.methods import METHODS
 from saddlepath.study.workspace import load_workspace
 
 FORMAT_1 = Path(__file__).parents[1] / "formats" / "1"
@@ -31,3 +34,9 @@ def test_the_public_names():
 def test_the_reference_is_current():
     script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "make_reference.py"))
     assert script["PATH"].read_text("utf-8") == script["reference"]()
+
+
+def test_every_setting_and_figure_has_a_line_of_help():
+    assert all(field.help for method in METHODS.values() for field in method.fields())
+    assert all(each.help for each in (*figures._FIGURES, *SWEEP_FIGURES))
+    assert all(method.description.details and method.description.citation for method in METHODS.values())

@@ -9,13 +9,14 @@ import numpy as np
 
 from saddlepath.accuracy.verdict import Verdict
 from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import InputError
 from saddlepath.forms.equations import Policy
 from saddlepath.forms.euler import TestPath
 from saddlepath.forms.expected import BOUNDS, Periods, expected, shock_advice, shock_nodes
 from saddlepath.numerics.symbolic.graph import Node, upwards
 
 _MOST_WORK, _FEWEST_PERIODS = 2e9, 20
-_MOST_INSTRUMENTS = 3
+_MOST_INSTRUMENTS, _PERIODS_PER_EQUATION = 3, 40
 
 
 def _terms(node: Node) -> Iterator[Node]:
@@ -97,6 +98,8 @@ class Trial:
 
         policy, equations, states = self.policy, expected(self.policy.system), self.policy.system.states
         rows = [row for row, residual in enumerate(equations.residuals) if residual.mask & equations.leads]
+        if not 0 < _PERIODS_PER_EQUATION * len(rows) <= len(self.shocks):
+            return None
         before = np.column_stack([policy.steady_state, self.path[:, :-2]])
         now = policy.decide(before[states].T, self.shocks[:-1])
         realised = Periods(
@@ -118,7 +121,14 @@ class Trial:
 def judge_policy(policy: Policy, test: TestPath) -> Verdict:
     if not policy.factor.any():
         return Verdict()
-    trial, form = Trial(policy, test), policy.form
+    try:
+        return _verdict(Trial(policy, test))
+    except InputError:
+        return Verdict(warnings=("The judge would need too much memory for this model. Lower test_periods.",))
+
+
+def _verdict(trial: Trial) -> Verdict:
+    policy, form = trial.policy, trial.policy.form
     if not np.isfinite(trial.errors).all():
         cause = shock_advice(form.equations.shocks, policy.factor)
         return Verdict(warnings=(f"There are no error figures, since a simulation leaves the model's domain. {cause}",))

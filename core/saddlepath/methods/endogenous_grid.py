@@ -12,8 +12,7 @@ from saddlepath.base.limits import require_memory
 from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
-from saddlepath.methods.projection.on_grids import coarse_to_fine
-from saddlepath.numerics.grids import multilinear
+from saddlepath.numerics.grids import coarse_to_fine, multilinear
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows
 from saddlepath.numerics.quadrature import gauss_hermite
 

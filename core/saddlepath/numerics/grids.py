@@ -21,6 +21,11 @@ def uniform_grid(dimension: int, points: int) -> Floats:
     return _product(np.linspace(-1, 1, points), dimension)
 
 
+def coarse_to_fine(points: int) -> list[int]:
+    """Sizes of grids, each of which starts the next."""
+    return sorted({points, *(fewer for fewer in (-(-points // 4), -(-points // 2)) if fewer >= 4)})
+
+
 def _added(level: int) -> range:
     """The degrees that a level of Smolyak's construction adds in one variable."""
     return range(1) if level == 0 else range(1, 3) if level == 1 else range(2 ** (level - 1) + 1, 2**level + 1)

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtGui import QFontMetricsF
+from PySide6.QtWidgets import QApplication
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.figures.shapes import Axis
 from saddlepath_workbench.window.theme import theme
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_OVERHANG = 4
 _DRAWABLE = 1e100
 
 
@@ -29,8 +32,8 @@ def _round_spacing(least: float) -> float:
 
 class PlotAxis(pg.AxisItem):
     def __init__(self, side: str) -> None:
+        self.axis, self._label_share = Axis(""), 1.0
         super().__init__(side)
-        self.axis = Axis("")
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickAlpha=110)
 
@@ -43,7 +46,20 @@ class PlotAxis(pg.AxisItem):
         self.setPen(theme().border)
         self.setTickPen(theme().border)
         self.setTextPen(theme().muted)
-        self.setLabel(escape(self.axis.label), color=theme().muted)
+        self._label_share = self._fitting_share()
+        size = f"{self._label_share * QApplication.font().pointSizeF():.1f}pt"
+        self.setLabel(escape(self.axis.label), **{"color": theme().muted, "font-size": size})
+
+    def _fitting_share(self) -> float:
+        """A label that is longer than its axis is set smaller."""
+        room = self.size().height() + _OVERHANG if self.orientation == "left" else self.size().width()
+        needed = QFontMetricsF(QApplication.font()).horizontalAdvance(self.axis.label) + 1
+        return min(max(math.floor(10 * room / needed) / 10, 0.6), 1.0)
+
+    def resizeEvent(self, ev: object = None) -> None:
+        super().resizeEvent(ev)
+        if self.axis.label and self._fitting_share() != self._label_share:
+            self.restyle()
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))

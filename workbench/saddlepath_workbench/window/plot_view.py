@@ -135,7 +135,8 @@ class PlotView(pg.PlotWidget):
             trace.line.clear()
         else:
             dashed = Qt.PenStyle.DashLine if series.colour is None else Qt.PenStyle.SolidLine
-            pen = pg.mkPen(colour, width=1 if series.faint else 1.2 if series.colour is None else 2, style=dashed)
+            width = 1 if series.faint else 1.2 if series.colour is None else 2
+            pen = pg.mkPen(colour, width=width * self.devicePixelRatioF(), style=dashed)
             trace.line.setData(
                 *((x, y) if series.colour is None else _thinned(x, y)),
                 pen=pen,

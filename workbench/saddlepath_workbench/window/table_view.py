@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from saddlepath.figures.shapes import Cell, Row, Table
+from saddlepath.figures.shapes import Cell, Column, Row, Table
 from saddlepath_workbench.window.parts import swatch, tip
 from saddlepath_workbench.window.theme import theme
 
@@ -22,8 +22,13 @@ _DISPLAY, _DECORATION, _TOOLTIP, _ALIGNMENT, _FOREGROUND = (
 )
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_WIDEST_COLUMN = 42
+_WIDEST_COLUMN, _LONGEST_HEADING = 42, 13
 _ROWS_MEASURED = 200
+
+
+def _heading_lines(column: Column) -> list[str]:
+    """A long heading would push narrow columns of figures out of sight."""
+    return column.heading.replace(", ", ",\n", int(len(column.heading) > _LONGEST_HEADING)).split("\n")
 
 
 def _sorting_key(cell: Cell) -> tuple[float, str]:
@@ -51,7 +56,9 @@ class _Rows(QAbstractTableModel):
             return None
         column = self.table.columns[section]
         alignment = _RIGHT if column.format else _LEFT
-        return {_DISPLAY: column.heading, _TOOLTIP: column.help or None, _ALIGNMENT: alignment}.get(role)
+        return {_DISPLAY: "\n".join(_heading_lines(column)), _TOOLTIP: column.help or None, _ALIGNMENT: alignment}.get(
+            role
+        )
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         row, at = self.rows[index.row()], index.column()
@@ -138,6 +145,9 @@ class TableView(QTableView):
         self.horizontalHeader().setStretchLastSection(last_is_prose)
         for at, column in enumerate(table.columns):
             texts = {column.text(row.cells[at]) for row in table.rows[:_ROWS_MEASURED]}
-            width = max(measure(column.heading) + 22, max(map(measure, texts), default=0) + (36 if at == 0 else 16))
+            width = max(
+                max(map(measure, _heading_lines(column))) + 22,
+                max(map(measure, texts), default=0) + (36 if at == 0 else 16),
+            )
             if not (last_is_prose and column is table.columns[-1]):
                 self.setColumnWidth(at, min(width, measure("n" * _WIDEST_COLUMN)))

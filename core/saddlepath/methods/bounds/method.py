@@ -183,7 +183,10 @@ class Bounds(Settings, Method[EquationForm]):
             model = without_bounds(problem.equations, steady)
         self._check(model)
         require_room(model.system, self.order)
-        covariance, expansion = np.nan_to_num(setup.covariance), Expansion(model.system, model.point)
+        covariance, expansion = (
+            self.shock_scale**2 * np.nan_to_num(setup.covariance),
+            Expansion(model.system, model.point),
+        )
         first, factor = Linearised(expansion, setup).solution(), cholesky(covariance)
         terms = {"z": first.rule}
         for more in higher_terms(expansion, first, covariance, self.order):

@@ -8,7 +8,7 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import choice, flag, integer, real
 from saddlepath.base.runtime import off_clock
 from saddlepath.forms.equations import EquationForm
-from saddlepath.methods.equations.experiment import Experiment, file_order, has_variance
+from saddlepath.methods.equations.experiment import Experiment, file_order, has_variance, scale_field
 from saddlepath.numerics.cubature import HIGHEST_DEGREE, Cubature, genz_keister, genz_keister_size, monomial, sobol
 from saddlepath.numerics.lcp.solvers import SOLVERS
 
@@ -104,6 +104,7 @@ class Settings(Experiment):
         at_most=50,
         advanced=True,
     )
+    shock_scale: float = scale_field(advanced=True)
     time_limit: float = real(30.0, "MILP time limit", "Seconds for each problem.", above=0, at_most=1e6, advanced=True)
     adaptive: float = real(
         0.0,

@@ -36,9 +36,9 @@ def size_field(**options: Any) -> Any:
     return real(1.0, "Shock size", help, at_least=-1e6, at_most=1e6, slider=(-10, 10), **options)
 
 
-def scale_field() -> Any:
+def scale_field(**options: Any) -> Any:
     help = "Multiplies every shock's standard deviation. Use 0.01 for a file that gives them in percent."
-    return real(1.0, "Shock scale", help, at_least=1e-9, at_most=1e6)
+    return real(1.0, "Shock scale", help, at_least=1e-9, at_most=1e6, **options)
 
 
 def stochastic_options(setup: Setup) -> dict[str, float]:

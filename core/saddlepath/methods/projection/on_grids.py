@@ -14,7 +14,15 @@ from saddlepath.forms.model import Description
 from saddlepath.methods.projection.method import Design, Projection
 from saddlepath.methods.projection.origin import Origin
 from saddlepath.methods.projection.states import Rule
-from saddlepath.numerics.grids import GridBasis, chebyshev_grid, multilinear, smolyak_degree, smolyak_size, uniform_grid
+from saddlepath.numerics.grids import (
+    GridBasis,
+    chebyshev_grid,
+    coarse_to_fine,
+    multilinear,
+    smolyak_degree,
+    smolyak_size,
+    uniform_grid,
+)
 from saddlepath.numerics.polynomials import checked_combination
 
 _AUTOMATIC_TERMS, _MOST_TERMS = 300, 5000
@@ -35,10 +43,6 @@ class _OnBox(Projection):
     @property
     def advice(self) -> str:
         return "The corners of the box are hardest: a smaller width, or method ergodic, avoids them."
-
-
-def coarse_to_fine(points: int) -> list[int]:
-    return sorted({points, *(fewer for fewer in (-(-points // 4), -(-points // 2)) if fewer >= 4)})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,11 @@ class Origin:
                 "cover. Make it stationary, or use method perturbation.",
             )
         pushes = rule.on_shocks[states] @ self.factor
-        lagged = solve_discrete_lyapunov(rule.on_states[states], pushes @ pushes.T) if len(states) else np.empty((0, 0))
+        lagged = (
+            solve_discrete_lyapunov(rule.on_states[states], pushes @ pushes.T, "bilinear")
+            if len(states)
+            else np.empty((0, 0))
+        )
         covariance, slopes, levels = (
             block_diag(lagged, self.factor @ self.factor.T),
             rule.terms["z"],
