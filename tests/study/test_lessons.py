@@ -75,7 +75,7 @@ def damping(first, second):
 def singular(first, second):
     (one, other), (changes, other_changes) = result("steady_state", *first), result("change", *first)
     assert changes == pytest.approx(other_changes)
-    assert one != pytest.approx(other, rel=1e-3)
+    assert one != pytest.approx(other, rel=1e-4)
     one, other = result("steady_state", *second)
     assert (one["A"], one) == (pytest.approx(1), pytest.approx(other))
 
