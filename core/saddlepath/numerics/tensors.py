@@ -1,5 +1,7 @@
 """Multilinear algebra for perturbation: products along every axis, and the equations that doubling solves."""
 
+import math
+
 import numpy as np
 
 from saddlepath.base.arrays import Floats
@@ -12,7 +14,7 @@ def contract(tensor: Floats, *matrices: Floats) -> Floats:
     """Applies a matrix to each axis but the first: result[i, a, b] = Σ tensor[i, j, k] first[j, a] second[k, b]."""
     shape = list(tensor.shape)
     for axis, matrix in enumerate(matrices, 1):
-        before, after = int(np.prod(shape[:axis])), int(np.prod(shape[axis + 1 :]))
+        before, after = math.prod(shape[:axis]), math.prod(shape[axis + 1 :])
         if after == 1:
             tensor = tensor.reshape(before, len(matrix)) @ matrix
         else:
@@ -23,7 +25,7 @@ def contract(tensor: Floats, *matrices: Floats) -> Floats:
 
 def apply(matrix: Floats, tensor: Floats) -> Floats:
     """Applies a matrix to the first axis."""
-    flat = tensor.reshape(len(tensor), int(np.prod(tensor.shape[1:])))
+    flat = tensor.reshape(len(tensor), math.prod(tensor.shape[1:]))
     return (matrix @ flat).reshape(len(matrix), *tensor.shape[1:])
 
 

@@ -6,6 +6,7 @@ on are derivatives of v.
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -36,7 +37,7 @@ class Curvature:
 
     def __call__(self, *directions: Floats) -> Floats:
         """Each direction has a row for each argument, and keeps its other axes in the result."""
-        flat = [each.reshape(len(each), int(np.prod(each.shape[1:]))) for each in directions]
+        flat = [each.reshape(len(each), math.prod(each.shape[1:])) for each in directions]
         result = np.zeros((self._count, *(each.shape[1] for each in flat)))
         for row, arguments, tensor in self._tensors:
             checkpoint()
@@ -101,7 +102,7 @@ class HigherOrders:
 
         v_zz = self._arguments(contract(jumps_zz[:, x, x], h_z, h_z) + apply(self._jumps_x, h_zz), g_zz)
         jumps_xz = contract(jumps_zz[:, x, x], np.eye(len(states)), h_z)
-        mixed = f_vv(v_zz, v_z) + apply(leading, np.einsum("jxc,xab->jabc", jumps_xz, h_zz, optimize=True))
+        mixed = f_vv(v_zz, v_z) + apply(leading, np.tensordot(jumps_xz, h_zz, (1, 0)).transpose(0, 2, 3, 1))
         g_zzz = self._solve(f_vvv(v_z, v_z, v_z) + _three_ways(mixed))
 
         v_ss = self._arguments(self._jumps_x @ h_ss + g_ss[jumps] + self._expected(jumps_zz[:, u, u]), g_ss)
