@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from saddlepath.base.fields import show
+from saddlepath.base.fields import fields_of, show
 from saddlepath.export.tables import as_markdown
 from saddlepath.figures.shapes import Column, Row, Table
 from saddlepath.methods import METHODS
@@ -17,7 +17,7 @@ def reference() -> str:
     for heading, entries in (("Models", MODELS), ("Methods", METHODS)):
         parts.append(f"## {heading}\n")
         for name, entry in entries.items():
-            fields = entry.fields if heading == "Models" else entry.fields()
+            fields = entry.fields if heading == "Models" else fields_of(entry)
             values = {field.name: field.default for field in fields}
             values = entry.economy(values).parameters if heading == "Models" else values
             rows = tuple(Row((field.name, show(values[field.name]), field.allowed, field.help)) for field in fields)

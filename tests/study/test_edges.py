@@ -7,6 +7,7 @@ import threading
 
 import pytest
 
+from saddlepath.base.fields import fields_of
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
@@ -30,7 +31,7 @@ def edges(field):
 @pytest.mark.parametrize(("model", "method"), PAIRS)
 def test_it_ends_in_a_status_with_a_message(model, method):
     options = [({field.name: value}, {}) for field in MODELS[model].fields for value in edges(field)]
-    options += [({}, {field.name: value}) for field in METHODS[method].fields() for value in edges(field)]
+    options += [({}, {field.name: value}) for field in fields_of(METHODS[method]) for value in edges(field)]
     for parameters, settings in random.Random(f"{model} {method}").sample(options, min(DRAWS, len(options))):
         run = Run(RunSpec(model, method, parameters, settings), timeout=0.1)
         (patience := threading.Timer(0.4, run.stop)).start()  # the time limit leaves out the judge

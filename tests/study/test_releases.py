@@ -7,6 +7,7 @@ import pytest
 
 import saddlepath
 from saddlepath import figures
+from saddlepath.base.fields import fields_of
 from saddlepath.figures import figures_for
 from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import views_of
@@ -37,6 +38,6 @@ def test_the_reference_is_current():
 
 
 def test_every_setting_and_figure_has_a_line_of_help():
-    assert all(field.help for method in METHODS.values() for field in method.fields())
+    assert all(field.help for method in METHODS.values() for field in fields_of(method))
     assert all(each.help for each in (*figures._FIGURES, *SWEEP_FIGURES))
     assert all(method.description.details and method.description.citation for method in METHODS.values())

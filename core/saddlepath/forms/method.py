@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
 
 from saddlepath.base.arrays import AnyArray
-from saddlepath.base.fields import Field, Values, fields_of
+from saddlepath.base.fields import Values
 from saddlepath.forms.model import Description, Form
 
 FormT = TypeVar("FormT", bound=Form)
@@ -57,10 +57,6 @@ class Method(ABC, Generic[FormT]):
     @abstractmethod
     def yields(self) -> type[Solution]:
         """The class of what it finds, known before it runs."""
-
-    @classmethod
-    def fields(cls) -> tuple[Field, ...]:
-        return fields_of(cls)
 
     @classmethod
     def contenders(cls, problem: FormT) -> Sequence[Values]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from saddlepath.base.errors import Failure, Status, unknown_name
-from saddlepath.base.fields import Values, read_values
+from saddlepath.base.fields import Values, fields_of, read_values
 from saddlepath.base.runtime import Monitor, monitored
 from saddlepath.methods import METHODS
 from saddlepath.study.driver import Run
@@ -24,7 +24,7 @@ def contenders(like: RunSpec, shared: Values) -> list[RunSpec]:
     known = set[str]()
     for name, method in METHODS.items():
         if not misfit(model, method):
-            known |= (own := {field.name for field in method.fields()})
+            known |= (own := {field.name for field in fields_of(method)})
             given = {setting: value for setting, value in shared.items() if setting in own}
             for settings in method.contenders(builders[method.form]()):
                 specs.append(with_files(replace(like, method=name, settings={**settings, **given}, label="")))

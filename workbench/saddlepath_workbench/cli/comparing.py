@@ -12,7 +12,7 @@ from saddlepath.figures.view import views_of
 from saddlepath.study.comparison import contenders, retime, untimed
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec, with_files
-from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
+from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse_runs
 from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute, save
 
 
@@ -23,9 +23,7 @@ def compare(
         like = with_files(RunSpec(model, "", assignments(parameters, "--param"), folder=str(Path.cwd())))
         runs = [Run(spec, timeout) for spec in contenders(like, assignments(settings, "--set"))]
     except InputError as error:
-        if as_json:
-            print_json({"runs": [], "error": str(error)})
-        return refuse(error)
+        return refuse_runs(error, as_json)
     title = f"Every method on {model}"
     if (status := execute(runs, title, None, keep_history=out is not None)) != INTERRUPTED:
         for run in filter(untimed, runs):

@@ -25,6 +25,13 @@ def refuse(error: Exception) -> int:
     return BAD_INPUT
 
 
+def refuse_runs(error: Exception, as_json: bool) -> int:
+    """For a command whose JSON is a list of runs."""
+    if as_json:
+        print_json({"runs": [], "error": str(error)})
+    return refuse(error)
+
+
 def print_table(table: Table, title: str = "", wrap: bool = False) -> None:
     """Only a table of prose is wrapped to the terminal; figures are never cut or folded."""
     from rich import box

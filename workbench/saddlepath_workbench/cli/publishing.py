@@ -12,7 +12,7 @@ from saddlepath.figures.error_table import error_table
 from saddlepath.figures.shapes import Plot, Table
 from saddlepath.figures.view import RunView, views_of
 from saddlepath.replications import Replicating, find_replication
-from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse, say
+from saddlepath_workbench.cli.output import SOLVED, print_table, refuse, refuse_runs, say
 from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute
 from saddlepath_workbench.cli.studies import Where, execute_sweep, print_records
 from saddlepath_workbench.session.opening import open_workspace
@@ -23,9 +23,7 @@ def replicate(name: str, slow: bool, jobs: int, timeout: float | None, out: Path
     try:
         replicating = Replicating(find_replication(name), slow, timeout)
     except InputError as error:
-        if as_json:
-            print_json({"runs": [], "error": str(error)})
-        return refuse(error)
+        return refuse_runs(error, as_json)
     replication, sweep = replicating.replication, replicating.sweep
     try:
         with suppress(KeyboardInterrupt):

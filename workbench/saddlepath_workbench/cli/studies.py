@@ -13,7 +13,7 @@ from saddlepath.figures.sweeps import Layout, SweepView, summary
 from saddlepath.study.study_file import read_study
 from saddlepath.study.sweep import MOST_SIDE_BY_SIDE, Sweep
 from saddlepath.study.workspace import save_workspace, workspace_of
-from saddlepath_workbench.cli.output import print_json, print_table, refuse, say
+from saddlepath_workbench.cli.output import print_table, refuse, refuse_runs, say
 from saddlepath_workbench.cli.running import INTERRUPTED, exit_status, report
 
 
@@ -31,9 +31,7 @@ def solve_study(path: Path, where: Where, timeout: float | None, out: Path | Non
             study.runs, timeout, unfinished, histories=out is not None and len(study.runs) <= MOST_SIDE_BY_SIDE
         )
     except InputError as error:
-        if as_json:
-            print_json({"runs": [], "error": str(error)})
-        return refuse(error)
+        return refuse_runs(error, as_json)
     return solve_sweep(study.title, sweep, where, out, as_json)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, Status, counted
-from saddlepath.base.fields import Values, choice, integer, real
+from saddlepath.base.fields import Values, choice, fields_of, integer, real
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import muted, off_clock
 from saddlepath.forms.equations import EquationForm
@@ -153,7 +153,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
 
     def _starter(self) -> Method[EquationForm]:
         method, setting = STARTS[self.start]
-        field = next(field for field in method.fields() if field.name == setting)
+        field = next(field for field in fields_of(method) if field.name == setting)
         settings: dict[str, Any] = {"shock_scale": self.shock_scale, setting: field.read(self.start_level)}
         return method(**settings)
 
