@@ -1,6 +1,7 @@
 """The judge of any policy of a model file: each equation's error on fresh shocks, and the Den Haan-Marcet test."""
 
 import functools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from saddlepath.accuracy.verdict import Verdict
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import InputError
+from saddlepath.base.limits import require_memory
 from saddlepath.forms.equations import Policy
 from saddlepath.forms.euler import TestPath
 from saddlepath.forms.expected import BOUNDS, Periods, expected, shock_advice, shock_nodes
@@ -17,6 +19,14 @@ from saddlepath.numerics.symbolic.graph import Node, upwards
 
 _MOST_WORK, _FEWEST_PERIODS = 2e9, 20
 _MOST_INSTRUMENTS, _PERIODS_PER_EQUATION = 3, 40
+
+
+def chi_square_tail(statistic: float, degrees: int) -> float:
+    """By its finite series, since importing scipy.special would double the time that a small file takes."""
+    half, odd = max(statistic / 2, 1e-300), degrees % 2
+    powers = (odd / 2 + at for at in range(degrees // 2))
+    series = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
+    return min(series + odd * math.erfc(math.sqrt(half)), 1.0)
 
 
 def _terms(node: Node) -> Iterator[Node]:
@@ -56,6 +66,7 @@ class Trial:
         nodes, weights = shock_nodes(policy.factor, ((40, 10, 6) if kinked else (10, 6, 4))[min(count, 3) - 1])
         work = len(self.shocks) * len(weights) * policy.operations
         every = slice(None, None, int(np.clip(work / _MOST_WORK, 1, max(len(self.shocks) / _FEWEST_PERIODS, 1))))
+        require_memory(32.0 * len(self.shocks[every]) * len(weights) * policy.system.size, "The judge", "")
         before, shocks = np.column_stack([policy.steady_state, self.path[:, :-1]])[:, every], self.shocks[every]
         now = policy.decide(before[states].T, shocks)
         after = policy.decide(np.tile(now[:, states], (len(weights), 1)), np.repeat(nodes, len(now), axis=0))
@@ -94,8 +105,6 @@ class Trial:
 
     def den_haan_marcet(self) -> dict[str, float] | None:
         """Whether the realised forecast errors can be predicted from a constant and the states' leading components."""
-        from scipy.special import chdtrc
-
         policy, equations, states = self.policy, expected(self.policy.system), self.policy.system.states
         rows = [row for row, residual in enumerate(equations.residuals) if residual.mask & equations.leads]
         if not 0 < _PERIODS_PER_EQUATION * len(rows) <= len(self.shocks):
@@ -115,7 +124,8 @@ class Trial:
         products = (surprises.T[:, :, None] * instruments[:, None]).reshape(len(now), -1)
         axes, sizes, _ = np.linalg.svd(products / np.linalg.norm(products, axis=0).clip(1e-300), full_matrices=False)
         sums = axes[:, sizes > 1e-6].sum(axis=0)
-        return {"statistic": float(sums @ sums), "degrees": len(sums), "p_value": float(chdtrc(len(sums), sums @ sums))}
+        statistic = float(sums @ sums)
+        return {"statistic": statistic, "degrees": len(sums), "p_value": chi_square_tail(statistic, len(sums))}
 
 
 def judge_policy(policy: Policy, test: TestPath) -> Verdict:
@@ -130,7 +140,7 @@ def judge_policy(policy: Policy, test: TestPath) -> Verdict:
 def _verdict(trial: Trial) -> Verdict:
     policy, form = trial.policy, trial.policy.form
     if not np.isfinite(trial.errors).all():
-        cause = shock_advice(form.equations.shocks, policy.factor)
+        cause = shock_advice(policy)
         return Verdict(warnings=(f"There are no error figures, since a simulation leaves the model's domain. {cause}",))
     worst, binding = trial.errors.max(axis=0), trial.binding
     metrics = {"euler_mean": worst.mean(), "euler_max": worst.max()}

@@ -30,7 +30,7 @@ def judge_by_yardstick(solution: Paths) -> Verdict:
         checkpoint()
         return Verdict(warnings=(f"There is no yardstick at these parameters. {failure}",))
     errors = np.abs(signed)
-    if not len(errors) or not np.isfinite(errors).all():
+    if not (len(errors) and np.isfinite(errors).all() and np.isfinite(solution.paths()).all()):
         return Verdict(warnings=("The path leaves the range of the yardstick, so it has no error figures.",))
     metrics = {"error_mean": errors.mean(), "error_rms": np.sqrt((errors**2).mean()), "error_max": errors.max()}
     if (bound := solution.form.yardstick.at_bound(now)) is not None and bound.any():

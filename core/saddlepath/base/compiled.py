@@ -1,4 +1,8 @@
-"""The `kernel` decorator: numba compilation that is lazy, cached, thread-friendly and off the clock."""
+"""The `kernel` decorator: numba compilation that is lazy, cached, thread-friendly and off the clock.
+
+A new user waits for every kernel to compile. So kernels keep to plain loops over arrays that their callers allocate:
+each NumPy function inside one costs up to a second, and a constant passed to another kernel compiles that again.
+"""
 
 import functools
 import os
@@ -9,9 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
-from saddlepath.base.runtime import current_monitor, off_clock
-
-COMPILING = "compiling"
+from saddlepath.base.runtime import COMPILING, current_monitor, off_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _lock = threading.RLock()
@@ -68,8 +70,8 @@ class _Kernel:
             with off_clock(COMPILING), _lock:
                 if self._compiled is None:
                     numba, cache = _numba()
-                    compile_ = numba.njit(nogil=True, cache=cache, error_model="numpy", **self._options)
-                    self._compiled = compile_(self._function)
+                    options = {"cache": cache, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+                    self._compiled = numba.njit(**options | self._options)(self._function)
         return self._compiled
 
     @property
@@ -81,9 +83,20 @@ class _Kernel:
         return self.dispatcher(*arguments)
 
 
+class _InnerKernel(_Kernel):
+    def __call__(self, *arguments: Any) -> Any:
+        """The compiled code has no entry from Python, and would crash."""
+        return self._function(*arguments)
+
+
 def kernel(function: Function) -> Function:
     """Compiles `function` on first use. It releases the GIL, and dividing by zero gives inf or NaN."""
     return cast(Function, _Kernel(function, {}))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel for other kernels to call, which compiles sooner. Called from Python it is interpreted."""
+    return cast(Function, _InnerKernel(function, {"no_cpython_wrapper": True, "cache": False}))
 
 
 def vector_kernel(function: Function) -> Function:

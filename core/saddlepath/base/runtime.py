@@ -13,6 +13,7 @@ from contextlib import contextmanager
 
 from saddlepath.base.errors import Failure, Status
 
+COMPILING = "compiling"
 # A thread's own processor time is not inflated by other runs, but Windows counts it in 16 ms ticks.
 _work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 

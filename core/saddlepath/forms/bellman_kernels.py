@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.compiled import kernel, vector_kernel
+from saddlepath.base.compiled import inner_kernel, kernel, vector_kernel
 
 Tastes = tuple[float, float, float]
 _SHIFT_EVERY = 10
@@ -17,7 +17,7 @@ _SHORT_RANGE = 4
 _SLACK = 1e-13
 
 
-@kernel
+@inner_kernel
 def utility(tastes: Tastes, output: float, rest: float, hours: float) -> float:
     """`rest` is undepreciated capital less the capital chosen. An infeasible choice gives −inf."""
     alpha, gamma, weight = tastes
@@ -29,7 +29,7 @@ def utility(tastes: Tastes, output: float, rest: float, hours: float) -> float:
     return math.log(c) if gamma == 1.0 else (c ** (1 - gamma) - 1) / (1 - gamma)
 
 
-@kernel
+@inner_kernel
 def best_hours(tastes: Tastes, output: float, rest: float) -> float:
     """From the first-order condition, by Newton's method inside a bracket."""
     alpha, _, weight = tastes
@@ -48,7 +48,7 @@ def best_hours(tastes: Tastes, output: float, rest: float) -> float:
     return hours
 
 
-@kernel
+@inner_kernel
 def _reward(tastes: Tastes, output: float, rest: float) -> float:
     return utility(tastes, output, rest, 1.0 if tastes[2] == 1.0 else best_hours(tastes, output, rest))
 
@@ -137,14 +137,21 @@ def search_monotone(
     return policy, rewards
 
 
-@vector_kernel
 def follow(discounted: Floats, policy: Integers, rewards: Floats, value: Floats, sweeps: int) -> tuple[Floats, float]:
     """The value after keeping to a policy for some periods, and its last change. `discounted` is beta times the chain.
 
     Now and then it adds the constant that the changes are summing to (MacQueen and Porteus), which alters no choice.
     """
+    value = value.copy()
+    change = _follow(discounted, discounted.sum() / len(value), policy, rewards, value, np.empty_like(value), sweeps)
+    return value, change
+
+
+@vector_kernel
+def _follow(
+    discounted: Floats, beta: float, policy: Integers, rewards: Floats, value: Floats, future: Floats, sweeps: int
+) -> float:
     shocks, size = value.shape
-    value, future, beta = value.copy(), np.empty((shocks, size)), discounted.sum() / shocks
     low = high = 0.0
     for sweep in range(sweeps):
         for z in range(shocks):
@@ -167,18 +174,19 @@ def follow(discounted: Floats, policy: Integers, rewards: Floats, value: Floats,
             for z in range(shocks):
                 for k in range(size):
                     value[z, k] += beta / (1 - beta) * (low + high) / 2
-    return value, max(abs(low), abs(high))
+    return max(abs(low), abs(high))
+
+
+def spread(chain: Floats, policy: Integers, mass: Floats, sweeps: int) -> tuple[Floats, float]:
+    """The distribution some periods on, and its last change. A tenth stays put in each, so that cycles die out."""
+    mass, held = mass.copy(), np.flatnonzero(mass.any(axis=0))
+    return mass, _spread(chain, policy, mass, np.zeros_like(mass), int(held[0]), int(held[-1]) + 1, sweeps)
 
 
 @kernel
-def spread(chain: Floats, policy: Integers, mass: Floats, sweeps: int) -> tuple[Floats, float]:
-    """The distribution some periods on, and its last change. A tenth stays put in each, so that cycles die out."""
-    shocks, size = mass.shape
-    mass, moved, change = mass.copy(), np.zeros((shocks, size)), 0.0
-    low, high = size, 0
-    for k in range(size):
-        for z in range(shocks):
-            low, high = (min(low, k), k + 1) if mass[z, k] > 0.0 else (low, high)
+def _spread(chain: Floats, policy: Integers, mass: Floats, moved: Floats, low: int, high: int, sweeps: int) -> float:
+    """All the mass lies from capital `low` up to `high`."""
+    shocks, change = len(mass), 0.0
     for _ in range(sweeps):
         first, last, change = low, high, 0.0
         for z in range(shocks):
@@ -190,14 +198,17 @@ def spread(chain: Floats, policy: Integers, mass: Floats, sweeps: int) -> tuple[
             for k in range(low, high):
                 change += abs(moved[z, k] - mass[z, k])
                 mass[z, k], moved[z, k] = 0.1 * mass[z, k] + 0.9 * moved[z, k], 0.0
-    return mass, change
+    return change
 
 
-@kernel
+@inner_kernel
 def _locate(knots: Floats, x: float) -> tuple[int, int, float]:
     if len(knots) == 1:
         return 0, 0, 0.0
-    below = min(max(int(np.searchsorted(knots, x)) - 1, 0), len(knots) - 2)
+    below, above = 0, len(knots) - 1
+    while above - below > 1:
+        middle = (below + above) // 2
+        below, above = (middle, above) if knots[middle] < x else (below, middle)
     return below, below + 1, (x - knots[below]) / (knots[below + 1] - knots[below])
 
 
@@ -242,11 +253,19 @@ def breed(
             child[0][z, k], child[1][z, k], child[2][z, k] = choice, hours, reward
 
 
-@kernel
 def compete(policies: Integers, rewards: Floats, future: Floats) -> tuple[Floats, Floats, Floats, Integers]:
     """Each rule's count of infeasible states and its total value in the rest; each state's best value and rule."""
     faults, totals = np.zeros(len(policies)), np.zeros(len(policies))
     value, winners = np.full(future.shape, -np.inf), np.zeros(future.shape, np.int64)
+    _compete(policies, rewards, future, (faults, totals, value, winners))
+    return faults, totals, value, winners
+
+
+@kernel
+def _compete(
+    policies: Integers, rewards: Floats, future: Floats, found: tuple[Floats, Floats, Floats, Integers]
+) -> None:
+    faults, totals, value, winners = found
     for rule in range(len(policies)):
         for z in range(len(future)):
             total = 0.0
@@ -259,4 +278,3 @@ def compete(policies: Integers, rewards: Floats, future: Floats) -> tuple[Floats
                 if own > value[z, k]:
                     value[z, k], winners[z, k] = own, rule
             totals[rule] += total
-    return faults, totals, value, winners

@@ -14,6 +14,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.compiled import kernel
+from saddlepath.base.errors import InputError
 from saddlepath.base.fields import integer, seed
 from saddlepath.forms.method import Solution
 from saddlepath.forms.model import Form
@@ -40,6 +41,11 @@ class EulerForm(Form):
     def steady_capital(self) -> float:
         rental = 1 / self.beta - 1 + self.delta
         return float(np.power(self.alpha * self.technology / rental, 1 / (1 - self.alpha)))
+
+    def require_moderate_capital(self) -> None:
+        with np.errstate(over="ignore"):
+            if not 1e-100 < self.steady_capital < 1e100:
+                raise InputError("Steady-state capital is too far from 1 to compute with: lower alpha.", "alpha")
 
     def productivity(self, seed: int, periods: int) -> Floats:
         """A path from z = 1. The first draw is unused, and a shorter path is a prefix of a longer one."""

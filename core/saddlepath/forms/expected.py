@@ -9,16 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from saddlepath.base.arrays import Floats
+from saddlepath.forms.equations import Policy
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
 from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.numerics.quadrature import Quadrature, gauss_hermite, monomial_3, monomial_5
 from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, rewrite
-from saddlepath.numerics.symbolic.program import evaluate
+from saddlepath.numerics.symbolic.program import broadcast
 
 BOUNDS = ("max", "min", "abs")
 _MEAN = "mean"
-_LARGE_SHOCK = 0.2
+_LARGE_IMPACT = 0.2
 
 
 @dataclass(eq=False)
@@ -61,29 +62,21 @@ class Expected:
         """The expectation of each node, as a row."""
         count, known = at.now.shape[1], dict[int, Floats]()
 
-        def today(symbol: Symbol) -> Floats | float:
+        def lookup(symbol: Symbol) -> Floats | float:
             if symbol.kind == _MEAN:
                 if symbol.place not in known:
                     known[symbol.place] = self.values([self._means[symbol.place]], point, at)[0]
                 return known[symbol.place]
+            if symbol.kind == VARIABLE and symbol.shift > 0:
+                assert at.after is not None
+                return at.after[symbol.place].reshape(-1, count)
             if symbol.kind == VARIABLE:
                 return (at.before if symbol.shift else at.now)[symbol.place]
             return point.lookup(symbol) + (at.shocks[symbol.place] if symbol.kind == SHOCK else 0.0)
 
-        def at_nodes(symbol: Symbol) -> Floats | float:
-            assert at.after is not None
-            if symbol.kind == VARIABLE and symbol.shift > 0:
-                return at.after[symbol.place]
-            return np.tile(value, at.after.shape[1] // count) if np.ndim(value := today(symbol)) else value
-
         found = np.empty((len(nodes), count))
-        ahead = [row for row, node in enumerate(nodes) if node.mask & self.leads]
-        present = [row for row, node in enumerate(nodes) if not node.mask & self.leads]
-        found[present] = evaluate([nodes[row] for row in present], today, count)
-        if ahead:
-            assert at.weights is not None
-            spread = evaluate([nodes[row] for row in ahead], at_nodes, count * len(at.weights))
-            found[ahead] = at.weights @ spread.reshape(len(ahead), len(at.weights), count)
+        for row, (node, value) in enumerate(zip(nodes, broadcast(nodes, lookup), strict=True)):
+            found[row] = at.weights @ value if node.mask & self.leads else value
         return found
 
 
@@ -99,12 +92,19 @@ def shock_nodes(factor: Floats, points: int) -> Quadrature:
     return Quadrature(rule.nodes @ factor.T, rule.weights)
 
 
-def shock_advice(names: Sequence[str], factor: Floats) -> str:
-    """What to try when a nonlinear solution cannot bear its shocks."""
-    sizes = np.linalg.norm(factor, axis=1)
-    if sizes.max(initial=0) < _LARGE_SHOCK:
+def shock_advice(policy: Policy) -> str:
+    """What to try when a nonlinear solution cannot bear its shocks.
+
+    It goes by their impact, since a unit variance is harmless if a parameter scales it.
+    """
+    resting = np.tile(policy.steady_state[policy.system.states], (len(policy.factor), 1))
+    impacts = np.abs(policy.decide(resting, policy.factor.T) - policy.decide(resting, 0 * policy.factor))
+    sizes = np.nan_to_num(impacts / np.maximum(np.abs(policy.steady_state), 1), nan=np.inf).max(axis=1)
+    if sizes.max(initial=0) < _LARGE_IMPACT:
         return "Try smaller shocks, with shock_scale."
+    shock = int(sizes.argmax())
+    name, deviation = policy.form.equations.shocks[shock], np.linalg.norm(policy.factor[shock])
     return (
-        f"{names[sizes.argmax()]} has a standard deviation of {sizes.max():.3g}. If the file gives shocks in percent "
-        "or with unit variance, which only a linear solution survives, set shock_scale = 0.01."
+        f"{name} has a standard deviation of {deviation:.3g}. If the file gives shocks in percent or with unit "
+        "variance, which only a linear solution survives, set shock_scale = 0.01."
     )

@@ -33,6 +33,10 @@ class Model(ABC):
     forms: tuple[type[Form], ...]
     text: str = ""  # of its model file, if it has one
 
+    @property
+    def summary(self) -> str:
+        return self.description.summary
+
     @abstractmethod
     def economy(self, parameters: Values) -> "Economy":
         """The model at checked parameter values. Cheap: forms are built when they are asked for."""

@@ -4,9 +4,9 @@ The grids and the exact integration of a piecewise linear function are the paper
 function, and this on its slope, which gives the same policy without a numerical maximisation.
 """
 
-import functools
 import threading
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,11 +21,15 @@ from saddlepath.forms.model import Form
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows, normal_weights
 
 STATE_POINTS, STOCK_POINTS, TOLERANCE = 256, 1024, 1e-6
+_FINE = STATE_POINTS, STOCK_POINTS
 _DEVIATIONS = 4
 _COARSER = 4
+_ROWS_IN_CACHE = 64
 _MOST_ITERATIONS = 3000
 _BATCH = 2000
+_REMEMBERED = 8
 _lock = threading.Lock()
+_yardsticks: dict["Planner", "Table"] = {}
 
 
 class Choice(NamedTuple):
@@ -65,7 +69,7 @@ class Planner(Yardstick, ABC):
             while not _lock.acquire(timeout=0.05):
                 checkpoint()
             try:
-                solved = _solved(self)
+                solved = _yardsticks.get(self) or deque(iterate(self, _FINE, TOLERANCE), 1)[0][0]
             finally:
                 _lock.release()
         return solved.decide(now[self.driver], before[self.stock])[self.variable]
@@ -104,28 +108,35 @@ class Table(NamedTuple):
         return {name: np.concatenate([part[name][:, 0] for part in parts]) for name in parts[0]}
 
 
+def _on_grid(planner: Planner, shape: tuple[int, int], coarser: Table | None) -> Iterator[tuple[Floats, float]]:
+    states, grid = Table(planner, np.empty(shape)).grids()
+    weights = planner.betta * normal_weights(states, planner.mean + planner.rho * (states - planner.mean), planner.sig)
+    weights[np.abs(weights) < 1e-17] = 0.0  # subnormal numbers would slow the product down
+    stocks = np.tile(grid, (len(states), 1))
+    if coarser is None:
+        start = weights @ planner.first_guess(states[:, None], stocks)
+    else:
+        start = interpolate_rows(stocks, coarser.grids()[1], between_rows(coarser.grids()[0], coarser.expected, states))
+    blocks = [slice(row, row + _ROWS_IN_CACHE) for row in range(0, len(states), _ROWS_IN_CACHE)]
+    choosers = [planner.chooser(states[rows, None], stocks[rows], grid) for rows in blocks]
+    expected, marginal = start, np.empty(shape)
+    for _ in range(_MOST_ITERATIONS):
+        checkpoint()
+        for rows, choose in zip(blocks, choosers, strict=True):
+            marginal[rows] = choose(expected[rows]).marginal_value
+        earlier, expected = expected, weights @ marginal
+        changes = [(np.abs(expected[rows] - earlier[rows]) / (1 + np.abs(expected[rows]))).max() for rows in blocks]
+        yield expected, float(np.max(changes))
+
+
 def iterate(planner: Planner, shape: tuple[int, int], tolerance: float) -> Iterator[tuple[Table, float]]:
-    """Each iterate with its largest change, first on a coarser grid. Raises Failure."""
+    """Each iterate with its largest change, first on a coarser grid. At the default grid it is the yardstick."""
     table = None
     for rows, columns in dict.fromkeys(
-        [(min(shape[0], max(shape[0] // _COARSER, 32)), min(shape[1], max(shape[1] // _COARSER, 64))), shape]
+        (min(shape[0], max(shape[0] // coarser, 32)), min(shape[1], max(shape[1] // coarser, 64)))
+        for coarser in (_COARSER, 1)
     ):
-        states, grid = Table(planner, np.empty((rows, columns))).grids()
-        weights = planner.betta * normal_weights(
-            states, planner.mean + planner.rho * (states - planner.mean), planner.sig
-        )
-        stocks = np.tile(grid, (rows, 1))
-        if table is None:
-            expected = weights @ planner.first_guess(states[:, None], stocks)
-        else:
-            expected = interpolate_rows(
-                stocks, table.grids()[1], between_rows(table.grids()[0], table.expected, states)
-            )
-        choose = planner.chooser(states[:, None], stocks, grid)
-        for _ in range(_MOST_ITERATIONS):
-            checkpoint()
-            earlier, expected = expected, weights @ choose(expected).marginal_value
-            change = float((np.abs(expected - earlier) / (1 + np.abs(expected))).max())
+        for expected, change in _on_grid(planner, (rows, columns), table):
             if not np.isfinite(change):
                 raise Failure(Status.DIVERGED, "The marginal value is not finite on the grid. Try smaller shocks.")
             yield (table := Table(planner, expected)), change
@@ -135,8 +146,7 @@ def iterate(planner: Planner, shape: tuple[int, int], tolerance: float) -> Itera
             raise Failure(
                 Status.ITERATION_LIMIT, f"The marginal value still moves after {_MOST_ITERATIONS} iterations."
             )
-
-
-@functools.lru_cache(maxsize=8)
-def _solved(planner: Planner) -> Table:
-    return functools.reduce(lambda _, latest: latest, iterate(planner, (STATE_POINTS, STOCK_POINTS), TOLERANCE))[0]
+    if table and (shape, tolerance) == (_FINE, TOLERANCE):
+        _yardsticks[planner] = table
+        for old in list(_yardsticks)[:-_REMEMBERED]:
+            _yardsticks.pop(old, None)

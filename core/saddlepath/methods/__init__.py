@@ -1,40 +1,31 @@
-"""The solution methods. A new one is a module here and a name in `METHODS`."""
+"""The solution methods. A new one is a module here and a line in `_HOMES`."""
 
 from typing import Any
 
 from saddlepath.base.errors import unknown_name
 from saddlepath.forms.method import Method
-from saddlepath.methods.bellman import Evolutionary, PolicyIteration, ValueIteration
-from saddlepath.methods.bounds import Bounds
-from saddlepath.methods.endogenous_grid import EndogenousGrid
-from saddlepath.methods.fine_grid import FineGrid
-from saddlepath.methods.markets import AndersonMixing, GaussSeidel, Gsqn
-from saddlepath.methods.perturbation import Perturbation
-from saddlepath.methods.projection import Collocation, Ergodic, TimeIteration
-from saddlepath.methods.simulation import Simulation
-from saddlepath.methods.stacked import PeriodByPeriod, Stacked
-from saddlepath.methods.steady_state import SteadyStateMethod
+from saddlepath.forms.registry import Registry, is_method
 
-_REGISTERED: tuple[type[Method[Any]], ...] = (
-    Simulation,
-    SteadyStateMethod,
-    Perturbation,
-    Stacked,
-    PeriodByPeriod,
-    Bounds,
-    FineGrid,
-    Collocation,
-    Ergodic,
-    TimeIteration,
-    EndogenousGrid,
-    ValueIteration,
-    PolicyIteration,
-    Evolutionary,
-    GaussSeidel,
-    Gsqn,
-    AndersonMixing,
-)
-METHODS = {method.name: method for method in _REGISTERED}
+_HOMES = {
+    "simulation": "simulation.method:Simulation",
+    "steady-state": "steady_state:SteadyStateMethod",
+    "perturbation": "perturbation.method:Perturbation",
+    "stacked": "stacked.methods:Stacked",
+    "period-by-period": "stacked.methods:PeriodByPeriod",
+    "bounds": "bounds.method:Bounds",
+    "fine-grid": "fine_grid:FineGrid",
+    "collocation": "projection.on_grids:Collocation",
+    "ergodic": "projection.ergodic:Ergodic",
+    "time-iteration": "projection.on_grids:TimeIteration",
+    "endogenous-grid": "endogenous_grid:EndogenousGrid",
+    "value-iteration": "bellman.exact:ValueIteration",
+    "policy-iteration": "bellman.exact:PolicyIteration",
+    "evolutionary": "bellman.evolutionary:Evolutionary",
+    "gauss-seidel": "markets.methods:GaussSeidel",
+    "gsqn": "markets.methods:Gsqn",
+    "anderson": "markets.methods:AndersonMixing",
+}
+METHODS = Registry[type[Method[Any]]]({name: f"{__name__}.{home}" for name, home in _HOMES.items()}, is_method)
 
 
 def find_method(name: str) -> type[Method[Any]]:

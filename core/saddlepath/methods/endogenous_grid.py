@@ -1,5 +1,7 @@
 """The method of endogenous grid points, for one capital stock."""
 
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,16 +9,17 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, InputError, Status, counted
-from saddlepath.base.fields import integer, real
+from saddlepath.base.fields import Values, integer, real
 from saddlepath.base.limits import require_memory
 from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
+from saddlepath.numerics.anderson import fixed_point
 from saddlepath.numerics.grids import coarse_to_fine, multilinear
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows
 from saddlepath.numerics.quadrature import gauss_hermite
 
-_KEPT_EVERY = 20
+_MEMORY = 8
 _NARROWEST, _WIDEST = 1e-3, 0.6
 
 
@@ -47,7 +50,7 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
             "For each k′ and z on a grid, take the expected return to saving under the current rule.",
             "Invert marginal utility to get consumption, and add k′ to get the wealth at which that k′ is chosen.",
             "Interpolate k′ at the wealth of each point of the grid.",
-            "Repeat until the rule stops changing: on a quarter of the points, then on half, then on all.",
+            "Repeat, with Anderson acceleration: on a quarter of the points, then on half, then on all.",
         ),
         "Carroll (2006), Economics Letters 91(3).",
     )
@@ -73,47 +76,50 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
     )
     max_iterations: int = integer(10_000, "Iteration limit", "For each grid.", at_least=1, at_most=10**6, advanced=True)
 
+    @classmethod
+    def contenders(cls, problem: EulerForm) -> Sequence[Values]:
+        return [{}] if problem.stocks == 1 else []
+
     def resolved(self, problem: EulerForm) -> Self:
         if problem.stocks > 1:
             raise InputError("The Euler equation can be inverted only with one capital stock. Use method simulation.")
+        problem.require_moderate_capital()
         require_memory(80.0 * self.nodes * self.points**2, "This grid", "Use fewer points.", "points")
         return self
 
+    def _iterates(self, rule: DecisionRule, reach: Floats, points: int) -> Iterator[tuple[Floats, float]]:
+        form, (nodes, weights) = rule.form, gauss_hermite(1, self.nodes)
+        steady, (log_z, log_k) = form.steady_capital, np.outer(reach, np.linspace(-1, 1, points))
+        k, z = steady * np.exp(log_k), np.exp(log_z)[:, None]
+        log_ahead = (form.rho * log_z + nodes * form.shock_factor.item()).ravel()
+        ahead = np.exp(log_ahead)[:, None]
+        wealth, wealth_ahead = ((1 - form.delta) * k + form.technology * each * k**form.alpha for each in (z, ahead))
+        returns = form.beta * (1 - form.delta + form.alpha * form.technology * ahead * k ** (form.alpha - 1))
+
+        def step_back(table: Floats) -> tuple[Floats, float]:
+            # Consumption's share of wealth is interpolated, since that stays positive beyond the grid.
+            c = wealth_ahead * np.exp(between_rows(log_z, np.log(1 - table / wealth), log_ahead))
+            marginal = weights @ (returns * (c / steady) ** -form.gamma).reshape(len(weights), -1)
+            chosen_at = steady * marginal.reshape(points, points) ** (-1 / form.gamma) + k
+            earlier = interpolate_rows(wealth, chosen_at, k)
+            feasible = ((earlier > 0) & (earlier < wealth)).all()
+            return earlier, float(np.abs(earlier / table - 1).max()) if feasible else np.inf
+
+        start = rule.next_capital(np.tile(k, points)[:, None], z.repeat(points, axis=0)).reshape(points, points)
+        return fixed_point(step_back, np.clip(start, 1e-3 * wealth, (1 - 1e-3 * form.delta) * wealth), k, _MEMORY)
+
     def steps(self, problem: EulerForm) -> Steps:
-        steady, rule, count = problem.steady_capital, problem.linearised_rule(), 0
-        if not 1e-100 < steady < 1e100:
-            raise InputError("Steady-state capital is too far from 1 to compute with: lower alpha.", "alpha")
+        rule, count = problem.linearised_rule(), 0
         deviation = problem.shock_factor.item() / np.sqrt(1 - problem.rho**2)
-        capital = np.std(rule.simulate(problem.productivity(0, 10_000)) / steady)
+        capital = np.std(rule.simulate(problem.productivity(0, 10_000)) / problem.steady_capital)
         reach = np.maximum(self.width * np.array([deviation, min(capital, _WIDEST)]), _NARROWEST)
-        nodes, weights = gauss_hermite(1, self.nodes)
         for points in coarse_to_fine(self.points):
-            log_z, log_k = np.outer(reach, np.linspace(-1, 1, points))
-            k, z = steady * np.exp(log_k), np.exp(log_z)[:, None]
-            log_ahead = (problem.rho * log_z + nodes * problem.shock_factor.item()).ravel()
-            ahead = np.exp(log_ahead)[:, None]
-            wealth, wealth_ahead = (
-                (1 - problem.delta) * k + problem.technology * each * k**problem.alpha for each in (z, ahead)
-            )
-            returns = problem.beta * (
-                1 - problem.delta + problem.alpha * problem.technology * ahead * k ** (problem.alpha - 1)
-            )
-            table = rule.next_capital(np.tile(k, points)[:, None], z.repeat(points, axis=0)).reshape(points, points)
-            table = np.clip(table, 1e-3 * wealth, (1 - 1e-3 * problem.delta) * wealth)
-            for own in range(1, self.max_iterations + 1):
-                # Consumption's share of wealth is interpolated, since that stays positive beyond the grid.
-                c = wealth_ahead * np.exp(between_rows(log_z, np.log(1 - table / wealth), log_ahead))
-                marginal = weights @ (returns * (c / steady) ** -problem.gamma).reshape(len(weights), -1)
-                chosen_at = steady * marginal.reshape(points, points) ** (-1 / problem.gamma) + k
-                earlier, table = table, interpolate_rows(wealth, chosen_at, k)
-                if not ((table > 0) & (table < wealth)).all():
-                    raise Failure(
-                        Status.DIVERGED, "Capital or consumption falls below zero. Try smaller shocks, or more points."
-                    )
-                change = float(np.abs(table / earlier - 1).max())
+            for table, change in itertools.islice(self._iterates(rule, reach, points), self.max_iterations):
+                if not np.isfinite(change):
+                    message = "Capital or consumption falls below zero. Try smaller shocks, or more points."
+                    raise Failure(Status.DIVERGED, message)
                 settled, count = change <= self.tolerance, count + 1
-                kept = settled or own % _KEPT_EVERY == 1 or own == self.max_iterations
-                yield Step(count, change, points, settled, arrays={"reach": reach, "table": table} if kept else {})
+                yield Step(count, change, points, settled, arrays={"reach": reach, "table": table})
                 if settled:
                     break
             else:

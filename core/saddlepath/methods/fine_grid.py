@@ -8,14 +8,13 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.fields import integer, real
-from saddlepath.base.runtime import checkpoint, warn
+from saddlepath.base.runtime import warn
 from saddlepath.forms.equations import EquationForm, Paths, Responses
 from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.forms.planning import STATE_POINTS, STOCK_POINTS, TOLERANCE, PlanningForm, Table, iterate
 from saddlepath.methods.equations.experiment import Experiment, cholesky
-
-_KEPT_EVERY = 10
+from saddlepath.numerics.pointwise import follow
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +26,17 @@ class Simulated(Paths):
 
     def _simulate(self, shocks: Floats) -> Floats:
         planner, names = self.table.planner, self.form.equations.variables
-        levels, paths = self.form.by_variable(self.steady_state[:, None]), np.empty((len(names), len(shocks)))
-        for period, shock in enumerate(shocks):
-            checkpoint()
-            state = planner.mean + planner.rho * (levels[planner.driver] - planner.mean) + planner.sig * shock
-            levels = self.table.decide(state, levels[planner.stock])
-            paths[:, period] = [levels[name][0] for name in names]
+        resting = self.form.by_variable(self.steady_state[:, None])
+
+        def state_after(before: Floats, periods: slice) -> Floats:
+            return planner.mean + planner.rho * (before - planner.mean) + planner.sig * shocks[periods]
+
+        def stock_after(before: Floats, periods: slice) -> Floats:
+            return self.table.decide(states[periods], before[:, 0])[planner.stock][:, None]
+
+        states = follow(state_after, resting[planner.driver], len(shocks))[1:, 0]
+        levels = self.table.decide(states, follow(stock_after, resting[planner.stock], len(shocks))[:-1, 0])
+        paths = np.array([levels[name] for name in names])
         for name, grid in zip((planner.driver, planner.stock), self.table.grids(), strict=True):
             if not grid[0] - 1e-9 <= paths[names.index(name)].min() <= paths[names.index(name)].max() <= grid[-1]:
                 warn(f"{name} leaves the grid, where the solution is only extrapolated. Try smaller shocks.")
@@ -99,17 +103,13 @@ class FineGrid(Experiment, Method[PlanningForm]):
         return self.with_experiment(problem.equations)
 
     def steps(self, problem: PlanningForm) -> Steps:
-        for count, (table, change) in enumerate(
-            iterate(problem.planner, (self.state_points, self.points), self.tolerance), 1
-        ):
-            kept = count % _KEPT_EVERY == 1 or change <= self.tolerance
-            yield Step(count, change, arrays={"expected": table.expected} if kept else {})
+        iterates = iterate(problem.planner, (self.state_points, self.points), self.tolerance)
+        for count, (table, change) in enumerate(iterates, 1):
+            yield Step(count, change, arrays={"expected": table.expected})
         return f"Converged after {count} iterations."
 
     def solution(self, problem: PlanningForm, step: Step) -> Solution:
         form, setup = problem.equations, problem.equations.outline
-        shocks, table = (
-            self.scenario(form, setup, cholesky(setup.covariance)),
-            Table(problem.planner, step.arrays["expected"]),
-        )
+        shocks = self.scenario(form, setup, cholesky(setup.covariance))
+        table = Table(problem.planner, step.arrays["expected"])
         return (Responded if self.responding else Simulated)(form, table, shocks, setup.steady.values)

@@ -3,11 +3,12 @@
 from saddlepath.base.errors import unknown_name
 from saddlepath.base.files import Folder
 from saddlepath.forms.model import Model
+from saddlepath.forms.registry import Registry, is_model
 from saddlepath.models.bounded import BOUNDED
 from saddlepath.models.growth import COUNTRIES, GROWTH
 from saddlepath.models.markov import MARKOV
 from saddlepath.models.model_file import FileModel, built_in, parse
-from saddlepath.models.olg import OLG
+from saddlepath.models.olg.economy import OLG
 
 _RBC = built_in(
     "rbc",
@@ -21,9 +22,8 @@ _BALANCED_GROWTH = built_in(
     "Productivity grows for ever, and nothing pins down its level. The steady state has a level and a change for "
     "each variable, and a singular Jacobian.",
 )
-MODELS: dict[str, Model] = {
-    model.name: model for model in (GROWTH, COUNTRIES, MARKOV, _RBC, _BALANCED_GROWTH, *BOUNDED, OLG)
-}
+_BUILT_IN = (GROWTH, COUNTRIES, MARKOV, _RBC, _BALANCED_GROWTH, *BOUNDED, OLG)
+MODELS = Registry[Model]({model.name: model for model in _BUILT_IN}, is_model)
 
 
 def find_model(name: str, folder: Folder) -> Model:

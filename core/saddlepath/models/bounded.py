@@ -83,14 +83,17 @@ class CapitalFloor(_Shared, Planner):
             spent = np.logaddexp(most, floor)
             most = most - (spent - self._output(state, stock, most)) / (np.exp(most - spent) + (1 - alph) / (nu + alph))
         marginal_at_most, chosen = np.exp(-most), np.exp(grid)
+        # Output is linear in consumption and in the stock, so its other terms are found once.
+        on_stock, on_consumption = alph * (1 + nu) / (nu + alph), (1 - alph) / (nu + alph)
+        bare, given = self._output(state, 0 * state, 0 * state), self._output(state, stock, 0 * stock)
 
         def choose(expected: Floats) -> Choice:
             wanted = np.where(expected > 0, expected, np.nan)  # beyond that, more capital is a burden
-            c_free, y_free = -np.log(wanted), np.log(1 / wanted + chosen)
-            held = (((nu + alph) * y_free - (1 - alph) * (np.log(1 - alph) - c_free)) / (1 + nu) - state) / alph
+            c_free = -np.log(wanted)
+            held = (np.log(1 / wanted + chosen) + on_consumption * c_free - bare) / on_stock
             lam = np.maximum(marginal_at_most - interpolate_rows(floor, grid, expected), 0)
             c = np.where(lam > 0, most, np.fmin(interpolate_rows(stock, held, c_free), most))
-            y = self._output(state, stock, c)
+            y = given - on_consumption * c
 
             def levels() -> dict[str, Floats]:
                 hours = (np.log(1 - alph) + y - c) / (1 + nu)

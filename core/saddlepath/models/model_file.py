@@ -105,6 +105,11 @@ class FileModel(Model):
         self._load = functools.cache(load)
         self._about, self._known = about, known
 
+    @property
+    def summary(self) -> str:
+        """Without reading the file, if that can be helped."""
+        return (self._about or self.description).summary
+
     @functools.cached_property
     def description(self) -> Description:  # type: ignore[override]
         equations = self._load().equations

@@ -94,9 +94,8 @@ def _tree(dimension: int, degree: int, sparse: bool) -> tuple[Integers, Integers
 
 
 @kernel
-def _multilinear(table: Floats, points: int, at: Floats) -> Floats:
+def _multilinear(table: Floats, points: int, at: Floats, weights: Floats, rows: Integers, values: Floats) -> None:
     count, dimension = at.shape
-    values, weights, rows = np.zeros((count, table.shape[1])), np.empty(2**dimension), np.empty(2**dimension, np.int64)
     for i in range(count):
         weights[0], rows[0], corners = 1.0, 0, 1
         for variable in range(dimension):
@@ -107,14 +106,18 @@ def _multilinear(table: Floats, points: int, at: Floats) -> Floats:
                 rows[corners + corner], weights[corners + corner] = rows[corner] + 1, weights[corner] * (place - below)
                 weights[corner] -= weights[corners + corner]
             corners *= 2
-        for corner in range(corners):
-            for column in range(table.shape[1]):
-                values[i, column] += weights[corner] * table[rows[corner], column]
-    return values
+        for column in range(table.shape[1]):
+            total = 0.0
+            for corner in range(corners):
+                total += weights[corner] * table[np.uint64(rows[corner]), column]
+            values[i, column] = total
 
 
 def multilinear(table: Floats, points: int, at: Floats) -> Floats:
     """Interpolates rows given on `uniform_grid`, and goes on straight beyond it."""
     if points < 2 or len(table) != points ** at.shape[1]:  # the kernel checks no bounds
         raise ValueError("the table does not fit the grid")
-    return _multilinear(np.require(table, float, ["C", "W"]), points, np.require(at, float, ["C", "W"]))
+    table, at = (np.require(each, float, ["C", "W"]) for each in (table, at))
+    corners, values = 2 ** at.shape[1], np.empty((len(at), table.shape[1]))
+    _multilinear(table, points, at, np.empty(corners), np.empty(corners, np.int64), values)
+    return values

@@ -7,25 +7,28 @@ from saddlepath.base.compiled import kernel
 
 
 @kernel
-def _interpolate_rows(x: Floats, knots: Floats, values: Floats) -> Floats:
-    result = np.empty(x.shape)
-    for row in range(len(x)):
-        last, at = knots.shape[1] - 2, 0
-        while last > 0 and not knots[row, last + 1] < np.inf:
+def _interpolate_rows(all_x: Floats, all_knots: Floats, all_values: Floats, result: Floats) -> None:
+    for row in range(len(result)):
+        x, knots, values = all_x[row % len(all_x)], all_knots[row % len(all_knots)], all_values[row % len(all_values)]
+        last, at = len(knots) - 2, 0
+        while last > 0 and not knots[last + 1] < np.inf:
             last -= 1
-        for column in range(x.shape[1]):
-            while at < last and knots[row, at + 1] < x[row, column]:
+        for column in range(len(x)):
+            while at < last and knots[at + 1] < x[column]:
                 at += 1
-            share = (x[row, column] - knots[row, at]) / (knots[row, at + 1] - knots[row, at])
-            result[row, column] = values[row, at] + share * (values[row, at + 1] - values[row, at])
-    return result
+            share = (x[column] - knots[at]) / (knots[at + 1] - knots[at])
+            result[row, column] = values[at] + share * (values[at + 1] - values[at])
 
 
 def interpolate_rows(x: Floats, knots: Floats, values: Floats) -> Floats:
-    """A function for each row. `x` and `knots` rise along it; knots at its end that are not finite are unused."""
-    rows = np.broadcast_shapes(*(np.shape(np.atleast_2d(each))[:1] for each in (x, knots, values)))
-    whole = (np.broadcast_to(each, (*rows, each.shape[-1])) for each in (x, knots, values))
-    return _interpolate_rows(*(np.require(each, float, ["C", "W"]) for each in whole))
+    """A function for each row. `x` and `knots` rise along it; knots at its end that are not finite are unused.
+
+    An argument with a single row serves them all.
+    """
+    x, knots, values = (np.require(np.atleast_2d(each), float, ["C", "W"]) for each in (x, knots, values))
+    result = np.empty((*np.broadcast_shapes(len(x), len(knots), len(values)), x.shape[1]))
+    _interpolate_rows(x, knots, values, result)
+    return result
 
 
 def between_rows(grid: Floats, table: Floats, x: Floats) -> Floats:

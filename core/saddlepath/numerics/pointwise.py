@@ -14,13 +14,15 @@ _MOST_PATH_STEPS, _SHORTEST_PIECE = 20, 6
 
 
 class Pointwise:
-    """Solves f(y) = 0 in each column of y. It keeps its Jacobians from call to call, while they converge quickly."""
+    """Solves f(y) = 0 in each column of y. It keeps its Jacobians from call to call, while they converge quickly.
 
-    def __init__(self, scale: Floats) -> None:
-        self._scale = scale[:, None]
-        self._inverse: Floats | None = None
+    It begins with `inverse`, if given: that of one Jacobian, which stands in for them all.
+    """
 
-    def _invert(self, f: Callable[[Floats], Floats], y: Floats, value: Floats) -> Floats:
+    def __init__(self, scale: Floats, inverse: Floats | None = None) -> None:
+        self._scale, self._inverse = scale[:, None], inverse
+
+    def invert(self, f: Callable[[Floats], Floats], y: Floats, value: Floats) -> Floats:
         nudges = np.diag(_NUDGE * self._scale[:, 0])
         slopes = np.array([(f(y + nudge[:, None]) - value) / _NUDGE for nudge in nudges]).T
         undefined = ~np.isfinite(slopes).all(axis=(1, 2))
@@ -42,8 +44,8 @@ class Pointwise:
         for count in range(_MOST_STEPS):
             checkpoint()
             fresh = self._inverse is None
-            self._inverse = inverse = self._invert(f, y, value) if self._inverse is None else self._inverse
-            step = -np.einsum("pij,jp->ip", inverse, value)
+            self._inverse = inverse = self.invert(f, y, value) if self._inverse is None else self._inverse
+            step = -inverse[0] @ value if len(inverse) == 1 else -np.einsum("pij,jp->ip", inverse, value)
             lengths = np.abs(step).max(axis=0)
             size = np.fmax.reduce(lengths, initial=0.0)
             tolerance = max(tolerance, reduction * min(size, 1)) if count == 0 else tolerance
@@ -74,7 +76,9 @@ def _accumulate(slopes: Floats, pushes: Floats) -> Floats:
     return pushes
 
 
-def follow(advance: Callable[[Floats, slice], Floats], start: Floats, periods: int) -> Floats:
+def follow(
+    advance: Callable[[Floats, slice], Floats], start: Floats, periods: int, guess: Floats | None = None
+) -> Floats:
     """The path x(t + 1) = advance(x(t), t), with a row for `start` and for each period. NaN once it is undefined.
 
     `advance` takes a row for each of some periods. A few calls for all of them cost far less than one for each.
@@ -82,13 +86,15 @@ def follow(advance: Callable[[Floats, slice], Floats], start: Floats, periods: i
     path, everywhere = np.tile(start, (periods + 1, 1)), slice(0, periods)
     if not len(start):
         return path
+    if guess is not None:
+        path = np.where(np.isfinite(guess), guess, path)
     scale = np.abs(start) + 1e-2
     for _ in range(_MOST_PATH_STEPS):
         checkpoint()
         reached = advance(path[:-1], everywhere)
         if not np.isfinite(gaps := reached - path[1:]).all():
             break
-        if (np.abs(gaps) <= _ROUNDING * (scale + np.abs(reached))).all():
+        if (np.abs(gaps) <= 10 * _ROUNDING * (scale + np.abs(reached))).all():
             return path
         nudged = [advance(path[:-1] + nudge, everywhere) - reached for nudge in np.diag(_NUDGE * scale)]
         path[1:] += _accumulate(np.stack(nudged, axis=2) / (_NUDGE * scale), gaps)

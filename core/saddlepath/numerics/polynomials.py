@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.compiled import kernel, vector_kernel
+from saddlepath.base.compiled import inner_kernel, vector_kernel
 
 FAMILIES = {"ordinary": "Ordinary", "hermite": "Hermite", "chebyshev": "Chebyshev", "legendre": "Legendre"}
 _BLOCK = 128
@@ -96,15 +96,19 @@ class Basis:
 
     def terms(self, points: Floats) -> Floats:
         """The design matrix: a row for each point, a column for each term, the constant first."""
-        terms = np.empty((self.size, len(points)))
-        _evaluate(self.recipe, np.ascontiguousarray(points, dtype=float), np.empty((0, 0)), terms)
-        return terms.T
+        return self._evaluated(points, np.empty((0, 0)), self.size)
 
     def combine(self, points: Floats, coefficients: Floats) -> Floats:
         """`terms(points) @ coefficients`, without holding the design matrix."""
-        values = np.empty((coefficients.shape[1], len(points)))
-        weights = np.array(coefficients.T, dtype=float, order="C")
-        _evaluate(self.recipe, np.ascontiguousarray(points, dtype=float), weights, values)
+        return self._evaluated(points, np.array(coefficients.T, dtype=float, order="C"), coefficients.shape[1])
+
+    def _evaluated(self, points: Floats, weights: Floats, columns: int) -> Floats:
+        values = np.zeros((columns, len(points)))
+        powers, terms = (
+            np.ones((len(self.centre) * (self.degree + 1), _BLOCK)),
+            np.empty((len(self.recipe.parent), _BLOCK)),
+        )
+        _evaluate(self.recipe, np.require(points, float, ["C", "W"]), weights, powers, terms, values)
         return values.T
 
 
@@ -116,44 +120,44 @@ def checked_combination(basis: Basis, coefficients: Floats) -> Callable[[Floats]
 
 
 @vector_kernel
-def _evaluate(recipe: Recipe, points: Floats, weights: Floats, out: Floats) -> None:
-    """Fills `out` with weighted sums of the terms or, given no weights, with the terms themselves."""
+def _evaluate(recipe: Recipe, points: Floats, weights: Floats, powers: Floats, terms: Floats, out: Floats) -> None:
+    """Fills `out` with weighted sums of the terms or, given no weights, with the terms themselves.
+
+    `powers`, which starts as ones, and `terms` are scratch for one block of points.
+    """
+    centre, scale, leads, lags, parents, factors = recipe
     count, variables = points.shape
-    width = len(recipe.lead) + 1
-    powers = np.empty((variables * width, _BLOCK))
-    terms = np.empty((len(recipe.parent), _BLOCK))
+    width = len(leads) + 1
     for start in range(0, count, _BLOCK):
         size = min(_BLOCK, count - start)
         for v in range(variables):
-            row = v * width
+            first = v * width + 1
             for i in range(size):
-                powers[row, i] = 1.0
-                powers[row + 1, i] = (points[start + i, v] - recipe.centre[v]) / recipe.scale[v]
-            x = powers[row + 1]
+                powers[first, i] = (points[start + i, v] - centre[v]) / scale[v]
+            x = powers[first]
             for m in range(1, width - 1):
-                new, last, before = powers[row + m + 1], powers[row + m], powers[row + m - 1]
-                lead, lag = recipe.lead[m], recipe.lag[m]
+                new, last, before, lead, lag = (
+                    powers[first + m],
+                    powers[first + m - 1],
+                    powers[first + m - 2],
+                    leads[m],
+                    lags[m],
+                )
                 for i in range(size):
                     new[i] = lead * x[i] * last[i] - lag * before[i]
-        for i in range(size):
-            terms[0, i] = 1.0
-        for j in range(1, len(terms)):
-            new, parent, factor = terms[j], terms[recipe.parent[j]], powers[recipe.factor[j]]
+        for j in range(len(terms)):
+            new, parent, factor = terms[j], terms[parents[j]] if j else powers[0], powers[factors[j]]
             for i in range(size):
                 new[i] = parent[i] * factor[i]
         for r in range(len(out)):
-            target = out[r, start : start + size]
-            source = terms[r] if len(weights) == 0 else terms[0]
-            first = 1.0 if len(weights) == 0 else weights[r, 0]
-            for i in range(size):
-                target[i] = first * source[i]
-            for j in range(1, weights.shape[1]):
-                source, weight = terms[j], weights[r, j]
+            target, summed = out[r, start : start + size], len(weights) > 0
+            for j in range(weights.shape[1] if summed else 1):
+                source, weight = (terms[j], weights[r, j]) if summed else (terms[r], 1.0)
                 for i in range(size):
                     target[i] += weight * source[i]
 
 
-@kernel
+@inner_kernel
 def terms_at(recipe: Recipe, point: Floats, powers: Floats, terms: Floats) -> None:
     """The terms at one point, for kernels that simulate. `powers` is variables * (degree + 1) scratch."""
     width = len(recipe.lead) + 1

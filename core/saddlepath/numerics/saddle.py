@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
+from saddlepath.numerics.lapack import lapack
 
 _NEGLIGIBLE = 1e-11
 
@@ -31,8 +32,6 @@ def _powers_of_two(sizes: Floats) -> Floats:
 def solve_saddle(
     lagged: Floats, current: Floats, leading: Floats, states: Integers, jumps: Integers, largest_stable: float
 ) -> Saddle:
-    from scipy.linalg import lapack, qr
-
     # Scaled so that the units of equations and variables do not decide what counts as zero.
     whole = np.hstack([lagged, current, leading])
     whole *= _powers_of_two(np.abs(whole).max(axis=1))[:, None]
@@ -46,7 +45,7 @@ def solve_saddle(
     state_at[states], jump_at[jumps] = np.arange(n), np.arange(m)
     static = np.flatnonzero((state_at < 0) & (jump_at < 0))
     if len(static):
-        rotation, triangle = qr(whole[:, n + static], check_finite=False)
+        rotation, triangle = np.linalg.qr(whole[:, n + static], mode="complete")
         if np.abs(np.diag(triangle)).min() < _NEGLIGIBLE:
             return Saddle(np.empty(0), None, "singular")
         whole = rotation[:, len(static) :].T @ whole
@@ -64,7 +63,7 @@ def solve_saddle(
     def stable(real: float, imaginary: float, scale: float) -> bool:
         return math.hypot(real, imaginary) < largest_stable * abs(scale)
 
-    _, _, found, real, imaginary, scale, _, basis, _, failed = lapack.dgges(stable, before, after, jobvsl=0, sort_t=1)
+    _, _, found, real, imaginary, scale, _, basis, _, failed = lapack().dgges(stable, before, after, jobvsl=0, sort_t=1)
     tops = real + 1j * imaginary
     roots = np.where(np.abs(scale) > 1e-13 * np.abs(tops), tops / scale, np.inf)
     roots = roots[np.argsort(np.abs(roots), kind="stable")]

@@ -9,9 +9,8 @@ import numpy as np
 from saddlepath.base.errors import Failure, Status, unknown_name
 from saddlepath.base.fields import Values, fields_of, read_values
 from saddlepath.base.runtime import Monitor, monitored
-from saddlepath.methods import METHODS
 from saddlepath.study.driver import Run
-from saddlepath.study.spec import Job, RunSpec, misfit, model_of, with_files
+from saddlepath.study.spec import Job, RunSpec, fitting_methods, model_of, with_files
 
 _BUDGET_SECONDS, _FEWEST_REPEATS, _MOST_REPEATS = 0.5, 3, 7
 LONGEST_REPEATED = 1.5
@@ -22,12 +21,11 @@ def contenders(like: RunSpec, shared: Values) -> list[RunSpec]:
     model, specs = model_of(like), list[RunSpec]()
     builders = model.economy(read_values(model.fields, like.parameters, "parameter")).builders()
     known = set[str]()
-    for name, method in METHODS.items():
-        if not misfit(model, method):
-            known |= (own := {field.name for field in fields_of(method)})
-            given = {setting: value for setting, value in shared.items() if setting in own}
-            for settings in method.contenders(builders[method.form]()):
-                specs.append(with_files(replace(like, method=name, settings={**settings, **given}, label="")))
+    for name, method in fitting_methods(model).items():
+        known |= (own := {field.name for field in fields_of(method)})
+        given = {setting: value for setting, value in shared.items() if setting in own}
+        for settings in method.contenders(builders[method.form]()):
+            specs.append(with_files(replace(like, method=name, settings={**settings, **given}, label="")))
     for setting in shared.keys() - known:
         raise unknown_name("setting", setting, known)
     return list({spec.key: spec for spec in specs}.values())

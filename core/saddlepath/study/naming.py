@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import PurePath
 
 from saddlepath.base.errors import InputError, shorten
-from saddlepath.base.fields import Field, Value, fields_of, show
+from saddlepath.base.fields import Field, Value, show
 from saddlepath.methods import METHODS
-from saddlepath.study.spec import Job, RunSpec
+from saddlepath.study.spec import Job, RunSpec, settings_of
 
 
 def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None]) -> list[str]:
@@ -39,12 +39,9 @@ def _traits(spec: RunSpec, job: Job | None, chosen: set[str]) -> Iterator[tuple[
     """Each thing in which runs can differ, with this run's wording of it; None where it is automatic."""
     yield ("model",), shorten(PurePath(spec.model).name)
     yield ("method",), _method_title(spec)
-    for field in fields_of(METHODS[spec.method]) if spec.method in METHODS else ():
+    for field in settings_of(spec.method):
         if job is None or field.applies(job.settings):
-            yield (
-                ("setting", spec.method, field.name),
-                _phrase(field, spec.settings.get(field.name, field.default)),
-            )
+            yield (("setting", spec.method, field.name), _phrase(field, spec.settings.get(field.name, field.default)))
     if job:
         for name in filter(chosen.__contains__, job.parameters):
             yield ("parameter", spec.model, name), f"{name} = {show(job.parameters[name])}"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import FileText, Value, fields_of, read_values
+from saddlepath.base.fields import Field, FileText, Value, fields_of, read_values
 from saddlepath.base.files import Folder
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.method import FormT, Method, Solution, Step
@@ -17,10 +17,7 @@ from saddlepath.forms.model import Form, Model
 from saddlepath.methods import METHODS, find_method
 from saddlepath.models import MODELS, find_model
 from saddlepath.models.model_file import suggested_method
-from saddlepath.study.plugins import load_plugins
 from saddlepath_resources import opening_study
-
-load_plugins()
 
 
 @dataclass(frozen=True)
@@ -72,8 +69,17 @@ def misfit(model: Model, method: type[Method[Any]]) -> str:
     return f"{method.name} needs {method.form.title}, which {model.name} does not offer."
 
 
+def fitting_methods(model: Model) -> dict[str, type[Method[Any]]]:
+    return {name: method for name, method in METHODS.items() if not misfit(model, method)}
+
+
+def settings_of(method: str) -> tuple[Field, ...]:
+    """None for a name that is not a method's, which a refused run may have."""
+    return fields_of(METHODS[method]) if method in METHODS else ()
+
+
 def _file_settings(spec: RunSpec) -> dict[str, str]:
-    fields = fields_of(METHODS[spec.method]) if spec.method in METHODS else ()
+    fields = settings_of(spec.method)
     names = {each.name: each.read(spec.settings.get(each.name)) for each in fields if each.kind == "file"}
     return {setting: str(name) for setting, name in names.items() if name is not None}
 
@@ -114,8 +120,7 @@ def prepare(spec: RunSpec, model: Model | None = None) -> Job:
     model = model or model_of(spec)
     method = find_method(spec.method)
     if reason := misfit(model, method):
-        fitting = [name for name, other in METHODS.items() if not misfit(model, other)]
-        raise InputError(f"{reason} Use one of: {', '.join(fitting)}.")
+        raise InputError(f"{reason} Use one of: {', '.join(fitting_methods(model))}.")
     economy = model.economy(read_values(model.fields, spec.parameters, "parameter"))
     settings = read_values(fields_of(method), spec.settings, "setting")
     for setting, name in _file_settings(spec).items():

@@ -1,15 +1,19 @@
 """The command line."""
 
+import gc
 import os
 import sys
 
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS")
+# Importing and compiling make little garbage but many objects, and at the default spend a quarter of their time on it.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main() -> None:
     # One BLAS thread for each run: side-by-side runs would multiply them, and results would depend on cores.
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, "1")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -13,7 +13,7 @@ from saddlepath.forms.model import Description, Model
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS, find_model
 from saddlepath.replications import REPLICATIONS
-from saddlepath.study.spec import misfit
+from saddlepath.study.spec import fitting_methods
 from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
 
 
@@ -23,10 +23,9 @@ def _entry(name: str, description: Description, key: str, fields: Iterable[Field
 
 
 def _model_entry(model: Model) -> dict[str, Any]:
-    fitting = [name for name, method in METHODS.items() if not misfit(model, method)]
     values = model.economy({field.name: field.default for field in model.fields}).parameters
     fields = [replace(field, default=values[field.name]) for field in model.fields]
-    return _entry(model.name, model.description, "parameters", fields) | {"methods": fitting}
+    return _entry(model.name, model.description, "parameters", fields) | {"methods": list(fitting_methods(model))}
 
 
 def _text_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:

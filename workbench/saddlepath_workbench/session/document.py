@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
-from saddlepath.base.fields import Value, fields_of
-from saddlepath.methods import METHODS
-from saddlepath.study.spec import RunSpec
+from saddlepath.base.fields import Value
+from saddlepath.study.spec import RunSpec, settings_of
 
 Section: TypeAlias = Literal["parameters", "settings"]
 
@@ -22,9 +21,7 @@ class Entry:
     shown: bool = True
 
     def takes(self, setting: str) -> bool:
-        return self.spec.method in METHODS and any(
-            each.name == setting for each in fields_of(METHODS[self.spec.method])
-        )
+        return any(field.name == setting for field in settings_of(self.spec.method))
 
 
 def with_value(spec: RunSpec, section: Section, name: str, value: Value) -> RunSpec:

@@ -8,14 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import Value, fields_of
+from saddlepath.base.fields import Value
 from saddlepath.forms.model import Model
-from saddlepath.methods import METHODS
 from saddlepath.models import MODELS
 from saddlepath.study.comparison import contenders
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
-from saddlepath.study.spec import RunSpec, model_of, prepare, with_files
+from saddlepath.study.spec import RunSpec, model_of, prepare, settings_of, with_files
 from saddlepath.study.sweep import Sweep
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.session.document import Document, Entry, Section, with_value
@@ -158,7 +157,7 @@ class Session:
         else:
             alike = [entry for entry in self.document.in_view if entry.spec.method == selected.spec.method]
             affected = alike if everywhere else [selected]
-            if any(field.slider for field in fields_of(METHODS[selected.spec.method]) if field.name == name):
+            if any(field.slider for field in settings_of(selected.spec.method) if field.name == name):
                 affected = [entry for entry in self.document.in_view if entry.takes(name)]
         specs = {entry.id: with_value(entry.spec, section, name, value) for entry in affected}
         self.edit(f"Change {name}", self.document.changing(specs))
@@ -214,7 +213,7 @@ class Session:
         like = self.template
         shared = [
             field.name
-            for field in fields_of(METHODS[method])
+            for field in settings_of(method)
             if field.kind == "file" or field.slider or field.name == "shock_scale"
         ]
         settings = {name: like.settings[name] for name in shared if name in like.settings}

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from saddlepath.base.compiled import COMPILING
+from saddlepath.base.runtime import COMPILING
 from saddlepath.figures.error_table import error_table, note
 from saddlepath_workbench.session.preferences import read_preferences, remember
 from saddlepath_workbench.session.recovery import Recovery

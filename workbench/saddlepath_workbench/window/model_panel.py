@@ -36,7 +36,7 @@ class ModelPanel(QWidget):
             for at, name in enumerate(names):
                 self.picker.addItem(PurePath(name).name, name)
                 if name in MODELS:
-                    self.picker.setItemData(at, tip(MODELS[name].description.summary), Qt.ItemDataRole.ToolTipRole)
+                    self.picker.setItemData(at, tip(MODELS[name].summary), Qt.ItemDataRole.ToolTipRole)
         self.picker.setCurrentIndex(self.picker.findData(session.document.model))
 
         entry, model = session.selected, session.model

@@ -4,10 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import Field, Value, fields_of
+from saddlepath.base.fields import Field, Value
 from saddlepath.forms.equations import EquationForm
-from saddlepath.methods import METHODS
-from saddlepath.study.spec import problem_of
+from saddlepath.study.spec import problem_of, settings_of
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window import file_commands
 from saddlepath_workbench.window.field_form import FieldForm
@@ -55,9 +54,9 @@ class SettingsPanel(QWidget):
     def refresh(self) -> None:
         session, entry = self._session, self._session.selected
         self._heading.setText(f"Settings of {session.name(entry)}" if entry else "Settings")
-        if entry and entry.spec.method in METHODS:
+        if entry:
             run = session.run(entry)
-            fields = fields_of(METHODS[entry.spec.method])
+            fields = settings_of(entry.spec.method)
             self.form.present(fields, entry.spec.settings, run.job.settings if run.job else {}, run.error)
         else:
             self.form.present((), {}, {}, None)

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
 from saddlepath.base.errors import InputError, counted
-from saddlepath.base.fields import Field, Value, fields_of
-from saddlepath.methods import METHODS
-from saddlepath.study.spec import RunSpec
+from saddlepath.base.fields import Field, Value
+from saddlepath.study.spec import RunSpec, settings_of
 from saddlepath_workbench.session.crossing import count_runs, crossed, read_list
 from saddlepath_workbench.session.document import Entry, Section
 from saddlepath_workbench.window.parts import label, scrolling, tip
@@ -21,7 +20,7 @@ class SweepDialog(QDialog):
         self.setWindowTitle("Sweep")
         self.resize(540, 600)
         self._entries = entries
-        settings = {field.name: field for entry in entries for field in fields_of(METHODS[entry.spec.method])}
+        settings = {field.name: field for entry in entries for field in settings_of(entry.spec.method)}
         self._fields: dict[tuple[Section, str], Field] = {}
         self.lists: dict[tuple[Section, str], QLineEdit] = {}
         rows = QWidget()

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
-from saddlepath.base.compiled import COMPILING
 from saddlepath.base.errors import Failure, Status, counted, listing
-from saddlepath.base.runtime import off_clock
+from saddlepath.base.runtime import COMPILING, off_clock
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Setup
 from saddlepath.language.statements import VARIABLE
@@ -83,8 +82,6 @@ class Linearised:
         jacobian[places[:, 0], places[:, 1]] = values
         ends = np.cumsum([len(system.states), system.size, len(system.jumps)])
         self._lagged, self._current, self._leading, self._shocks = np.split(jacobian, ends, axis=1)
-        with off_clock("loading"):
-            import scipy.linalg  # noqa: F401
         self._limit = setup.options.get("qz_criterium", _LARGEST_STABLE)
         self._saddle = solve_saddle(
             self._lagged, self._current, self._leading, system.states, system.jumps, self._limit

@@ -114,7 +114,7 @@ class Ergodic(Projection):
         exogenous, regression = economy.exogenous_path(shocks), Regression(self.regression, self.penalty)
 
         def design(degree: int, rule: Rule) -> Design:
-            visited = economy.path(rule, exogenous, shocks)[1]
+            visited = economy.path([rule], exogenous, shocks)[1]
             if not (near := (np.abs(visited - origin.centre) < _EXPLODED * origin.spread).all(axis=1)).all():
                 raise self.failure(origin, f"The simulation explodes by period {near.argmin() + 1}.")
             points = visited[_PERIODS_PER_POINT - 1 :: _PERIODS_PER_POINT] + jitter

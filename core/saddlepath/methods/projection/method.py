@@ -16,6 +16,7 @@ from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.euler import TestPath
 from saddlepath.forms.expected import shock_advice, shock_nodes
 from saddlepath.forms.method import Method, Solution, Step, Steps
+from saddlepath.methods import METHODS
 from saddlepath.methods.equations.experiment import Experiment, has_variance, scale_field
 from saddlepath.methods.equations.steady import set_up
 from saddlepath.methods.perturbation.method import Perturbation, stochastic_system
@@ -23,13 +24,10 @@ from saddlepath.methods.perturbation.solution import point_arrays, stored_point
 from saddlepath.methods.projection.origin import Origin
 from saddlepath.methods.projection.policy import GlobalPaths, GlobalPolicy
 from saddlepath.methods.projection.states import Conditions, Economy, Rule, layout_of
-from saddlepath.numerics.anderson import Anderson
+from saddlepath.numerics.anderson import fixed_point
 
-# Filled as each method is defined: name -> the method, and the setting that refines it.
-STARTS: dict[str, tuple[type[Method[EquationForm]], str]] = {"perturbation": (Perturbation, "order")}
-_MEMORY, _SETBACK = 12, 5.0
+_MEMORY, _EXPLODED = 12, 1e3
 _PATIENCE, _NEARLY = 100, 1e-6
-_KEPT_EVERY = 5
 
 
 class Design(NamedTuple):
@@ -96,10 +94,6 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
     )
     max_iterations: int = integer(2000, "Iteration limit", "For each stage.", at_least=1, at_most=10**6, advanced=True)
 
-    def __init_subclass__(cls) -> None:
-        if hasattr(cls, "name"):
-            STARTS[cls.name] = cls, cls.stage_name
-
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
         return [{}] * (has_variance(problem.outline) and not problem.equations.constraints)
@@ -152,9 +146,9 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         return (self.start, self.start_level or 1) != ("perturbation", 1)
 
     def _starter(self) -> Method[EquationForm]:
-        method, setting = STARTS[self.start]
-        field = next(field for field in fields_of(method) if field.name == setting)
-        settings: dict[str, Any] = {"shock_scale": self.shock_scale, setting: field.read(self.start_level)}
+        method = METHODS[self.start]
+        level = next(field for field in fields_of(method) if field.name == method.stage_name)
+        settings: dict[str, Any] = {"shock_scale": self.shock_scale, level.name: level.read(self.start_level)}
         return method(**settings)
 
     def steps(self, problem: EquationForm) -> Steps:
@@ -172,8 +166,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         return f"Converged after {counted(count, 'iteration')} in all, on {counted(len(origin.centre), 'state')}."
 
     def failure(self, origin: Origin, what: str) -> Failure:
-        shocks = shock_advice(origin.economy.system.equations.shocks, origin.factor)
-        return Failure(Status.DIVERGED, f"{what} {shocks} {self.advice}".strip())
+        return Failure(Status.DIVERGED, f"{what} {shock_advice(origin.linear)} {self.advice}".strip())
 
     def _converge(
         self, origin: Origin, design: Design, stage: int, guess: Rule, count: int, fixed: Mapping[str, Floats]
@@ -187,8 +180,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
                     raise Failure(Status.ITERATION_LIMIT, message)
                 raise self.failure(origin, "The rule does not settle: with shocks this large there may be no solution.")
             arrays, settled = {**design.arrays, "coefficients": coefficients}, change <= self.tolerance
-            kept = settled or own % _KEPT_EVERY == 1 or own == self.max_iterations or coefficients.size < 1000
-            yield Step(count + own, change, stage, settled, arrays={**fixed, **arrays} if kept else {})
+            yield Step(count + own, change, stage, settled, arrays={**fixed, **arrays})
             if settled or own == self.max_iterations:
                 break
         if not settled:
@@ -201,30 +193,26 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
     def _iterates(self, origin: Origin, design: Design, stage: int, guess: Rule) -> Iterator[tuple[Floats, float]]:
         economy, points = origin.economy, design.points
         conditions = Conditions(economy, points, shock_nodes(origin.factor, self.nodes))
-        scale, mixer = economy.scale[economy.layout.free], Anderson(_MEMORY, 1.0)
-        current, plain, best, solved = design.fit(guess(points)), None, np.inf, None
-        while True:
-            rule = self.rule(stage, {**design.arrays, "coefficients": current})
-            values = rule(points)
-            found = conditions.solve(rule, values if solved is None else solved)
-            missing, change = int(np.isnan(found).any(axis=1).sum()), np.inf
-            if not missing:
-                fitted = design.fit(found)
-                refitted = self.rule(stage, {**design.arrays, "coefficients": fitted})(points)
-                change = float((np.abs(refitted - values) / scale).max())
-            if plain is not None and not change < _SETBACK * best:
-                mixer.forget()
-                current, plain = plain, None
-                continue
-            if not change < 1e3:
+        scale, solved, missing = economy.scale[economy.layout.free], None, 0
+
+        def rule(coefficients: Floats) -> Rule:
+            return self.rule(stage, {**design.arrays, "coefficients": np.ascontiguousarray(coefficients)})
+
+        def refitted(current: Floats) -> tuple[Floats, float]:
+            nonlocal solved, missing
+            values = rule(current)(points)
+            found = conditions.solve(rule(current[:, economy.layout.foreseen]), values if solved is None else solved)
+            if missing := int(np.isnan(found).any(axis=1).sum()):
+                return current, np.inf
+            solved, fitted = found, design.fit(found)
+            return fitted, float((np.abs(rule(fitted)(points) - values) / scale).max())
+
+        memory = _MEMORY if self.acceleration == "anderson" else 0
+        for fitted, change in fixed_point(refitted, design.fit(guess(points)), scale, memory):
+            if not change < _EXPLODED:
                 where = f"have no solution at {missing} of {len(points)} points" if missing else "explode"
                 raise self.failure(origin, f"At {self.stage_name} {stage} the equations {where}.")
             yield fitted, change
-            correction = None
-            if self.acceleration == "anderson":
-                correction = mixer.correction(current / scale, (fitted - current) / scale)
-            current, plain = (fitted, None) if correction is None else (fitted + correction * scale, fitted)
-            best, solved = change if plain is None else min(best, change), found
 
     def solution(self, problem: EquationForm, step: Step) -> Solution:
         arrays, system = step.arrays, stochastic_system(problem.equations)
@@ -233,16 +221,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         if not arrays["centre"].shape == arrays["reach"].shape == (economy.layout.dimension,):
             raise ValueError("the stored rule does not fit the model")
         brief = self if self.responding else replace(self, periods=min(self.periods, 40))
-        parts = (
-            problem,
-            system,
-            point,
-            arrays["levels"],
-            factor,
-            economy,
-            economy.completed(rule),
-            brief.impulses(problem, factor),
-        )
+        parts = problem, system, point, arrays["levels"], factor, economy, rule, brief.impulses(problem, factor)
         if self.responding:
             return GlobalPolicy(*parts)
         return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor))

@@ -23,7 +23,8 @@ class Origin:
     def __init__(self, linear: Perturbed) -> None:
         from scipy.linalg import block_diag, solve_discrete_lyapunov
 
-        rule, states, self.factor = linear.rule, linear.system.states, linear.factor
+        self.linear, self.factor = linear, linear.factor
+        rule, states = linear.rule, linear.system.states
         if (root := np.abs(np.linalg.eigvals(rule.on_states[states])).max(initial=0)) > _UNIT_ROOT:
             raise Failure(
                 Status.FAILED,
@@ -36,11 +37,8 @@ class Origin:
             if len(states)
             else np.empty((0, 0))
         )
-        covariance, slopes, levels = (
-            block_diag(lagged, self.factor @ self.factor.T),
-            rule.terms["z"],
-            linear.steady_state,
-        )
+        covariance = block_diag(lagged, self.factor @ self.factor.T)
+        slopes, levels = rule.terms["z"], linear.steady_state
         deviations = np.sqrt(np.abs(((slopes @ covariance) * slopes).sum(axis=1)))
         scale = np.maximum(np.abs(levels) + deviations, _SMALLEST_SCALE)
         self.economy = Economy(linear.system, linear.point, levels, scale)

@@ -25,8 +25,12 @@ class GlobalPolicy(Policy):
     steady_state: Floats
     factor: Floats
     economy: Economy
-    rule: Rule
+    fitted: Rule
     impulses: dict[str, Floats]
+
+    @functools.cached_property
+    def rule(self) -> Rule:
+        return self.economy.completed(self.fitted)
 
     def decide(self, states: Floats, shocks: Floats) -> Floats:
         layout, before = self.economy.layout, self.economy.resting(len(states))
@@ -36,7 +40,7 @@ class GlobalPolicy(Policy):
         return now.T
 
     def simulate(self, shocks: Floats) -> Floats:
-        return self.economy.path(self.rule, self.economy.exogenous_path(shocks.T), shocks.T)[0]
+        return self.economy.path([self.fitted, self.rule], self.economy.exogenous_path(shocks.T), shocks.T)[0]
 
     def responses(self) -> dict[str, Floats]:
         return self._responses
@@ -63,7 +67,7 @@ class GlobalPaths(GlobalPolicy, Paths):
     def _paths(self) -> Floats:
         paths = self.simulate(self.shocks)
         if not (sound := np.isfinite(paths).all(axis=0)).all():
-            advice = shock_advice(self.form.equations.shocks, self.factor)
+            advice = shock_advice(self)
             warn(f"The simulation explodes by period {sound.argmin() + 1}. {advice}")
         return paths
 

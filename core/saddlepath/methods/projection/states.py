@@ -55,6 +55,7 @@ class Layout:
         read = [symbol for row in self.free_rows for symbol in symbols[row]]
         self.lagged = sorted({symbol.place for symbol in read if symbol.kind == VARIABLE and symbol.shift < 0})
         self.direct = sorted({symbol.place for symbol in read if symbol.kind == SHOCK})
+        self.foreseen = [at for at, place in enumerate(self.free) if place in system.jumps]  # among the free ones
         self.dimension = len(self.driven) + len(self.lagged) + len(self.direct)
 
     def coordinates(self, before: Floats, now: Floats, shocks: Floats) -> Floats:
@@ -71,6 +72,7 @@ class Economy:
     def __init__(self, system: OnePeriod, point: Point, levels: Floats, scale: Floats) -> None:
         self.system, self.point, self.levels, self.scale = system, point, levels, scale
         self.layout, self._expected = layout_of(system), expected(system)
+        self._resting_inverses: dict[tuple[int, ...], Floats] = {}
 
     def resting(self, count: int) -> Floats:
         return np.repeat(self.levels[:, None], count, axis=1)
@@ -78,12 +80,27 @@ class Economy:
     def residuals(self, rows: Sequence[int], at: Periods) -> Floats:
         return self._expected.values([self._expected.residuals[row] for row in rows], self.point, at)
 
-    def _settle(self, rows: Sequence[int], places: list[int], at: Periods) -> Floats:
+    def _gaps(self, rows: Sequence[int], places: list[int], at: Periods) -> Callable[[Floats], Floats]:
         def gaps(values: Floats) -> Floats:
             at.now[places] = values
             return self.residuals(rows, at)
 
-        at.now[places] = Pointwise(self.scale[places]).solve(gaps, at.now[places])
+        return gaps
+
+    def _at_rest(self, count: int) -> Periods:
+        return Periods(self.resting(count), self.resting(count), np.zeros((len(self.point.shocks), count)))
+
+    def _settle(self, rows: Sequence[int], places: list[int], at: Periods) -> Floats:
+        """Equations within a period are often so nearly linear that the steady state's Jacobian serves everywhere."""
+        if not places:
+            return at.now
+        scale, key = self.scale[places], tuple(rows)
+        if key not in self._resting_inverses:
+            gaps, levels = self._gaps(rows, places, self._at_rest(1)), self.levels[places, None]
+            self._resting_inverses[key] = Pointwise(scale).invert(gaps, levels, gaps(levels))
+        at.now[places] = Pointwise(scale, self._resting_inverses[key]).solve(
+            self._gaps(rows, places, at), at.now[places]
+        )
         return at.now
 
     def exogenous(self, before: Floats, shocks: Floats) -> Floats:
@@ -92,8 +109,7 @@ class Economy:
         return self._settle(self.layout.exogenous_rows, self.layout.exogenous, at)
 
     def at(self, coordinates: Floats) -> Periods:
-        layout, count = self.layout, len(coordinates)
-        at = Periods(self.resting(count), self.resting(count), np.zeros((len(self.point.shocks), count)))
+        layout, at = self.layout, self._at_rest(len(coordinates))
         parts = np.split(coordinates.T, np.cumsum([len(layout.driven), len(layout.lagged)]))
         at.now[layout.driven], at.before[layout.lagged], at.shocks[layout.direct] = parts
         self._settle(layout.derived_rows, layout.derived, at)
@@ -111,9 +127,7 @@ class Economy:
             if not equations.written[row].mask & equations.leads
             and not any(node.op in KINKS for node in upwards([equations.written[row]]))
         ]
-        at = Periods(
-            self.resting(len(free) + 1), self.resting(len(free) + 1), np.zeros((len(self.point.shocks), len(free) + 1))
-        )
+        at = self._at_rest(len(free) + 1)
         at.now[free, range(len(free))] += 1e-6 * self.scale[free]
         values = self.residuals(rows, at)
         slopes = np.nan_to_num(values[:, :-1] - values[:, -1:])
@@ -143,8 +157,11 @@ class Economy:
         lagged = follow(lambda *given: period_after(*given)[states].T, self.levels[states], shocks.shape[1])
         return np.column_stack([self.levels, period_after(lagged[:-1], slice(None))])
 
-    def path(self, rule: Rule, exogenous: Floats, shocks: Floats) -> tuple[Floats, Floats]:
-        """Every variable along an `exogenous_path`, from period 1, and the coordinates."""
+    def path(self, rules: Sequence[Rule], exogenous: Floats, shocks: Floats) -> tuple[Floats, Floats]:
+        """Every variable along an `exogenous_path`, from period 1, and the coordinates.
+
+        It follows the last of `rules`. Any before it are cheaper ones, whose path is a guess at the next one's.
+        """
         layout = self.layout
         states = [place for place in layout.lagged if place in layout.free]
         known = layout.coordinates(exogenous[:, :-1], exogenous[:, 1:], shocks)
@@ -156,9 +173,14 @@ class Economy:
             own[:, columns] = lagged
             return own
 
-        lagged = follow(lambda *given: rule(coordinates(*given))[:, chosen], self.levels[states], len(known))
+        def advance(rule: Rule, lagged: Floats, periods: slice) -> Floats:
+            return rule(coordinates(lagged, periods))[:, chosen]
+
+        lagged = np.tile(self.levels[states], (len(known) + 1, 1))
+        for rule in rules:
+            lagged = follow(functools.partial(advance, rule), lagged[0], len(known), lagged)
         visited, levels = coordinates(lagged[:-1], slice(None)), exogenous[:, 1:].copy()
-        levels[layout.free] = rule(visited).T
+        levels[layout.free] = rules[-1](visited).T
         return levels, visited
 
 
@@ -174,8 +196,9 @@ class Conditions:
         self._newton = Pointwise(economy.scale[economy.layout.free])
 
     def solve(self, rule: Rule, start: Floats) -> Floats:
-        """A row for each point, as in `start`. NaN where there is no solution."""
+        """A row for each point, as in `start`. NaN where there is no solution. `rule` gives the foreseen variables."""
         layout, at, carried = self._economy.layout, self._at, None
+        foreseen = [layout.free[column] for column in layout.foreseen]
 
         def gaps(values: Floats) -> Floats:
             nonlocal carried
@@ -183,7 +206,7 @@ class Conditions:
             if carried is None or not np.array_equal(carried, at.now[layout.lagged]):
                 carried = at.now[layout.lagged]
                 ahead = [self._after[layout.driven], np.tile(carried, self._nodes), self._next_shocks[layout.direct]]
-                self._after[layout.free] = rule(np.vstack(ahead).T).T
+                self._after[foreseen] = rule(np.vstack(ahead).T).T
             return self._economy.residuals(layout.free_rows, at)
 
         return self._newton.solve(gaps, start.T, _INNER_REDUCTION).T

@@ -1,5 +1,6 @@
 """A polynomial decision rule, and the response that the Euler equation asks it to fit."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,6 +70,7 @@ class PolynomialRule(DecisionRule, Fitted):
             self.rule == "marginal-utility",
             (form.alpha, form.beta, form.delta, form.gamma, form.technology),
             np.ascontiguousarray(z),
+            (np.empty(2 * form.stocks), np.empty(2 * form.stocks * (self.basis.degree + 1)), np.empty(self.basis.size)),
             k,
         )
         return k
@@ -109,26 +111,25 @@ def _simulate(
     marginal_utility: bool,
     economy: tuple[float, float, float, float, float],
     z: Floats,
+    scratch: tuple[Floats, Floats, Floats],
     k: Floats,
 ) -> None:
     """Fills `k` from its first row on, and stops at the first capital that is not positive."""
     log_k, log_z, exponential = transforms
     alpha, beta, delta, gamma, technology = economy
     stocks = z.shape[1]
-    point = np.empty(2 * stocks)
-    powers = np.empty(2 * stocks * (len(recipe.lead) + 1))
-    terms = np.empty(len(recipe.parent))
+    point, powers, terms = scratch
     for t in range(len(z)):
         for i in range(stocks):
-            point[i] = np.log(k[t, i]) if log_k else k[t, i]
-            point[stocks + i] = np.log(z[t, i]) if log_z else z[t, i]
+            point[i] = math.log(k[t, i]) if log_k else k[t, i]
+            point[stocks + i] = math.log(z[t, i]) if log_z else z[t, i]
         terms_at(recipe, point, powers, terms)
         for i in range(stocks):
             value = 0.0
             for j in range(len(terms)):
                 value += weights[i, j] * terms[j]
             if exponential:
-                value = np.exp(value)
+                value = math.exp(value)
             if marginal_utility and value > 0:
                 wealth = (1 - delta) * k[t, i] + technology * z[t, i] * k[t, i] ** alpha
                 value = wealth - (beta * value) ** (-1 / gamma)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import choice, flag, integer, real, seed
 from saddlepath.base.limits import require_memory
@@ -161,9 +159,7 @@ class Settings(TestPath):
     def _check_rule(self, problem: EulerForm) -> None:
         if not problem.shock_factor.any():
             raise InputError("Without shocks a simulation stays at one point: set sigma above 0.", "sigma")
-        with np.errstate(over="ignore"):
-            if not 1e-100 < problem.steady_capital < 1e100:
-                raise InputError("Steady-state capital is too far from 1 to compute with: lower alpha.", "alpha")
+        problem.require_moderate_capital()
         if self.rule == "marginal-utility" and problem.stocks > 1:
             raise InputError(
                 "Marginal utility fixes total saving but not where it is invested, so with several "

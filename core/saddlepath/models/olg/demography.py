@@ -9,7 +9,7 @@ from saddlepath.base.arrays import Floats
 
 AGES, FIRST_ADULT_AGE = 20, 4
 _AGEING = np.expm1(0.45 * np.arange(AGES))
-_BIRTH_SHARES = np.pad(np.array([1, 2, 3, 4, 3, 2, 1]) / 16, (3, AGES - 10))
+_BIRTH_SHARES = np.array([0, 0, 0, 1, 2, 3, 4, 3, 2, 1, *[0] * (AGES - 10)]) / 16
 _BIRTHS_PER_GIRL = 2.05
 
 

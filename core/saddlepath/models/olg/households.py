@@ -9,13 +9,13 @@ import math
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.compiled import kernel
+from saddlepath.base.compiled import inner_kernel, kernel
 
 Tastes = tuple[float, float, float, float]
 ADULT_AGES, WORKING_AGES = 16, 8
 
 
-@kernel
+@inner_kernel
 def _spending_level(wealth: float, power: float, phi: float, count: int, work: Floats) -> float:
     """The z that exhausts the budget, where consumption is free * z at work and retired * z^power without."""
     discount, wage, free, retired = work[0], work[1], work[2], work[3]
@@ -42,7 +42,7 @@ def _spending_level(wealth: float, power: float, phi: float, count: int, work: F
     return z
 
 
-@kernel
+@inner_kernel
 def _plan(
     tastes: Tastes, prices: Floats, survival: Floats, start: int, age: int, assets: float, work: Floats, out: Floats
 ) -> None:
@@ -78,25 +78,36 @@ def _plan(
 
 
 @kernel
+def _plan_cohorts(
+    tastes: Tastes,
+    prices: Floats,
+    survival: Floats,
+    cohorts: tuple[int, int],
+    assets: Floats,
+    work: Floats,
+    out: Floats,
+) -> None:
+    """Cohorts are numbered by their first period. Those from before period 0 start in it, with `assets` by age."""
+    for country in range(len(survival)):
+        for cohort in range(cohorts[0], cohorts[1]):
+            start, age = max(cohort, 0), max(-cohort, 0)
+            _plan(tastes, prices, survival[country], start, age, assets[country, age], work, out[country])
+
+
+def _profiles(
+    tastes: Tastes, prices: Floats, survival: Floats, cohorts: tuple[int, int], assets: Floats, periods: int
+) -> Floats:
+    profiles = np.empty((len(survival), 3, periods, ADULT_AGES))
+    _plan_cohorts(tastes, prices, survival, cohorts, np.array(assets, order="C"), np.empty((5, ADULT_AGES)), profiles)
+    return profiles.swapaxes(0, 1)
+
+
 def steady_profiles(tastes: Tastes, prices: Floats, survival: Floats) -> Floats:
     """Assets, labour and consumption by country, a single period and age."""
-    profiles, work = np.empty((3, len(survival), 1, ADULT_AGES)), np.empty((5, ADULT_AGES))
-    life = np.empty((3, ADULT_AGES, ADULT_AGES))
-    for country in range(len(survival)):
-        _plan(tastes, prices, survival[country], 0, 0, 0.0, work, life)
-        for part in range(3):
-            for age in range(ADULT_AGES):
-                profiles[part, country, 0, age] = life[part, age, age]
-    return profiles
+    life = _profiles(tastes, prices, survival, (0, 1), np.zeros((len(survival), 1)), ADULT_AGES)
+    return life.diagonal(axis1=2, axis2=3)[:, :, None]
 
 
-@kernel
 def transition_profiles(tastes: Tastes, prices: Floats, survival: Floats, first_assets: Floats) -> Floats:
-    """The same by country, part, period and age. Those alive in period 1 plan afresh from `first_assets`."""
-    periods = prices.shape[1]
-    profiles, work = np.empty((len(survival), 3, periods, ADULT_AGES)), np.empty((5, ADULT_AGES))
-    for country in range(len(survival)):
-        for cohort in range(1 - ADULT_AGES, periods):
-            start, age = max(cohort, 0), max(-cohort, 0)
-            _plan(tastes, prices, survival[country], start, age, first_assets[country, age], work, profiles[country])
-    return profiles
+    """The same for each period. Those alive in period 1 plan afresh from `first_assets`."""
+    return _profiles(tastes, prices, survival, (1 - ADULT_AGES, prices.shape[1]), first_assets, prices.shape[1])

@@ -128,7 +128,7 @@ class Generations(MarketForm):
             productivity = origin.productivity
         if origin is not None and target == TRANSITION:
             assets = self.wealth * origin.profiles[0, :, 0]
-            profiles = households.transition_profiles(self._tastes, prices, people.survival, assets).swapaxes(0, 1)
+            profiles = households.transition_profiles(self._tastes, prices, people.survival, assets)
         else:
             profiles = households.steady_profiles(self._tastes, prices, people.survival)
         return _Outcome(prices, productivity, productivity * y * labour, profiles, people)

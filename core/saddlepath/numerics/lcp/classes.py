@@ -1,5 +1,6 @@
 """The classes of square matrices that decide whether solutions exist and are unique (Cottle, Pang and Stone 1992)."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ def certified_size(m: Floats) -> int:
     """The size of a leading block that is known to be a P-matrix."""
     if _surely_p(m):
         return len(m)
-    known = leading_p_block(np.ascontiguousarray(m[:_ENUMERATED, :_ENUMERATED]))
+    known = leading_p_block(m[:_ENUMERATED, :_ENUMERATED])
     doubtful = len(m) if known == _ENUMERATED else known
     while doubtful - known > 1:
         middle = (known + doubtful) // 2
@@ -89,6 +90,13 @@ def _semi_monotone(m: Floats) -> tuple[bool | None, bool | None]:
 
 
 def diagnose(m: Floats) -> Diagnosis:
+    return _diagnosed(m.tobytes(), len(m))
+
+
+@functools.lru_cache(maxsize=4)
+def _diagnosed(entries: bytes, size: int) -> Diagnosis:
+    """Runs side by side, and the positions of a slider, mostly share their M."""
+    m = np.frombuffer(entries).reshape(size, size)
     certified = certified_size(m)
     if certified == len(m):
         return Diagnosis(True, True, True, True)

@@ -65,16 +65,16 @@ class Problem:
 
     def slack(self, y: Floats) -> Floats:
         w = np.empty(len(self.q))
-        pivoting.slack(self.q, self.m, self.floor, y, w)
+        pivoting.slack(self.q, self.m, self.floor, y, np.empty(len(y), np.int64), w)
         return w
 
     def solved_by(self, y: Floats) -> bool:
-        return pivoting.solves(self.q, self.m, self.floor, y)
+        return pivoting.complementary(y, self.slack(y))
 
     def on(self, binding: AnyArray) -> Floats | None:
         """The y that makes w zero where `binding`, whatever its signs; None if that is singular."""
-        y = np.empty(self.size)
-        return y if pivoting.solve_on(self.q, self.m, binding, y, np.empty((self.size, self.size + 1))) else None
+        y, places, work = np.empty(self.size), np.empty(self.size, np.int64), np.empty((self.size, self.size + 1))
+        return y if pivoting.solve_on(self.q, self.m, binding, y, places, work) else None
 
     def judged(self, y: Floats) -> Outcome:
         if self.solved_by(y):

@@ -40,8 +40,8 @@ def guess_and_verify(problem: Problem) -> Outcome:
 
 
 def lemke(problem: Problem) -> Outcome:
-    y = np.empty(problem.size)
-    if ending := pivoting.lemke(np.where(np.abs(problem.q) > problem.floor, problem.q, 0.0), problem.m, y):
+    ending, y = pivoting.lemke(np.where(np.abs(problem.q) > problem.floor, problem.q, 0.0), problem.m)
+    if ending != pivoting.SOLVED:
         return Outcome(Ending.RAY if ending == pivoting.RAY else Ending.TOO_LONG)
     refined = problem.on(y > 0)
     return problem.judged(refined if refined is not None and problem.square().solved_by(refined) else y)
@@ -102,7 +102,8 @@ class Solver:
     def solve_in_turn(self, qs: Floats, carried: Floats, law: Floats, state: Floats) -> tuple[Floats, Floats]:
         """The y and the state of as many problems of a chain as pivoting settles. See `pivot_in_turn`."""
         ys, states, reach = pivoting.pivot_in_turn(qs, self.m, self.floor, carried, law, state)
-        count = len(ys) if self._keeps(int(reach.max(initial=0))) else 0
+        settled = int(np.append(reach >= 0, False).argmin())
+        count = settled if self._keeps(int(reach[:settled].max(initial=0))) else 0
         return ys[:count], states[:count]
 
     def _solve(self, problem: Problem) -> Outcome:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.compiled import kernel
+from saddlepath.base.compiled import inner_kernel, kernel
 from saddlepath.numerics.roots.system import DenseJacobian, Jacobian
 
 # The kernel's window is dense, so with more variables than this a general sparse factorisation is faster.
@@ -81,7 +81,7 @@ def _sparse_solve(matrix: Any, right: Floats) -> Floats:
         return np.full_like(right, np.nan)
 
 
-@kernel
+@inner_kernel
 def _load(window: Floats, rows: Integers, columns: Integers, values: Floats, right: Floats, back: int) -> None:
     """Writes one period's equations, with their columns moved `back` to the left."""
     window[:] = 0.0
@@ -92,7 +92,7 @@ def _load(window: Floats, rows: Integers, columns: Integers, values: Floats, rig
         window[row, -1] = right[row]
 
 
-@kernel
+@inner_kernel
 def _equilibrate(window: Floats, weights: Floats) -> None:
     """The weights that give each row a largest entry of one, so that pivots can be compared."""
     for row in range(len(window)):
@@ -102,7 +102,7 @@ def _equilibrate(window: Floats, weights: Floats) -> None:
         weights[row] = 1.0 / largest
 
 
-@kernel
+@inner_kernel
 def _grown(array: Any, size: int) -> Any:
     larger = np.empty(size, array.dtype)
     for at in range(len(array)):

@@ -9,6 +9,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Status
+from saddlepath.numerics.lapack import lapack
 
 _SINGULAR = 1e-14
 
@@ -65,16 +66,15 @@ def solve_regular(matrix: Floats, right: Floats) -> Floats | None:
     """matrix⁻¹ right, or None if the matrix is singular whatever the units of its rows and columns."""
     if len(matrix) <= 1:
         return None if (matrix == 0).any() else right / matrix.sum()
-    from scipy.linalg import lapack
 
-    rows, columns, *_, failed = lapack.dgeequ(matrix)
+    rows, columns, *_, failed = lapack().dgeequ(matrix)
     if failed:
         return None
     scaled = matrix * rows[:, None] * columns
-    factors, pivots, failed = lapack.dgetrf(scaled)
-    if failed or not lapack.dgecon(factors, np.abs(scaled).sum(axis=0).max())[0] > _SINGULAR:
+    factors, pivots, failed = lapack().dgetrf(scaled)
+    if failed or not lapack().dgecon(factors, np.abs(scaled).sum(axis=0).max())[0] > _SINGULAR:
         return None
-    return (lapack.dgetrs(factors, pivots, (right.T * rows).T)[0].T * columns).T
+    return (lapack().dgetrs(factors, pivots, (right.T * rows).T)[0].T * columns).T
 
 
 class System(NamedTuple):

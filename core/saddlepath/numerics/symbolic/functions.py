@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
-from saddlepath.base.compiled import COMPILING
-from saddlepath.base.runtime import checkpoint, off_clock
+from saddlepath.base.runtime import COMPILING, checkpoint, off_clock
 from saddlepath.numerics.symbolic.derivatives import Differentiator
 from saddlepath.numerics.symbolic.graph import Node, mask_of
 from saddlepath.numerics.symbolic.program import Lookup, Program

@@ -13,7 +13,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.limits import require_memory
 from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, upwards
-from saddlepath.numerics.symbolic.operations import OPERATIONS
+from saddlepath.numerics.symbolic.operations import COMPARISONS, OPERATIONS
 
 # The value of a symbol that is not an unknown: one number, or one for each point.
 Lookup: TypeAlias = Callable[[Symbol], Any]
@@ -104,3 +104,26 @@ def evaluate(outputs: Sequence[Node], lookup: Lookup, points: int | None = None)
     if not outputs:
         return np.empty(0 if points is None else (0, points))
     return outputs[0].graph.remember(Program, tuple(outputs)).given(lookup, points)()
+
+
+def _schedule(outputs: tuple[Node, ...]) -> list[tuple[Node, list[Node]]]:
+    """Each node after its arguments, with those of them that nothing later needs."""
+    needed, schedule = set(outputs), []
+    for node in reversed(upwards(outputs)):
+        schedule.append((node, list(set(node.arguments) - needed)))
+        needed.update(node.arguments)
+    return schedule[::-1]
+
+
+def broadcast(outputs: Sequence[Node], lookup: Lookup) -> list[Any]:
+    """Where symbols differ in shape. Each node is computed only along the axes that its own symbols have."""
+    values: dict[Node, Any] = {}
+    for node, spent in outputs[0].graph.remember(_schedule, tuple(outputs)) if outputs else ():
+        if node.arguments:
+            value = OPERATIONS[node.op](*map(values.__getitem__, node.arguments))
+            values[node] = value.astype(float) if node.op in COMPARISONS else value
+        else:
+            values[node] = lookup(node.value) if node.op == "symbol" else node.value
+        for argument in spent:
+            del values[argument]
+    return [values[node] for node in outputs]
