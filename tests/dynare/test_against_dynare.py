@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from saddlepath import solve
-from saddlepath.forms.shock_table import write_shocks
+from saddlepath.language.shock_table import write_shocks
 
 HERE = Path(__file__).parent
 ANSWERS = {path.stem: json.loads(path.read_text()) for path in sorted(HERE.glob("answers/*.json"))}

@@ -1,7 +1,7 @@
 import pytest
 
 from saddlepath import InputError
-from saddlepath.forms.shock_table import read_shocks
+from saddlepath.language.shock_table import read_shocks
 
 NAMES = ("e_z", "e_g")
 

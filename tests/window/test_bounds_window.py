@@ -23,7 +23,7 @@ def test_the_slider_redraws_while_it_is_held_and_is_one_undo(user):
     slider.setSliderDown(False)
     assert window.settings_panel.form.editors["size"].text() == "-1"
     window.commands.undo.trigger()
-    assert (shaded(user), slider.value(), window.session.undoable) == ([[1, 2, 3, 4, 5]] * 2, -40, "")
+    assert (shaded(user), slider.value(), window.session.history.undoable) == ([[1, 2, 3, 4, 5]] * 2, -40, "")
 
 
 def test_guess_and_verify_steps_through_its_guesses(user):

@@ -106,7 +106,7 @@ def test_vary_a_penalty_on_the_log_slider(user):
     window = user.start(QUICK | {"regression": "tikhonov"})
     dialog = vary(user, "penalty")
     dialog.numbers.setText("0,5 2")
-    assert "decimal point" in dialog.message.text()
+    assert "decimal point" in dialog.foot.message.text()
     dialog.slider.setValue((-2, 0))
     dialog.accept()
     user.wait()

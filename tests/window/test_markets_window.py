@@ -30,7 +30,7 @@ def test_a_sweep_is_set_up_stopped_resumed_and_saved(user, tmp_path):
     window.commands.sweep.trigger()
     dialog = window.findChild(SweepDialog)
     user.qtbot.keyClicks(dialog.lists["parameters", "alpha"], "0.3 1.4")
-    assert "out of range" in dialog.message.text()
+    assert "out of range" in dialog.foot.message.text()
     dialog.lists["parameters", "alpha"].setText("0.3:0.5:5")
     dialog.lists["parameters", "sigma"].setText("1, 2, 3")
     dialog.jobs.setValue(1)

@@ -8,7 +8,7 @@ from saddlepath.base.errors import Failure
 from saddlepath.base.runtime import checkpoint
 from saddlepath.forms.equations import Paths
 
-_BURN_IN = 100
+BURN_IN = 100
 
 
 def distances(solution: Paths) -> tuple[dict[str, Floats], Floats]:
@@ -16,7 +16,7 @@ def distances(solution: Paths) -> tuple[dict[str, Floats], Floats]:
     form, paths = solution.form, solution.paths()
     assert form.yardstick
     assert solution.steady_state is not None
-    levels = np.column_stack([solution.steady_state, paths])[:, _BURN_IN * (paths.shape[1] > 2 * _BURN_IN) :]
+    levels = np.column_stack([solution.steady_state, paths])[:, BURN_IN * (paths.shape[1] > 2 * BURN_IN) :]
     levels = levels[:, np.isfinite(levels).all(axis=0)]
     now, before = form.by_variable(levels[:, 1:]), form.by_variable(levels[:, :-1])
     return now, now[form.yardstick.variable] - form.yardstick.exact(now, before)

@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from saddlepath.figures.markers import RUN_COLOURS, marker
-from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath.figures.shapes import FAINT, Axis, Plot, Series, power_of_ten
 
 _STYLE: Any = {
     "text.parse_math": False,
@@ -51,7 +51,7 @@ def _draw(axes: Axes, plot: Plot, series: Series) -> Any:
         _shown(series.x, plot.x),
         _shown(series.y, plot.y),
         color=_colour(series.colour),
-        alpha=0.35 if series.faint else 1,
+        alpha=FAINT if series.faint else 1,
         linewidth=1.0 if series.colour is None or series.faint else 1.4,
         linestyle="none" if series.style in ("points", "marks", "cells") else dashes,
         marker="s" if series.style == "cells" else Path([*corners, corners[0]], closed=True) if marked else "",
@@ -66,7 +66,7 @@ def _label(axes: Axes, which: str, axis: Axis) -> None:
     own.set_label_text(axis.label)
     if axis.log and np.isfinite(own.get_data_interval()).all():
         getattr(axes, f"set_{which}scale")("log")
-        own.set_major_formatter(lambda value, _: _power(value))
+        own.set_major_formatter(lambda value, _: power_of_ten(np.log10(value)))
         own.set_minor_formatter(
             lambda value, _: f"{value:.3g}" if np.ptp(np.log10(own.get_view_interval())) < 1 else ""
         )
@@ -75,10 +75,6 @@ def _label(axes: Axes, which: str, axis: Axis) -> None:
     elif axis.whole:
         own.set_major_locator(MaxNLocator(integer=True))
     own.set_inverted(axis.reversed)
-
-
-def _power(value: float) -> str:
-    return "10" + str(round(np.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def drawn(plot: Plot) -> Figure:

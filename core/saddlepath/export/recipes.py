@@ -59,7 +59,7 @@ def as_study(title: str, specs: Sequence[RunSpec]) -> str:
     lines = [f"format = {FORMAT}", f"title = {_toml(title)}"]
     for spec in specs:
         lines += ["", "[[run]]", f"model = {_toml(spec.model)}", f"method = {_toml(spec.method)}"]
-        lines += [f"label = {_toml(spec.label)}"] * bool(spec.label)
+        lines += [f"label = {_toml(spec.label)}"] if spec.label else []
         lines += [f"{name} = {_inline(own)}" for name in ("parameters", "settings") if (own := getattr(spec, name))]
     if files := _files(specs):
         lines += ["", "[files]"]

@@ -1,7 +1,6 @@
 """A comparison as one HTML page that needs no other file."""
 
 import base64
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
 
@@ -11,20 +10,12 @@ from saddlepath.export.tables import as_html
 from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import error_table
 from saddlepath.figures.shapes import Plot, Table
-from saddlepath.figures.view import RunView
+from saddlepath.figures.view import RunView, by_model
 
 _STYLE = """body { font: 15px/1.5 system-ui, sans-serif; max-width: 76em; margin: 2em auto; padding: 0 1em; }
 section { display: grid; grid-template-columns: repeat(auto-fit, minmax(28em, 1fr)); gap: 1.5em; }
 figure { margin: 0; overflow-x: auto; } img { width: 100%; } figcaption, dd { color: #555; }
 table { border-collapse: collapse; font-size: 90%; } td, th { padding: 2px 9px; } th { border-bottom: 1px solid; }"""
-
-
-def by_model(views: Sequence[RunView]) -> list[list[RunView]]:
-    """Only runs on one model can share a figure."""
-    groups = defaultdict[str, list[RunView]](list)
-    for view in views:
-        groups[view.run.spec.model] += [view] * (view.run.job is not None)
-    return [group for group in groups.values() if group]
 
 
 def _embedded(content: Plot | Table, title: str) -> str:
@@ -55,11 +46,10 @@ def _provenance(views: Sequence[RunView]) -> Iterator[str]:
 
 
 def report(title: str, views: Sequence[RunView]) -> str:
-    errors = error_table([view.run for view in views], [view.label for view in views], [view.colour for view in views])
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f"<title>{escape(title)}</title><style>{_STYLE}</style><h1>{escape(title)}</h1>",
-        f"<figure>{as_html(errors)}</figure>",
+        f"<figure>{as_html(error_table(views))}</figure>",
         *(section for group in by_model(views) for section in _figures(group)),
         "<h2>Settings, seeds, versions and hardware</h2><dl>",
         *_provenance(views),

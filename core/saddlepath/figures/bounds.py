@@ -46,7 +46,7 @@ def gap(views: Sequence[RunView], picks: Picks) -> Plot:
     series += [curve(view, view.solution.part("gaps")[at]) for view in shown]
     series += [Series("", None, line.x[[0, -1]], np.zeros(2)) for line in series[:1]]
     bands = [shading(view, view.solution.part("binding")[at]) for view in shown]
-    return beginning(Plot(PERIOD, Axis("Gap w"), series, _NO_LCP, bands=bands, note=UNBOUNDED * bool(shown)))
+    return beginning(Plot(PERIOD, Axis("Gap w"), series, _NO_LCP, bands=bands, note=UNBOUNDED if shown else ""))
 
 
 @figure("Overview", "News", _bounded)

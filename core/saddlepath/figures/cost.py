@@ -52,9 +52,10 @@ def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
     costs = {view: _costs(view, metric) for view in views}
     alone = defaultdict[str, list[RunView]](list)
     for view in views:
-        alone[view.run.spec.method] += [view] * (len(costs[view]) == 1)
+        if len(costs[view]) == 1:
+            alone[view.run.spec.method].append(view)
     series = []
-    for family in filter(None, alone.values()):
+    for family in alone.values():
         line = np.array(sorted(costs[view][0].tolist() for view in family))
         series.append(Series(family[0].label, family[0].colour, line[:, 0], line[:, 1], faint=True))
     series += [Series(view.label, view.colour, own[:, 0], own[:, 1], "joined") for view, own in costs.items()]
@@ -66,7 +67,7 @@ def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
         Axis(METRICS[metric][0], log=metric not in COUNTS),
         series,
         "No run has been judged yet." if busy else "The judge has no error figure for these runs.",
-        note="first timings" * any(untimed(view.run) for view in views),
+        note="first timings" if any(untimed(view.run) for view in views) else "",
     )
 
 
@@ -85,7 +86,7 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
     for place, view in enumerate(order, 1):
         placed = view.run.state == "solved" and view.metrics.get(metric) is not None
         efficient = placed and np.isin(_costs(view, metric)[:, 0], best[:, 0]).any()
-        remarks = "yes" * bool(efficient), view.run.state, note(view.run)
+        remarks = view.run.state, "yes" if efficient else "", note(view.run)
         seconds = view.record.seconds if view.record else None
         cells = view.label, place if placed else None, view.metrics.get(metric), seconds, *remarks
         rows.append(Row(cells, view.colour))
@@ -95,7 +96,7 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
         Column("Rank", "d"),
         error,
         Column("Seconds", ".3f"),
-        *map(Column, ("Frontier", "Status", "Note")),
+        *map(Column, ("Status", "Frontier", "Note")),
     )
     return order, Table(columns, tuple(rows))
 

@@ -90,12 +90,13 @@ def _path(views: Sequence[RunView], picks: Picks, panel: int, differences: bool)
     found = {view: view.solution.paths()[place] for view in views if view.has(Paths)}
     resting = [view.solution.steady_state for view in found if view.solution.steady_state is not None]
     shared = resting and np.allclose([levels[place] for levels in resting], resting[0][place])
-    rest = ("steady state" * (not any(view.has(Bounded) for view in found)), resting[0][place]) if shared else None
+    caption = "" if any(view.has(Bounded) for view in found) else "steady state"
+    rest = (caption, resting[0][place]) if shared else None
     plot = _overlaid(found, picks if differences else None, label, rest)
     bounded = [view for view in found if view.has(Bounded) and plot.y.label == label]
     free = [curve(view, view.solution.part("unbounded")[place], faint=True) for view in bounded]
     bands = [shading(view, view.solution.part("binding").any(axis=0)) for view in bounded]
-    return replace(plot, series=[*free, *plot.series], bands=bands, note=UNBOUNDED * bool(bounded))
+    return replace(plot, series=[*free, *plot.series], bands=bands, note=UNBOUNDED if bounded else "")
 
 
 def _responds(view: RunView) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from saddlepath.accuracy.verdict import COUNTS, METRICS
 from saddlepath.figures.shapes import Cell, Column, Row, Table
+from saddlepath.figures.view import RunView
 from saddlepath.study.driver import Run
 
 
@@ -23,11 +24,11 @@ def _parts(run: Run) -> list[dict[str, Any]]:
     return [*stages, {"status": run.state}]
 
 
-def error_table(runs: Sequence[Run], names: Sequence[str], colours: Sequence[int], notes: bool = True) -> Table:
-    parts = [_parts(run) for run in runs]
+def error_table(views: Sequence[RunView], notes: bool = True) -> Table:
+    parts = [_parts(view.run) for view in views]
     present = {name for own in parts for part in own for name in part.get("metrics", {})}
     metrics = [name for name in METRICS if name in present]
-    stage_names = {run.job.method.stage_name for run in runs if run.job} - {""}
+    stage_names = {view.job.method.stage_name for view in views if view.run.job} - {""}
     columns = [Column("Run")]
     if stage_names:
         columns.append(Column(next(iter(stage_names)).capitalize() if len(stage_names) == 1 else "Stage", "d"))
@@ -38,13 +39,13 @@ def error_table(runs: Sequence[Run], names: Sequence[str], colours: Sequence[int
     columns += [Column("Iterations", "d"), Column("Seconds", ".3f", "The solver's own time for this row")]
     columns += [Column("Note")] if notes else []
     rows = []
-    for run, name, colour, own in zip(runs, names, colours, parts, strict=True):
+    for view, own in zip(views, parts, strict=True):
         for part in own:
-            cells: list[Cell] = [name, part.get("level") or None] if stage_names else [name]
+            cells: list[Cell] = [view.label, part.get("level") or None] if stage_names else [view.label]
             cells += [part["status"], *map(part.get("metrics", {}).get, metrics)]
             cells += [part.get("iterations"), part.get("seconds")]
-            cells += [note(run) if part is own[-1] else ""] if notes else []
-            rows.append(Row(tuple(cells), colour))
+            cells += [note(view.run) if part is own[-1] else ""] if notes else []
+            rows.append(Row(tuple(cells), view.colour))
     return Table(tuple(columns), tuple(rows))
 
 

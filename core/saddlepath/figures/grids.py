@@ -111,7 +111,7 @@ def investment(views: Sequence[RunView], picks: Picks) -> Plot:
         bound = np.flatnonzero(found.constrained[z])
         bound = bound[:: len(bound) // 300 + 1]
         series.append(replace(curve, x=curve.x[bound], y=curve.y[bound], style="points"))
-    note = "dots: the constraint binds" * any(found.problem.form.irreversible for _, found, _ in chosen)
+    note = "dots: the constraint binds" if any(found.problem.form.irreversible for _, found, _ in chosen) else ""
     series += [Series("", None, curve.x[[0, -1]], np.zeros(2)) for curve in series[:1]]
     return Plot(_CAPITAL, Axis("k′ − (1 − δ) k"), series, note=note)
 

@@ -11,7 +11,6 @@ from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView
 from saddlepath.forms.market import TRANSITION, Accounts, MarketForm, MarketSolution
 
-_MOST_ITERATES = 12
 _DATES = 15
 
 
@@ -33,10 +32,7 @@ def _path(views: Sequence[RunView], picks: Picks, earlier: bool) -> Plot:
     place = list(names).index(name := picks.choose("aggregate", "Variable", {name: name for name in names}))
     shown, series = [view for view in views if view.step and place < len(view.solution.q)], []
     for view in shown if earlier else ():
-        whole = [step for step in view.steps[:-1] if step.arrays]
-        series += [
-            curve(view, step.arrays["q"][place], faint=True) for step in whole[:: len(whole) // _MOST_ITERATES + 1]
-        ]
+        series += [curve(view, step.arrays["q"][place], faint=True) for step in view.earlier()]
     return Plot(PERIOD, Axis(name), series + [curve(view, view.solution.q[place]) for view in shown])
 
 
@@ -83,7 +79,7 @@ def steady_state(views: Sequence[RunView], _: Picks) -> Table:
     columns: dict[str, dict[str, float]] = {}
     for view in views:
         if view.step:
-            q, own = view.solution.q, f"{view.label}, " * (len(views) > 1)
+            q, own = view.solution.q, f"{view.label}, " if len(views) > 1 else ""
             ends = {f"{own}first": q[:, 0], f"{own}last": q[:, -1]} if _moves(view) else {view.label or "Q": q[:, 0]}
             columns |= {
                 heading: dict(zip(_form(view).names, map(float, end), strict=True)) for heading, end in ends.items()

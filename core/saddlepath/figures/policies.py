@@ -120,7 +120,7 @@ def _gaps(view: RunView, reference: RunView) -> Floats:
 @figure("Judge", "Distance from a reference run", lambda view: view.yields(Policy) or has_rule(view))
 def reference_distance(views: Sequence[RunView], picks: Picks) -> Table:
     """At the states that the reference visits: the relative gap in capital or, for a model file, in the variable that
-    differs most. By default the reference is the run with the smallest mean error."""
+    differs most. Only runs with its parameters are listed. By default it is the run with the smallest mean error."""
     solved = [view for view in views if view.metrics.get("euler_mean") is not None and view.step]
     rows = []
     if len(solved) > 1:
@@ -128,10 +128,7 @@ def reference_distance(views: Sequence[RunView], picks: Picks) -> Table:
         chosen = picks.choose("reference", "Reference", {view.label: view.label for view in solved})
         reference = next(view for view in solved if view.label == chosen)
         for view in solved:
-            if view is not reference and (view.job.model.name, *view.job.parameters) == (
-                reference.job.model.name,
-                *reference.job.parameters,
-            ):
+            if view is not reference and view.job.parameters == reference.job.parameters:
                 gaps = _gaps(view, reference)
                 rows.append(Row((view.label, float(gaps.mean()), float(gaps.max())), view.colour))
     return Table((Column("Run"), Column("Mean", ".2e"), Column("Largest", ".2e")), tuple(rows))

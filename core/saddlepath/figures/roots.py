@@ -12,7 +12,6 @@ from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
 from saddlepath.forms.equations import Paths, Policy, RootFound, SteadyState, Structure
 
-_MOST_ITERATES = 12
 _FARTHEST_ROOT = 2.0
 _NO_STEPS = "No step has been taken."
 
@@ -56,8 +55,7 @@ def path_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
     place, label = choose_variable(views, picks)
     series = []
     for view in views:
-        whole = [step for step in view.steps if step.arrays]
-        for step in whole[:-1][:: len(whole) // _MOST_ITERATES + 1]:
+        for step in view.earlier():
             earlier = view.job.solution(step)
             series += [curve(view, earlier.paths()[place], faint=True)] if isinstance(earlier, Paths) else []
     series += [curve(view, view.solution.paths()[place]) for view in views if view.has(Paths)]

@@ -24,13 +24,9 @@ _EXACT = "closed form"
 
 def _form(view: RunView) -> EulerForm | None:
     problem = view.job.problem
-    return (
-        problem.euler
-        if isinstance(problem, EquationForm | BellmanForm)
-        else problem
-        if isinstance(problem, EulerForm)
-        else None
-    )
+    if isinstance(problem, EquationForm | BellmanForm):
+        return problem.euler
+    return problem if isinstance(problem, EulerForm) else None
 
 
 def has_rule(view: RunView) -> bool:

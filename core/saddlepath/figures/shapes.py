@@ -6,6 +6,13 @@ from typing import Literal, TypeAlias
 
 from saddlepath.base.arrays import AnyArray
 
+FAINT = 0.35  # the opacity of a faint series
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: float) -> str:
+    return "10" + str(round(exponent)).translate(_SUPERSCRIPTS)
+
 
 @dataclass(frozen=True)
 class Axis:

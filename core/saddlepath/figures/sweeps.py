@@ -13,6 +13,7 @@ from saddlepath.base.fields import show
 from saddlepath.figures.figure import Figure, Picks
 from saddlepath.figures.shapes import Axis, Cell, Column, Plot, Row, Series, Table
 from saddlepath.study.naming import name_runs
+from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 from saddlepath.study.sweep import Brief, Sweep
 
@@ -68,11 +69,11 @@ class SweepView:
         return self.run.briefs[:]
 
 
-def _summary_cells(briefs: Sequence[Brief | None]) -> list[Cell]:
-    ended = [brief for brief in briefs if brief]
-    solved = [brief for brief in ended if brief.status == "solved"]
-    cells: list[Cell] = [len(ended), 100 * (1 - len(solved) / len(ended)) if ended else None]
-    for values in ([brief.iterations for brief in solved], [brief.seconds for brief in solved]):
+def outcome_cells(ended: Sequence[Brief | Record]) -> list[Cell]:
+    """The percentage that failed, then the mean and median iterations and seconds of the rest."""
+    solved = [run for run in ended if run.status == "solved"]
+    cells: list[Cell] = [100 * (1 - len(solved) / len(ended)) if ended else None]
+    for values in ([run.iterations for run in solved], [run.seconds for run in solved]):
         cells += [statistics.fmean(values), float(statistics.median(values))] if values else [None, None]
     return cells
 
@@ -84,12 +85,11 @@ def summary(views: Sequence[SweepView], picks: Picks) -> Table:
     by = picks.choose("split", "Split", {"": "All together", **splits})
     rows = []
     for colour, (name, numbers) in enumerate(layout.contenders.items()):
-        parts: dict[str, list[Brief | None]] = defaultdict(list)
+        parts: dict[str, list[Brief]] = {}
         for number in numbers:
-            parts[f"{name}, {layout.options()[by]} = {layout.dimensions[by][number]}" if by else name].append(
-                briefs[number]
-            )
-        rows += [Row((title, *_summary_cells(own)), colour) for title, own in parts.items()]
+            title = f"{name}, {layout.options()[by]} = {layout.dimensions[by][number]}" if by else name
+            parts.setdefault(title, []).extend(filter(None, [briefs[number]]))
+        rows += [Row((title, len(ended), *outcome_cells(ended)), colour) for title, ended in parts.items()]
     columns = [Column("Method"), Column("Runs", "d"), Column("Failed, %", ".1f")]
     columns += [Column(f"{kind} iterations", ".1f") for kind in ("Mean", "Median")]
     return Table((*columns, *(Column(f"{kind} seconds", ".3g") for kind in ("Mean", "Median"))), tuple(rows))
@@ -150,7 +150,7 @@ def profile(views: Sequence[SweepView], picks: Picks) -> Plot:
             series.append(Series(name, colour, np.append(np.repeat(ratios, 2)[1:], ratios[-1]), shares, "curve"))
     edge = 1.2 * max((each.x[-1] for each in series), default=1)
     series = [replace(each, x=np.append(each.x[:-1], edge)) for each in series]
-    note = f"the first {_MOST_PROFILES} methods" * (len(layout.contenders) > _MOST_PROFILES)
+    note = f"the first {_MOST_PROFILES} methods" if len(layout.contenders) > _MOST_PROFILES else ""
     return Plot(Axis("Cost / lowest cost", log=True), Axis("Share of problems"), series, _NOTHING_YET, note=note)
 
 

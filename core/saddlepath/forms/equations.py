@@ -59,6 +59,9 @@ class EquationSolution(Solution):
     form: EquationForm
     steady_state: Floats | None
 
+    def results(self) -> dict[str, Any]:
+        return {} if self.steady_state is None else {"steady_state": self.form.by_variable(self.steady_state)}
+
 
 class Structure(NamedTuple):
     """The (equation, unknown) places of a Jacobian's entries, which of them are invariant, and its blocks."""
@@ -85,11 +88,17 @@ class SteadyState(RootFound, ABC):
     logged: AnyArray
     growing: bool
 
+    def results(self) -> dict[str, Any]:
+        return super().results() | {"change": self.form.by_variable(self.changes)}
+
 
 class Paths(EquationSolution, ABC):
     @abstractmethod
     def paths(self) -> Floats:
         """Levels, with a row for each variable and a column for each period from 1."""
+
+    def results(self) -> dict[str, Any]:
+        return super().results() | {"paths": self.form.by_variable(self.paths())}
 
 
 class ForeseenPaths(Paths, ABC):
@@ -105,6 +114,9 @@ class Responses(EquationSolution, ABC):
     @abstractmethod
     def responses(self) -> dict[str, Floats]:
         """For each shock, deviations with a row for each variable and a column for each period from 1."""
+
+    def results(self) -> dict[str, Any]:
+        return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}
 
 
 class Moments(NamedTuple):

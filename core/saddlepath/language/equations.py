@@ -181,7 +181,7 @@ def build_equations(file: ParsedFile) -> Equations:
     ]
     _check_counts(file, variables, translator.mentioned, {"model": len(dynamic), "static model": len(static)})
     if idle := [name for name in file.names(SHOCK) if name not in translator.mentioned]:
-        file.warnings.append(f"No equation uses the shock{'s' * (len(idle) > 1)} {listing(idle)}.")
+        file.warnings.append(f"No equation uses the shock{'s' if len(idle) > 1 else ''} {listing(idle)}.")
 
     def conditions(trees: Mapping[str, Tree]) -> dict[str, Node]:
         return {word: translator.node(tree) for word, tree in trees.items()}

@@ -133,11 +133,10 @@ class Script:
             elif isinstance(calibration.parameters.get(estimate.name), Unknown | None):
                 calibration.assign(estimate)
                 filled.append(estimate.name)
+        origin = f" The values of {listing(filled[::-1])} come from estimated_params." if filled else ""
         self._warnings.append(
             f"Saddlepath does not run {command.word} ({self._file.source.line(command.at)}), and solves the model as "
-            "calibrated above it."
-            + f" The values of {listing(filled[::-1])} come from estimated_params."
-            * bool(filled)
+            f"calibrated above it.{origin}"
         )
 
     def _setup(self, command: Command) -> Setup:

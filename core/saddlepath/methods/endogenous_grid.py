@@ -9,11 +9,12 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, InputError, Status, counted
-from saddlepath.base.fields import Values, integer, real
+from saddlepath.base.fields import Values, integer
 from saddlepath.base.limits import require_memory
 from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
+from saddlepath.methods.fitting import change_field, width_field
 from saddlepath.numerics.anderson import fixed_point
 from saddlepath.numerics.grids import coarse_to_fine, multilinear
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows
@@ -57,23 +58,8 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
 
     points: int = integer(100, "Points", "For capital, and as many for productivity.", at_least=3, at_most=5000)
     nodes: int = integer(5, "Nodes", "Gauss-Hermite nodes.", at_least=1, at_most=100, advanced=True)
-    width: float = real(
-        4.0,
-        "Width",
-        "The grid reaches this many standard deviations each way.",
-        at_least=0.1,
-        at_most=100,
-        advanced=True,
-    )
-    tolerance: float = real(
-        1e-10,
-        "Tolerance",
-        "On the largest relative change in k′.",
-        at_least=1e-14,
-        at_most=0.1,
-        decades=(-12, -3),
-        advanced=True,
-    )
+    width: float = width_field("The grid reaches this many standard deviations each way.")
+    tolerance: float = change_field("On the largest relative change in k′.")
     max_iterations: int = integer(10_000, "Iteration limit", "For each grid.", at_least=1, at_most=10**6, advanced=True)
 
     @classmethod

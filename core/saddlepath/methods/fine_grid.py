@@ -2,23 +2,24 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.fields import integer, real
+from saddlepath.base.fields import integer
 from saddlepath.base.runtime import warn
 from saddlepath.forms.equations import EquationForm, Paths, Responses
 from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.forms.planning import STATE_POINTS, STOCK_POINTS, TOLERANCE, PlanningForm, Table, iterate
 from saddlepath.methods.equations.experiment import Experiment, cholesky
+from saddlepath.methods.fitting import change_field
 from saddlepath.numerics.pointwise import follow
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated(Paths):
+class GridPaths(Paths):
     form: EquationForm
     table: Table
     shocks: Floats
@@ -49,20 +50,14 @@ class Simulated(Paths):
     def _paths(self) -> Floats:
         return self._simulate(self.shocks)
 
-    def results(self) -> dict[str, Any]:
-        return {"steady_state": self.form.by_variable(self.steady_state), "paths": self.form.by_variable(self.paths())}
 
-
-class Responded(Simulated, Responses):
+class GridResponses(GridPaths, Responses):
     def responses(self) -> dict[str, Floats]:
         return {self.form.equations.shocks[0]: self.paths() - self._baseline}
 
     @functools.cached_property
     def _baseline(self) -> Floats:
         return self._simulate(0 * self.shocks)
-
-    def results(self) -> dict[str, Any]:
-        return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,19 +80,11 @@ class FineGrid(Experiment, Method[PlanningForm]):
 
     points: int = integer(STOCK_POINTS, "Stock points", "Of the grid.", at_least=16, at_most=8192)
     state_points: int = integer(STATE_POINTS, "State points", "Of the grid.", at_least=8, at_most=1024)
-    tolerance: float = real(
-        TOLERANCE,
-        "Tolerance",
-        "On the change in marginal value.",
-        at_least=1e-13,
-        at_most=0.1,
-        decades=(-12, -3),
-        advanced=True,
-    )
+    tolerance: float = change_field("On the change in marginal value.", TOLERANCE)
 
     @property
     def yields(self) -> type[Solution]:
-        return Responded if self.responding else Simulated
+        return GridResponses if self.responding else GridPaths
 
     def resolved(self, problem: PlanningForm) -> Self:
         return self.with_experiment(problem.equations)
@@ -112,4 +99,4 @@ class FineGrid(Experiment, Method[PlanningForm]):
         form, setup = problem.equations, problem.equations.outline
         shocks = self.scenario(form, setup, cholesky(setup.covariance))
         table = Table(problem.planner, step.arrays["expected"])
-        return (Responded if self.responding else Simulated)(form, table, shocks, setup.steady.values)
+        return (GridResponses if self.responding else GridPaths)(form, table, shocks, setup.steady.values)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -34,9 +34,6 @@ class Found(SteadyState):
 
     def structure(self) -> Structure:
         return self.describe()
-
-    def results(self) -> dict[str, Any]:
-        return {"steady_state": self.form.by_variable(self.steady_state), "change": self.form.by_variable(self.changes)}
 
 
 def _listed(setting: str, given: str | None, equations: Equations) -> dict[int, float | None]:
@@ -124,7 +121,7 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
-        return [{}] * (not problem.outline.deterministic and not has_variance(problem.outline))
+        return [] if problem.outline.deterministic or has_variance(problem.outline) else [{}]
 
     def steps(self, problem: EquationForm) -> Steps:
         equations, point = problem.equations, set_up(problem).steady
@@ -150,10 +147,9 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         if failure:
             raise failure
         how = f"by {listing(solver.successful)} in {counted(count, 'iteration')}" if count else "without iterating"
-        free = unknowns.undetermined()
-        return f"Solved {how}." + f" The Jacobian is singular, so other values of {listing(free)} may do too." * bool(
-            free
-        )
+        if free := unknowns.undetermined():
+            return f"Solved {how}. The Jacobian is singular, so other values of {listing(free)} may do too."
+        return f"Solved {how}."
 
     def solution(self, problem: EquationForm, step: Step) -> Found:
         equations, (levels, changes) = problem.equations, step.arrays["values"]

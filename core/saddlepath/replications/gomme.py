@@ -35,7 +35,7 @@ def _lines(table: int) -> list[Line]:
 REPLICATIONS = tuple(
     Replication(
         f"gomme-table-{table}",
-        f"Gomme, Table {table}: time by grid size, δ = {delta:g}{', with labour' * labour}",
+        f"Gomme, Table {table}: time by grid size, δ = {delta:g}{', with labour' if labour else ''}",
         "Published times are hours, minutes and seconds on a 100 MHz SPARCstation, so compare only how they grow. "
         "Value iteration searches every choice, as in the paper; its default here is far quicker than both. The "
         "evolutionary program's errors depend on its seed.",

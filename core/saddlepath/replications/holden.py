@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from saddlepath.accuracy.yardstick import BURN_IN
 from saddlepath.figures.shapes import Cell, Column
 from saddlepath.models import MODELS
 from saddlepath.replications.replication import Line, Replication, outcome, published
@@ -14,7 +15,7 @@ from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 
 _METRICS = {"mean": "error_mean", "rms": "error_rms", "max": "error_max", "at_bound": "error_at_bound"}
-_BURN_IN, _ROUNDING = 100, 1e-17
+_ROUNDING = 1e-17
 
 
 def _rule(row: dict[str, str]) -> dict[str, Any]:
@@ -36,7 +37,7 @@ def _unbounded_logs(records: Sequence[Record]) -> tuple[list[Cell], str]:
     """Growth is then normal, so the interest rate is linear in its mean."""
     if note := outcome(record := records[0]):
         return [None] * len(_METRICS), note
-    g, r = (np.array(record.results["paths"][name][_BURN_IN:]) for name in "gr")
+    g, r = (np.array(record.results["paths"][name][BURN_IN:]) for name in "gr")
     beta, gamma, mean, rho, sigma = (record.parameters[name] for name in ("betta", "gam", "gbar", "rho", "sig"))
     errors = np.abs(r + np.log(beta) - gamma * ((1 - rho) * mean + rho * g) + (gamma * sigma) ** 2 / 2)
     sizes = np.maximum([errors.mean(), np.sqrt((errors**2).mean()), errors.max()], _ROUNDING)
@@ -46,11 +47,8 @@ def _unbounded_logs(records: Sequence[Record]) -> tuple[list[Cell], str]:
 def _table() -> list[Line]:
     lines = []
     for row in published("holden", "table-1"):
-        names, figures, order = (
-            (row["bound"], row["order"], row["cubature"]),
-            tuple(map(row.__getitem__, _METRICS)),
-            int(row["order"]),
-        )
+        names, figures = (row["bound"], row["order"], row["cubature"]), tuple(row[name] for name in _METRICS)
+        order = int(row["order"])
         if row["bound"] == "no":
             lines.append(Line(names, figures, [_unbounded(order)], _unbounded_logs))
         else:

@@ -66,7 +66,7 @@ def _at_degree(degree: int, remark: str, records: Sequence[Record]) -> tuple[lis
     stage = next((stage for stage in records[0].stages if stage["level"] == degree), {})
     status = stage.get("status", "not run" if records[0].status == "solved" else "failed before this degree")
     errors = [stage.get("metrics", {}).get(name) for name in ("euler_mean", "euler_max")]
-    return errors, "; ".join(filter(None, [status * (status != "solved"), remark]))
+    return errors, "; ".join(filter(None, ["" if status == "solved" else status, remark]))
 
 
 def _lines(table: int) -> list[Line]:

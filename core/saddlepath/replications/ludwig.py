@@ -1,26 +1,16 @@
 """Ludwig (2004), Tables 2 and 3."""
 
 import itertools
-import statistics
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from saddlepath.figures.shapes import Cell, Column
+from saddlepath.figures.shapes import Column
+from saddlepath.figures.sweeps import outcome_cells
 from saddlepath.replications.replication import Line, Replication, published
-from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 
 _GRID = {"alpha": (0.3, 0.4, 0.5), "elasticity": (0.8, 1.0, 1.2), "sigma": (1.0, 2.0, 3.0), "rho": (0.01, 0.02, 0.03)}
 _TARGETS = {2: "steady-state", 3: "transition"}
-
-
-def _computed(records: Sequence[Record]) -> tuple[list[Cell], str]:
-    solved = [record for record in records if record.status == "solved"]
-    cells: list[Cell] = [100 - 100 * len(solved) / len(records)]
-    for values in ([record.iterations for record in solved], [record.seconds for record in solved]):
-        cells += [statistics.fmean(values), statistics.median(values)] if solved else [None, None]
-    return cells, ""
 
 
 def _lines(table: int) -> list[Line]:
@@ -37,7 +27,7 @@ def _lines(table: int) -> list[Line]:
         figures = tuple(
             row[name] for name in ("failed", "mean_iterations", "median_iterations", "mean_time", "median_time")
         )
-        lines.append(Line(names, figures, specs, _computed))
+        lines.append(Line(names, figures, specs, lambda records: (outcome_cells(records), "")))
     return lines
 
 

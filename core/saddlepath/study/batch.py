@@ -51,7 +51,7 @@ def run_study(
     """
     sweep = Sweep(read_study(Path(path)).runs, timeout)
     try:
-        sweep.execute(jobs * (jobs > 1), scheduler)
+        sweep.execute(jobs if jobs > 1 else 0, scheduler)
         return Records(map(sweep.record, range(len(sweep.specs))))
     finally:
         sweep.close()

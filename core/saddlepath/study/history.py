@@ -54,4 +54,5 @@ class History:
 
 
 def latest_whole(steps: Sequence[Step]) -> Step | None:
-    return next((step for step in reversed(steps) if step.arrays), None)
+    """The last step that has kept its arrays, or simply the last if the method gives none."""
+    return next((step for step in reversed(steps) if step.arrays), steps[-1] if steps else None)

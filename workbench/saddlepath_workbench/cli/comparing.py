@@ -5,7 +5,6 @@ from pathlib import Path
 from saddlepath.base.errors import InputError, Status
 from saddlepath.base.runtime import Monitor
 from saddlepath.figures.cost import ranking_of
-from saddlepath.figures.error_table import note
 from saddlepath.figures.figure import Picks
 from saddlepath.figures.shapes import Row, Table
 from saddlepath.figures.view import views_of
@@ -13,7 +12,7 @@ from saddlepath.study.comparison import contenders, retime, untimed
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse_runs
-from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute, save
+from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute, print_notes, save
 
 
 def compare(
@@ -34,7 +33,5 @@ def compare(
         print_json({"runs": [view.record.to_dict() for view in order if view.record]})
     else:
         print_table(Table(table.columns[:-1], tuple(Row(row.cells[:-1]) for row in table.rows)), title)
-        for view in order:
-            if text := note(view.run):
-                print(f"{view.label}: {text}\n")
+        print_notes(order)
     return save(runs, title, out) or status

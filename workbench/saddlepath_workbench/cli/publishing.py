@@ -8,9 +8,9 @@ from pathlib import Path
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.export import COMPARISON_FORMATS, PLOT_FORMATS, export_comparison, export_figure
 from saddlepath.figures import figures_for
-from saddlepath.figures.error_table import error_table
+from saddlepath.figures.error_table import error_table, note
 from saddlepath.figures.shapes import Plot, Table
-from saddlepath.figures.view import RunView, views_of
+from saddlepath.figures.view import RunView, by_model, views_of
 from saddlepath.replications import Replicating, find_replication
 from saddlepath_workbench.cli.output import SOLVED, print_table, refuse, refuse_runs, say
 from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute
@@ -35,9 +35,8 @@ def replicate(name: str, slow: bool, jobs: int, timeout: float | None, out: Path
             print_records(sweep, {"title": replication.title, "explanation": replication.explanation, "table": rows})
         else:
             print_table(table, replication.title)
-            print(
-                textwrap.fill(replication.explanation + " --slow adds the rest." * (replicating.has_slow > slow), 100)
-            )
+            rest = " --slow adds the rest." if replicating.has_slow and not slow else ""
+            print(textwrap.fill(replication.explanation + rest, 100))
         if not sweep.complete:
             say("Interrupted. The same command goes on from there.")
             return INTERRUPTED
@@ -52,8 +51,10 @@ def replicate(name: str, slow: bool, jobs: int, timeout: float | None, out: Path
 
 def _chosen(views: Sequence[RunView], title: str | None, picks: dict[str, str], plot: bool) -> Plot | Table:
     if title is None and not plot:
-        return error_table([view.run for view in views], [view.label for view in views], range(len(views)))
-    views = [view for view in views if view.run.job and view.run.spec.model == views[0].run.spec.model]
+        return error_table(views)
+    if not (groups := by_model(views)):
+        raise InputError(f"Every run was refused, so there is nothing to draw. {note(views[0].run)}")
+    views = groups[0]
     figures = {figure.title.lower(): figure for tab in reversed(figures_for(views).values()) for figure in tab[::-1]}
     if title is None:
         raise InputError(f"Choose a plot with --figure: {', '.join(reversed(figures))}.")

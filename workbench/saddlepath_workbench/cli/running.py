@@ -10,10 +10,9 @@ from saddlepath.base.errors import InputError, Status, shorten
 from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import error_table, note
 from saddlepath.figures.shapes import Table
-from saddlepath.figures.view import RunView
+from saddlepath.figures.view import RunView, views_of
 from saddlepath.study.driver import Run
 from saddlepath.study.history import History
-from saddlepath.study.naming import name_runs
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec, default_method, with_files
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
@@ -59,10 +58,6 @@ def assignments(given: list[str], option: str) -> dict[str, str]:
             raise InputError(f"{option} {shorten(text)} has no value: write {option} NAME=VALUE, without spaces.")
         values[name.strip()] = value.strip()
     return values
-
-
-def _names(runs: Sequence[Run]) -> list[str]:
-    return name_runs([run.spec for run in runs], [run.job for run in runs])
 
 
 def execute(runs: Sequence[Run], title: str, out: Path | None, keep_history: bool = False) -> int:
@@ -118,8 +113,12 @@ def _print_findings(run: Run) -> None:
 
 
 def report(runs: Sequence[Run], title: str) -> None:
-    names = _names(runs)
-    print_table(error_table(runs, names, range(len(runs)), notes=False), title)
-    for run, name in zip(runs, names, strict=True):
-        if text := note(run):
-            print(f"{name}: {text}\n" if len(runs) > 1 else f"{text}\n")
+    views = views_of(runs)
+    print_table(error_table(views, notes=False), title)
+    print_notes(views)
+
+
+def print_notes(views: Sequence[RunView]) -> None:
+    for view in views:
+        if text := note(view.run):
+            print(f"{view.label}: {text}\n" if len(views) > 1 else f"{text}\n")

@@ -43,7 +43,7 @@ def execute_sweep(sweep: Sweep, where: Where) -> None:
             from saddlepath_workbench.cli.progress import sweep_bars
 
             stack.enter_context(sweep_bars(sweep))
-        sweep.execute(where.jobs * (where.jobs > 1), where.scheduler)
+        sweep.execute(where.jobs if where.jobs > 1 else 0, where.scheduler)
 
 
 def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_json: bool) -> int:
@@ -78,8 +78,8 @@ def print_records(sweep: Sweep, more: dict[str, object]) -> None:
     """One at a time, since together they may not fit in memory."""
     sys.stdout.write('{"runs": [')
     for number, text in enumerate(sweep.record_texts()):
-        sys.stdout.write(", " * (number > 0) + text)
-    print("]" + ", " * bool(more) + json.dumps(more, allow_nan=False)[1:])
+        sys.stdout.write(f", {text}" if number else text)
+    print(f"], {json.dumps(more, allow_nan=False)[1:]}" if more else "]}")
 
 
 def _report(title: str, sweep: Sweep) -> None:

@@ -1,6 +1,7 @@
 """Prepares figures off the window's thread, since even a plot of a rule may have to compile a kernel."""
 
 import logging
+import time
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -20,10 +21,14 @@ _log = logging.getLogger("saddlepath")
 class Painting:
     runs: tuple[Hashable, ...]
     drawings: dict[Figure, Drawing]
+    seconds: float
 
 
 class Painter:
+    """`seconds` is the processor time that it has used so far."""
+
     def __init__(self) -> None:
+        self.seconds = 0.0
         self._worker = LatestOnly[Painting]("figures")
         self._views: dict[Hashable, View] = {}
         self._requested: Hashable = None
@@ -40,13 +45,13 @@ class Painter:
         self._requested = wanted
         self._views = {view.identity: self._views.get(view.identity, view) for view in views}
         kept, made = list(self._views.values()), dict(picks)
-        runs = tuple(view.run for view in kept)
-        self._worker.start(lambda: Painting(runs, {figure: _draw(figure, kept, made) for figure in figures}))
+        self._worker.start(lambda: _paint(figures, kept, made))
         return True
 
     def take(self, views: Sequence[View]) -> dict[Figure, Drawing]:
         """What has been prepared, unless it shows a run that is no longer among `views`."""
         painting = self._worker.take()
+        self.seconds += painting.seconds if painting else 0.0
         if painting and painting.runs != tuple(view.run for view in views):
             self.forget()
             return {}
@@ -57,6 +62,12 @@ class Painter:
 
     def close(self) -> None:
         self._worker.close()
+
+
+def _paint(figures: Sequence[Figure], views: Sequence[View], picks: dict[str, Value]) -> Painting:
+    began = time.thread_time()
+    drawings = {figure: _draw(figure, views, picks) for figure in figures}
+    return Painting(tuple(view.run for view in views), drawings, time.thread_time() - began)
 
 
 def _draw(figure: Figure, views: Sequence[View], picks: dict[str, Value]) -> Drawing:

@@ -1,7 +1,6 @@
-"""A document with its runs: editing it restarts what changed, and nothing else."""
+"""A document with its runs, its sweep, its undo history and its file: all that the window acts on."""
 
 import functools
-from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,12 +10,12 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Value
 from saddlepath.forms.model import Model
 from saddlepath.models import MODELS
-from saddlepath.study.comparison import contenders
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
-from saddlepath.study.spec import RunSpec, model_of, prepare, settings_of, with_files
+from saddlepath.study.spec import RunSpec, model_of, prepare
 from saddlepath.study.sweep import Sweep
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
+from saddlepath_workbench.session import edits
 from saddlepath_workbench.session.document import Document, Entry, Section, with_value
 from saddlepath_workbench.session.model_files import (
     DiskWatch,
@@ -27,12 +26,10 @@ from saddlepath_workbench.session.model_files import (
     with_text,
 )
 from saddlepath_workbench.session.opening import OPENING_MODEL, comparison_for
+from saddlepath_workbench.session.running import Running
 from saddlepath_workbench.session.stopwatch import Stopwatch
 from saddlepath_workbench.session.sweeping import Sweeping
-from saddlepath_workbench.session.workers import Runner
-
-_REMEMBERED_RUNS = 24
-_UNDO_STEPS = 200
+from saddlepath_workbench.session.undo import UndoStack
 
 
 class Session:
@@ -47,36 +44,29 @@ class Session:
         self._saved_entries: tuple[Entry, ...] = ()
         self.sweeping: Sweeping | None = None
         self.stopwatch = Stopwatch()
-        self._runner = Runner()
-        self._runs: dict[int, Run] = {}
+        self.running = Running()
         self.load(workspace, path)
 
     def load(self, workspace: Workspace, path: Path | None = None) -> None:
         """Starts afresh. `path` is where the workspace is saved, if anywhere."""
-        for run in self._runs.values():
-            run.stop()
+        self.running.load([saved.run for saved in workspace.runs])
         self._replace_sweep(Sweeping(workspace.sweep) if workspace.sweep else None)
         entries = tuple(Entry(at, s.run.spec, s.colour, s.shown) for at, s in enumerate(workspace.runs))
         self.document = Document(workspace.title, entries[0].spec.model if entries else OPENING_MODEL, entries)
         self.path = path
-        self.paused = self.sliding = False
+        self.history = UndoStack()
+        self.sliding = False
         self._slid: tuple[str, float] | None = None
         self._selected: int | None = None
         self._templates: dict[str, RunSpec] = {}
         self._disk = DiskWatch()
-        self._runs = {at: saved.run for at, saved in enumerate(workspace.runs)}
-        self._finished: OrderedDict[str, Run] = OrderedDict()
-        self._undo: list[tuple[str, Document]] = []
-        self._redo: list[tuple[str, Document]] = []
         self._mark_saved()
-        for run in self._runs.values():
-            self._runner.submit(run)
         self._changed()
 
     # What there is
 
     def run(self, entry: Entry) -> Run:
-        return self._runs[entry.id]
+        return self.running[entry]
 
     @property
     def runs(self) -> list[Run]:
@@ -116,7 +106,7 @@ class Session:
 
     @property
     def busy(self) -> bool:
-        return any(not run.record for run in self._runs.values()) or bool(self.sweeping and self.sweeping.busy)
+        return self.running.busy or bool(self.sweeping and self.sweeping.busy)
 
     @property
     def modified(self) -> bool:
@@ -131,12 +121,11 @@ class Session:
         self._selected = id
         self._changed()
 
-    def edit(self, description: str, document: Document) -> None:
+    def edit(self, description: str, document: Document, continuing: bool = False) -> None:
         """Makes `document` current, as one step of undo. A new run becomes the selected one."""
         if document == self.document:
             return
-        self._undo = [*self._undo[-_UNDO_STEPS:], (description, self.document)]
-        self._redo.clear()
+        self.history.record(description, self.document, continuing)
         self._selected = next((e.id for e in document.entries if not self.document.entry(e.id)), self._selected)
         self._become(document)
 
@@ -155,12 +144,8 @@ class Session:
             current = self._parameter(selected, name)
             affected = [entry for entry in self.document.in_view if self._parameter(entry, name) == current]
         else:
-            alike = [entry for entry in self.document.in_view if entry.spec.method == selected.spec.method]
-            affected = alike if everywhere else [selected]
-            if any(field.slider for field in settings_of(selected.spec.method) if field.name == name):
-                affected = [entry for entry in self.document.in_view if entry.takes(name)]
-        specs = {entry.id: with_value(entry.spec, section, name, value) for entry in affected}
-        self.edit(f"Change {name}", self.document.changing(specs))
+            affected = edits.sharing_setting(self.document, selected, name, everywhere)
+        self.edit(f"Change {name}", edits.with_values(self.document, affected, section, name, value))
 
     def slide(self, name: str, value: float, held: bool) -> None:
         """Notes where a slider is. `follow_slider` applies that, once the last position has been drawn."""
@@ -174,15 +159,9 @@ class Session:
         if self._slid is None:
             return False
         (name, value), self._slid = self._slid, None
-        specs = {
-            entry.id: with_value(entry.spec, "settings", name, value)
-            for entry in self.document.in_view
-            if entry.takes(name)
-        }
-        begun, self.sliding, steps = self.sliding, True, len(self._undo)
-        self.edit(f"Change {name}", self.document.changing(specs))
-        if begun and len(self._undo) > steps and self._undo[-2:][0][0] == f"Change {name}":
-            self._undo.pop()
+        affected = [entry for entry in self.document.in_view if entry.takes(name)]
+        begun, self.sliding = self.sliding, True
+        self.edit(f"Change {name}", edits.with_values(self.document, affected, "settings", name, value), begun)
         return True
 
     def _check(self, spec: RunSpec, name: str) -> None:
@@ -210,29 +189,16 @@ class Session:
 
     def add_run(self, method: str) -> None:
         """With the parameters of the selected run, and its shocks if the method takes any."""
-        like = self.template
-        shared = [
-            field.name
-            for field in settings_of(method)
-            if field.kind == "file" or field.slider or field.name == "shock_scale"
-        ]
-        settings = {name: like.settings[name] for name in shared if name in like.settings}
-        spec = with_files(replace(like, method=method, settings=settings, label=""))
-        self.edit("Add run", self.document.adding([spec]))
+        self.edit("Add run", edits.with_run(self.document, self.template, method))
 
     def compare_all(self) -> None:
-        """Every method that fits takes the place of the runs in view. Raises InputError."""
-        like = self.template
-        shared = {name: value for name, value in like.settings.items() if name in ("shocks", "shock_scale")}
-        emptied = self.document.removing(entry.id for entry in self.document.in_view)
-        self.edit("Compare all", emptied.adding(contenders(like, shared)))
+        self.edit("Compare all", edits.with_contenders(self.document, self.template))
 
     def present(self, title: str, specs: Sequence[RunSpec]) -> None:
         """Prepared runs take the place of those on their models. That alone is nothing to save."""
         self.apply_typing()
-        untouched, models = not self.modified and self.path is None, {spec.model for spec in specs}
-        kept = self.document.removing(e.id for e in self.document.entries if untouched or e.spec.model in models)
-        self.edit("Lesson step", replace(kept, title=title, model=specs[0].model).adding(specs))
+        untouched = not self.modified and self.path is None
+        self.edit("Lesson step", edits.with_prepared(self.document, title, specs, alone=untouched))
         if untouched:
             self._mark_saved()
 
@@ -271,55 +237,16 @@ class Session:
             self._selected = in_view[at + 1 if at + 1 < len(in_view) else at - 1].id
             self.edit("Remove run", self.document.removing([selected.id]))
 
-    @property
-    def undoable(self) -> str:
-        return self._undo[-1][0] if self._undo else ""
-
-    @property
-    def redoable(self) -> str:
-        return self._redo[-1][0] if self._redo else ""
-
     def undo(self) -> None:
-        self._travel(self._undo, self._redo)
+        self._become(self.history.undo(self.document))
 
     def redo(self) -> None:
-        self._travel(self._redo, self._undo)
-
-    def _travel(self, source: list[tuple[str, Document]], target: list[tuple[str, Document]]) -> None:
-        if source:
-            description, document = source.pop()
-            target.append((description, self.document))
-            self._become(document)
+        self._become(self.history.redo(self.document))
 
     def _become(self, document: Document) -> None:
-        before, self.document = self._runs, document
-        self._runs = {}
-        for entry in document.entries:
-            if entry.id in before and before[entry.id].spec.key == entry.spec.key:
-                self._runs[entry.id] = before.pop(entry.id)
-        for run in before.values():
-            self._retire(run)
-        for entry in document.entries:
-            if entry.id not in self._runs:
-                known = entry.spec.key in self._finished
-                self._runs[entry.id] = self._finished.pop(entry.spec.key) if known else self._start(entry.spec)
-            self.run(entry).spec = entry.spec  # the same computation, perhaps under a new label
-        while len(self._finished) > _REMEMBERED_RUNS:
-            self._finished.popitem(last=False)
+        self.document = document
+        self.running.follow(document.entries)
         self._changed()
-
-    def _retire(self, run: Run) -> None:
-        """A finished run is remembered for a while, so that undo brings its results back at once."""
-        run.stop()
-        if run.state != "cancelled":
-            self._finished[run.spec.key] = run
-
-    def _start(self, spec: RunSpec) -> Run:
-        run = Run(spec)
-        if self.paused:
-            run.pause()
-        self._runner.submit(run)
-        return run
 
     def _changed(self) -> None:
         if selected := self.selected:
@@ -334,9 +261,9 @@ class Session:
     def poll(self) -> None:
         for path, text in self._disk.changes(self.document.entries):
             self.reload(path, text)
-        self._runner.dispatch()
+        self.running.poll()
         self.stopwatch.poll(self.runs, quiet=not self.busy)
-        if self.sweeping and not self.paused:
+        if self.sweeping and not self.running.paused:
             self.sweeping.poll()
 
     def start_sweep(self, specs: list[RunSpec], jobs: int, scheduler: str) -> None:
@@ -351,49 +278,41 @@ class Session:
 
     def run_all(self) -> None:
         """Starts the runs in view again from the beginning, and goes on with a sweep that was stopped."""
-        self.resume()
+        self.running.resume()
         if self.sweeping:
             self.sweeping.resume()
         self._restart()
 
     def _restart(self) -> None:
-        for entry in self.document.in_view:
-            self.run(entry).stop()
-            self._runs[entry.id] = self._start(entry.spec)
+        self.running.restart(self.document.in_view)
         self._changed()
 
-    def pause(self) -> None:
-        self.paused = True
+    def toggle_pause(self) -> None:
+        if self.running.paused:
+            self.running.resume()
+            return
+        self.running.pause()
         if self.sweeping:
             self.sweeping.sweep.stop()  # the runs that were under way begin again when it is next polled
-        for run in self._runs.values():
-            run.pause()
-
-    def resume(self) -> None:
-        self.paused = False
-        for run in self._runs.values():
-            run.resume()
 
     def step(self) -> None:
         """Advances each run in view by one iteration; once all have finished, begins again at the first."""
-        if not self.paused:
-            self.pause()
+        if not self.running.paused:
+            self.toggle_pause()
         if all(run.record for run in self.runs):
             self._restart()
         for run in self.runs:
             run.step()
 
     def stop(self) -> None:
-        self.paused = False
+        self.running.stop()
         if self.sweeping:
             self.sweeping.stop()
-        for run in self._runs.values():
-            run.stop()
 
     def close(self) -> None:
         self._replace_sweep(None)
         self.stopwatch.close()
-        self._runner.close()
+        self.running.close()
 
     # Saving
 
@@ -416,7 +335,7 @@ class Session:
 
     def _finished_keys(self) -> set[str]:
         swept = {f"{self.sweeping.sweep.done} swept"} if self.sweeping else set()
-        return swept | {run.spec.key for run in self._runs.values() if run.record and run.state != "cancelled"}
+        return swept | self.running.finished
 
     def _mark_saved(self) -> None:
         self._saved_entries, self._saved_results = self.document.entries, self._finished_keys()

@@ -19,8 +19,8 @@ T = TypeVar("T")
 
 _STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
 _NICENESS = 10
-_TURN_SECONDS = 0.02
-_OVERDUE_SECONDS = 0.06
+_TURN_SECONDS = 0.06
+_OVERDUE_SECONDS = 0.12
 
 
 def start_thread(work: Callable[[], object], name: str, background: bool) -> threading.Thread:
@@ -49,14 +49,18 @@ class _Turns:
         self._holder: int | None = None
         self._since = 0.0
 
+    def leave(self) -> None:
+        with self._changed:
+            if self._holder == threading.get_ident():
+                self._holder = None
+                self._changed.notify_all()
+
     def wait(self) -> None:
         me = threading.get_ident()
         if self._holder == me and time.monotonic() < self._since + _TURN_SECONDS:
             return
         with self._changed:
-            if self._holder == me:
-                self._holder = None
-                self._changed.notify_all()
+            self.leave()
             self._line.append(me)
             self._changed.wait_for(lambda: self._line[0] == me)
             self._changed.wait_for(lambda: self._holder is None, self._since + _OVERDUE_SECONDS - time.monotonic())
@@ -83,7 +87,11 @@ class Runner:
         busy = sum(not run.record and run.state != "paused" for run in self._threads)
         for run in [run for run in self._waiting if run.state != "paused"][: max(self._limit - busy, 0)]:
             self._waiting.remove(run)
-            self._threads[run] = start_thread(partial(run.execute, self._turns.wait), "run", background=True)
+            self._threads[run] = start_thread(partial(self._execute, run), "run", background=True)
+
+    def _execute(self, run: Run) -> None:
+        run.execute(self._turns.wait)
+        self._turns.leave()
 
     def close(self) -> None:
         """Stops every run and waits for its thread."""

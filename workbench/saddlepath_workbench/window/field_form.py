@@ -156,11 +156,8 @@ class FieldForm(QWidget):
     def _arrange(self) -> None:
         self._unfolded |= any(field.advanced and field.name in self._faults for field in self._fields)
         for field in self._fields:
-            editor, message, fault = (
-                self.editors[field.name],
-                self.messages[field.name],
-                self._faults.get(field.name),
-            )
+            editor, message = self.editors[field.name], self.messages[field.name]
+            fault = self._faults.get(field.name)
             visible = bool(fault) or (field.applies(self._effective) and (self._unfolded or not field.advanced))
             message.setText(fault or "")
             self._layout.setRowVisible(editor, visible)

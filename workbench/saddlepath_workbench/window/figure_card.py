@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from saddlepath.base.fields import Field, Value
 from saddlepath.figures.figure import Drawing, Figure
 from saddlepath.figures.shapes import Plot, Table
 from saddlepath_workbench.window.exporting import offer_export
-from saddlepath_workbench.window.parts import Picker, label, tip
+from saddlepath_workbench.window.parts import ElidedLabel, Picker, label, tip
 from saddlepath_workbench.window.plot_view import PlotView
 from saddlepath_workbench.window.table_view import TableView
 
@@ -32,8 +32,7 @@ class FigureCard(QFrame):
         title = label(figure.title, "heading")
         title.setToolTip(tip(f"{figure.help} Right-click to export."))
         title.setMinimumHeight(Picker().sizeHint().height())
-        self._references = label(role="muted")
-        self._references.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._references = ElidedLabel("muted")
         self._header = QHBoxLayout()
         self._header.setContentsMargins(6, 0, 0, 0)
         self._header.setSpacing(12)
@@ -50,8 +49,7 @@ class FigureCard(QFrame):
         if isinstance(content, Plot):
             self.plot.present(content, live)
             names = dict.fromkeys(series.label for series in content.series if series.colour is None)
-            self._references.setText("   ".join(filter(None, [content.note, *(f"- - {n}" for n in names if n)])))
-            self._references.setToolTip(tip(self._references.text()))
+            self._references.present("   ".join(filter(None, [content.note, *(f"- - {n}" for n in names if n)])))
         else:
             if self.table is None:
                 self.table = TableView()

@@ -1,6 +1,5 @@
 """The tabs of figures. Only the one in view is drawn, a figure at a time so that the window keeps up."""
 
-import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -23,9 +22,6 @@ from saddlepath_workbench.window.source_page import SourcePage
 if TYPE_CHECKING:
     from saddlepath_workbench.window.figure_card import FigureCard
 
-# While runs are going, redraw as often as this share of the time allows, between these intervals in seconds.
-_DRAWING_SHARE = 0.08
-_QUICKEST, _SLOWEST = 0.08, 0.7
 _SWEEP = "Sweep"
 
 
@@ -63,7 +59,8 @@ class FigureTabs(QTabWidget):
         self._picks: dict[str, Value] = {}
         self._pending: dict[Figure, Drawing] = {}
         self._runs: dict[int, Run] = {}
-        self._requested_at = (0.0, 0.0)
+        self._wanted = True
+        self._subject: object = None
         self._rough = False
         self.iteration: int | None = None
         self.pages: dict[str, FigurePage] = {}
@@ -167,7 +164,9 @@ class FigureTabs(QTabWidget):
             for card in page.cards.values():
                 card.plot.restyle()
 
-    def tick(self) -> None:
+    def tick(self, due: bool) -> None:
+        """While runs are going, it draws their progress only once that is `due`."""
+        self._wanted |= due
         page = self.currentWidget()
         runs, sweeping = self.views(), self._sweeping if page is self.pages.get(_SWEEP) else None
         views: Sequence[View] = [sweeping.view] if sweeping else runs
@@ -193,11 +192,15 @@ class FigureTabs(QTabWidget):
         if self._rough and not live:
             self._rough = False
             self._painter.forget()
-        now = time.monotonic(), time.thread_time()
-        waited, worked = (new - old for new, old in zip(now, self._requested_at, strict=True))
-        due = not live or waited > min(max(worked / _DRAWING_SHARE, _QUICKEST), _SLOWEST)
-        if due and self._painter.request(page.figures, views, self._picks):
-            self._requested_at = now
+        # Another tab, a choice or a run's first curve does not wait for its turn.
+        subject = page, self.iteration, dict(self._picks), [(view.run, bool(view.steps)) for view in runs]
+        wanted = self._wanted or not live or subject != self._subject
+        if wanted and self._painter.request(page.figures, views, self._picks):
+            self._wanted, self._subject = False, subject
+
+    @property
+    def painting_seconds(self) -> float:
+        return self._painter.seconds
 
     def shut_down(self) -> None:
         self._painter.close()

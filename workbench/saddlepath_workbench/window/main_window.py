@@ -24,6 +24,9 @@ from PySide6.QtWidgets import (
 
 from saddlepath.base.runtime import COMPILING
 from saddlepath.figures.error_table import error_table, note
+from saddlepath.figures.view import RunView
+from saddlepath.study.driver import Run
+from saddlepath_workbench.session.pace import Pace
 from saddlepath_workbench.session.preferences import read_preferences, remember
 from saddlepath_workbench.session.recovery import Recovery
 from saddlepath_workbench.session.session import Session
@@ -43,8 +46,7 @@ from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
 
 _FIRST_SIZE = QSize(1280, 720)
 _PRESENTATION_SCALE = 1.4
-_TICK_MILLISECONDS, _BUSY_TICK_MILLISECONDS = 25, 60  # every tick keeps the GIL from the runs
-_TABLE_SECONDS = 0.6
+_TICK_MILLISECONDS, _BUSY_TICK_MILLISECONDS = 25, 80  # every tick keeps the GIL from the runs
 _LONGEST_NOTICE = 600
 _LONGEST_WAIT_SECONDS = 1.0
 _LONGEST_SLIDE_SECONDS = 1.0
@@ -60,6 +62,11 @@ def _splitter(orientation: Qt.Orientation, *panes: tuple[QWidget, int, int]) -> 
         splitter.setStretchFactor(at, stretch)
     splitter.setSizes([size for _, size, _ in panes])
     return splitter
+
+
+def _is_working(run: Run) -> bool:
+    """A run that has only just begun may end at once, and should be seen to."""
+    return not run.record and (bool(run.history.steps) or run.state == COMPILING)
 
 
 class MainWindow(QMainWindow):
@@ -84,7 +91,8 @@ class MainWindow(QMainWindow):
         self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.table = TableView()
         self.table.setAccessibleName("Error table")
-        self._table_drawn_at = self._slid_at = 0.0
+        self._pace, self._slid_at = Pace(), 0.0
+        self._progress: object = None
         self._opened_at, self._painted = time.monotonic(), False
         self._runs = session.runs
         self._lay_out()
@@ -168,30 +176,32 @@ class MainWindow(QMainWindow):
             self.replay.follow()
         for panel in (self.model_panel, self.run_list, self.settings_panel, self.tabs):
             panel.refresh()
-        self._table_drawn_at = 0.0
-        self._report()
+        self._report(due=True)
 
     def tick(self) -> None:
         # Plots and runs begin with slow imports, so they wait until the window is on screen.
         if not self._painted and time.monotonic() < self._opened_at + _LONGEST_WAIT_SECONDS:
             return
-        histories = [steps for run in self._runs if (steps := run.history.steps)]
-        first = min((steps[0].iteration for steps in histories), default=1)
-        self.replay.tick(first, max((steps[-1].iteration for steps in histories), default=0))
+        under_way = any(map(_is_working, self._runs)) and not self.session.sliding
+        due = self._pace.due(self.tabs.painting_seconds)
+        if due or not under_way or self.session.running.paused:
+            histories = [steps for run in self._runs if (steps := run.history.steps)]
+            first = min((steps[0].iteration for steps in histories), default=1)
+            self.replay.span(first, max((steps[-1].iteration for steps in histories), default=0))
+        self.replay.tick()
         self.tabs.iteration = self.replay.iteration
-        self.tabs.tick()
+        self.tabs.tick(due)
         drawn = self.tabs.settled and all(run.history.steps or run.record for run in self._runs)
         if (drawn or time.monotonic() > self._slid_at + _LONGEST_SLIDE_SECONDS) and self.session.follow_slider():
             self._slid_at = time.monotonic()
         self.session.stopwatch.wanted = self.tabs.shows_cost
         self.session.poll()
         self._recovery.poll()
-        under_way = any(run.history.steps and not run.record for run in self._runs) and not self.session.sliding
         if (interval := _BUSY_TICK_MILLISECONDS if under_way else _TICK_MILLISECONDS) != self._timer.interval():
             self._timer.setInterval(interval)
-        self._report()
+        self._report(due and self.session.busy)
 
-    def _report(self) -> None:
+    def _report(self, due: bool) -> None:
         session = self.session
         self.run_list.refresh_states()
         self.commands.refresh()
@@ -203,11 +213,13 @@ class MainWindow(QMainWindow):
         self.notice.setText(notice)
         if not session.sliding:  # the plots would jump
             self.notice.setVisible(bool(notice))
-        if not session.busy or time.monotonic() - self._table_drawn_at > _TABLE_SECONDS:
-            self._table_drawn_at = time.monotonic()
-            entries = session.document.in_view
-            names, colours = [session.name(entry) for entry in entries], [entry.colour for entry in entries]
-            self.table.present(error_table(self._runs, names, colours))
+        progress = [(run.state, run.retimed) for run in self._runs]
+        if due or progress != self._progress:
+            self._progress = progress
+            views = [
+                RunView(session.run(entry), session.name(entry), entry.colour) for entry in session.document.in_view
+            ]
+            self.table.present(error_table(views))
 
     def _fit_buttons(self) -> None:
         """Their words give way to the tabs."""

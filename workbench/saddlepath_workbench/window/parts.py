@@ -3,13 +3,30 @@
 from collections.abc import Callable
 from html import escape
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap, QPolygonF, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QLabel, QScrollArea, QToolButton, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, Qt
+from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap, QPolygonF, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QLabel,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
+from saddlepath.base.errors import InputError
 from saddlepath.figures.markers import marker
 from saddlepath_workbench.window.theme import theme
 
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+TOP = QModelIndex()  # the parent of a table's rows
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ICON_PIXELS = 48
 # Polygons on a 12 by 12 grid.
 _GLYPHS: dict[str, list[list[tuple[float, float]]]] = {
@@ -114,3 +131,48 @@ class Picker(QComboBox):
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
         super().showPopup()
+
+
+class ElidedLabel(QLabel):
+    """It takes the room that is left, and ends in an ellipsis if that is too little. Its tooltip has all the text."""
+
+    def __init__(self, role: str) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setObjectName(role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._whole = ""
+
+    def present(self, text: str) -> None:
+        self._whole = text
+        self.setToolTip(tip(text))
+        self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.present(self._whole)
+
+
+class DialogFoot(QWidget):
+    """OK and Cancel, under a line that says what OK will do or why it cannot."""
+
+    def __init__(self, dialog: QDialog) -> None:
+        super().__init__()
+        self.message = label(wrap=True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(dialog.accept)
+        buttons.rejected.connect(dialog.reject)
+        self.ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.message)
+        layout.addWidget(buttons)
+
+    def check(self, outcome: Callable[[], str]) -> None:
+        """`outcome` raises InputError if the dialog's values cannot be used."""
+        try:
+            text, valid = outcome(), True
+        except InputError as error:
+            text, valid = str(error), False
+        self.message.setText(text)
+        self.message.setStyleSheet(f"color: {theme().muted if valid else theme().bad}")
+        self.ok.setEnabled(valid)

@@ -10,10 +10,9 @@ from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QApplication
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.figures.shapes import Axis
+from saddlepath.figures.shapes import Axis, power_of_ten
 from saddlepath_workbench.window.theme import theme
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _OVERHANG = 4
 _DRAWABLE = 1e100
 
@@ -80,12 +79,7 @@ class PlotAxis(pg.AxisItem):
             spacing = math.ceil(least)
         elif self.axis.whole:
             spacing = max(spacing, 1)
-        return [
-            (
-                spacing,
-                [spacing * at for at in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)],
-            )
-        ]
+        return [(spacing, [spacing * at for at in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)])]
 
     def tickStrings(self, values: list[float], scale: Any, spacing: float) -> list[str]:
         if names := self.axis.names:
@@ -98,5 +92,5 @@ class PlotAxis(pg.AxisItem):
             texts = [f"{value:.{decimals}f}" if plain else f"{value:.{digits}g}" for value in values]
             return [text.replace("e-0", "e-").replace("-", "−") for text in texts]
         if spacing >= 1:
-            return ["10" + str(round(value)).translate(_SUPERSCRIPTS) for value in values]
+            return list(map(power_of_ten, values))
         return [f"{10 ** min(value, 300):.3g}".replace("e-0", "e-").replace("-", "−") for value in values]

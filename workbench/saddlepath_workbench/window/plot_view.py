@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip
 
 from saddlepath.base.arrays import Floats
-from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath.figures.shapes import FAINT, Axis, Plot, Series
 from saddlepath_workbench.window.parts import tip
 from saddlepath_workbench.window.plot_axes import PlotAxis, placed
 from saddlepath_workbench.window.plot_backdrop import Backdrop
@@ -20,7 +20,6 @@ from saddlepath_workbench.window.theme import theme
 _MARKERS_ON_CURVE = 5
 _MOST_LINE_POINTS = 1200
 _HOVER_PIXELS = 24
-_FAINT = 0.35
 
 
 @dataclass
@@ -130,10 +129,9 @@ class PlotView(pg.PlotWidget):
 
     def _draw(self, trace: _Trace, series: Series, size: float, x: Floats, y: Floats) -> None:
         colour = theme().run_colour(series.colour)
-        colour.setAlphaF(_FAINT if series.faint else 1.0)
-        if series.style in ("points", "marks", "cells"):
-            trace.line.clear()
-        else:
+        colour.setAlphaF(FAINT if series.faint else 1.0)
+        trace.line.setVisible(series.style not in ("points", "marks", "cells"))
+        if trace.line.isVisible():
             dashed = Qt.PenStyle.DashLine if series.colour is None else Qt.PenStyle.SolidLine
             width = 1 if series.faint else 1.2 if series.colour is None else 2
             pen = pg.mkPen(colour, width=width * self.devicePixelRatioF(), style=dashed)

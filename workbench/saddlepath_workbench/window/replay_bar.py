@@ -59,7 +59,7 @@ class ReplayBar(QWidget):
     def follow(self) -> None:
         self.go_to(self.slider.maximum())
 
-    def tick(self, first: int, latest: int) -> None:
+    def span(self, first: int, latest: int) -> None:
         """`first` is 0 if some run shows its starting point."""
         latest = max(latest, 1)
         self.slider.setMinimum(min(first, 1))
@@ -69,9 +69,11 @@ class ReplayBar(QWidget):
             if following:
                 self.slider.setValue(latest)
             self._caption()
+
+    def tick(self) -> None:
         if self._playing_from:
             began, first = self._playing_from
-            pace = max(latest / _PLAY_SECONDS, _SLOWEST_PLAY)
+            pace = max(self.slider.maximum() / _PLAY_SECONDS, _SLOWEST_PLAY)
             self.slider.setValue(first + int((time.monotonic() - began) * pace))
             if self.iteration is None:
                 self._stop_playing()

@@ -55,7 +55,8 @@ class ReplicationDialog(QDialog):
         if self._shown != (done := sweep.done):
             self._shown = done
             self.table.present(self._replicating.table())
-        self._progress.setText(self.sweeping.error or f"{done:,} of {len(sweep.specs):,} runs done" * bool(sweep.specs))
+        progress = f"{done:,} of {len(sweep.specs):,} runs done" if sweep.specs else ""
+        self._progress.setText(self.sweeping.error or progress)
 
     def _list_exports(self) -> None:
         self._exports.clear()

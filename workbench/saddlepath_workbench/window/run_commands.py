@@ -37,7 +37,7 @@ class RunCommands:
         self._window = window
         self._session = session
         self.run_all = command(window, "&Run all", session.run_all, "F5", "Start every run again")
-        self.pause = command(window, "&Pause", self._toggle_pause, "F6", "Pause the runs, or let them go on")
+        self.pause = command(window, "&Pause", session.toggle_pause, "F6", "Pause the runs, or let them go on")
         self.step = command(window, "S&tep", session.step, "F7", "Take one iteration in each run")
         self.stop = command(window, "&Stop", session.stop, "F8", "Stop the runs, keeping their history")
         self.undo = command(window, "&Undo", session.undo, QKeySequence.StandardKey.Undo)
@@ -60,11 +60,11 @@ class RunCommands:
     def refresh(self) -> None:
         session = self._session
         selected = session.selected
-        state = (session.busy, session.paused, selected, session.undoable, session.redoable)
+        state = (session.busy, session.running.paused, selected, session.history.undoable, session.history.redoable)
         if state == self._shown:
             return
         self._shown = state
-        resumable = session.paused and session.busy
+        resumable = session.running.paused and session.busy
         self.pause.setText("&Resume" if resumable else "&Pause")
         self.pause.setIcon(glyph("next" if resumable else "pause"))
         for action in (self.pause, self.stop):
@@ -74,14 +74,11 @@ class RunCommands:
         self.sweep.setEnabled(selected is not None)
         self.vary.setEnabled(selected is not None and session.run(selected).job is not None)
         for action, verb, what in (
-            (self.undo, "&Undo", session.undoable),
-            (self.redo, "&Redo", session.redoable),
+            (self.undo, "&Undo", session.history.undoable),
+            (self.redo, "&Redo", session.history.redoable),
         ):
             action.setText(f"{verb} {what[:1].lower()}{what[1:].replace('&', '&&')}".strip())
             action.setEnabled(bool(what))
-
-    def _toggle_pause(self) -> None:
-        self._session.resume() if self._session.paused else self._session.pause()
 
     def _list_methods(self) -> None:
         self.methods.clear()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -17,12 +17,9 @@ from PySide6.QtWidgets import (
 
 from saddlepath_workbench.session.document import Entry
 from saddlepath_workbench.session.session import Session
-from saddlepath_workbench.window.parts import action_button, label, swatch, tip
+from saddlepath_workbench.window.parts import RIGHT, TOP, Index, Role, action_button, label, swatch, tip
 from saddlepath_workbench.window.theme import theme
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-_TOP = QModelIndex()
 _NAME, _STATE = 0, 1
 
 
@@ -33,10 +30,10 @@ class _Runs(QAbstractTableModel):
         self.entries: list[Entry] = []
         self.states: list[str] = []
 
-    def rowCount(self, parent: Index = _TOP) -> int:
+    def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.entries)
 
-    def columnCount(self, parent: Index = _TOP) -> int:
+    def columnCount(self, parent: Index = TOP) -> int:
         return 2
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -52,7 +49,7 @@ class _Runs(QAbstractTableModel):
             return tip(f"{self._session.name(entry)}: {record.message if record else state}")
         if index.column() == _STATE:
             if role == Role.TextAlignmentRole:
-                return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                return RIGHT
             return {Role.DisplayRole: state, Role.ForegroundRole: theme().status_colour(state)}.get(Role(role))
         if role in (Role.DisplayRole, Role.EditRole):
             return self._session.name(entry)

@@ -1,7 +1,7 @@
 """The settings of the selected run."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, Value
@@ -10,15 +10,14 @@ from saddlepath.study.spec import problem_of, settings_of
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window import file_commands
 from saddlepath_workbench.window.field_form import FieldForm
-from saddlepath_workbench.window.parts import label, scrolling, tip
+from saddlepath_workbench.window.parts import ElidedLabel, scrolling, tip
 
 
 class SettingsPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._heading = label("Settings", "heading")
-        self._heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._heading = ElidedLabel("heading")
         self.everywhere = QCheckBox("All runs")
         self.everywhere.setToolTip(tip("Make each change in every run of this method, not only the selected one."))
         self.form = FieldForm(self._commit, self._choose_shocks, session.slide)
@@ -53,7 +52,7 @@ class SettingsPanel(QWidget):
 
     def refresh(self) -> None:
         session, entry = self._session, self._session.selected
-        self._heading.setText(f"Settings of {session.name(entry)}" if entry else "Settings")
+        self._heading.present(f"Settings of {session.name(entry)}" if entry else "Settings")
         if entry:
             run = session.run(entry)
             fields = settings_of(entry.spec.method)

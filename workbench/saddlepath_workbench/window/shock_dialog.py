@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -25,12 +25,9 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, show
 from saddlepath.base.files import read_text
-from saddlepath.forms.shock_table import read_shocks, write_shocks
-from saddlepath_workbench.window.parts import label, tip
+from saddlepath.language.shock_table import read_shocks, write_shocks
+from saddlepath_workbench.window.parts import RIGHT, TOP, Index, Role, label, tip
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-_TOP = QModelIndex()
 _FIRST_ROWS, _MOST_ROWS = 40, 1_000_000
 
 
@@ -45,10 +42,10 @@ class _Cells(QAbstractTableModel):
         self.values = values
         self.endResetModel()
 
-    def rowCount(self, parent: Index = _TOP) -> int:
+    def rowCount(self, parent: Index = TOP) -> int:
         return len(self.values)
 
-    def columnCount(self, parent: Index = _TOP) -> int:
+    def columnCount(self, parent: Index = TOP) -> int:
         return len(self.names)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
@@ -61,7 +58,7 @@ class _Cells(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role == Role.TextAlignmentRole:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            return RIGHT
         shown = role in (Role.DisplayRole, Role.EditRole)
         return show(float(self.values[index.row(), index.column()])) if shown else None
 

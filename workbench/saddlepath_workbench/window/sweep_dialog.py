@@ -3,15 +3,14 @@
 import os
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
 
-from saddlepath.base.errors import InputError, counted
+from saddlepath.base.errors import counted
 from saddlepath.base.fields import Field, Value
 from saddlepath.study.spec import RunSpec, settings_of
 from saddlepath_workbench.session.crossing import count_runs, crossed, read_list
 from saddlepath_workbench.session.document import Entry, Section
-from saddlepath_workbench.window.parts import label, scrolling, tip
-from saddlepath_workbench.window.theme import theme
+from saddlepath_workbench.window.parts import DialogFoot, label, scrolling, tip
 
 
 class SweepDialog(QDialog):
@@ -46,10 +45,7 @@ class SweepDialog(QDialog):
         where = QFormLayout()
         where.addRow("Processes", self.jobs)
         where.addRow("Dask scheduler", self.scheduler)
-        self.message = label(wrap=True)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self._buttons.accepted.connect(self.accept)
-        self._buttons.rejected.connect(self.reject)
+        self.foot = DialogFoot(self)
         layout = QVBoxLayout(self)
         introduction = (
             f"Solve each ticked run ({len(entries)} now) for every combination of the values that you list, such as "
@@ -58,8 +54,7 @@ class SweepDialog(QDialog):
         layout.addWidget(label(introduction, wrap=True))
         layout.addWidget(scrolling(rows), 1)
         layout.addLayout(where)
-        layout.addWidget(self.message)
-        layout.addWidget(self._buttons)
+        layout.addWidget(self.foot)
         self._check()
 
     def _values(self) -> dict[tuple[Section, str], list[Value]]:
@@ -70,13 +65,7 @@ class SweepDialog(QDialog):
         return crossed(self._entries, self._values())
 
     def _check(self) -> None:
-        try:
-            values = self._values()
-            text, valid = f"At most {counted(count_runs(self._entries, values), 'run')}.", bool(values)
-            colour = theme().muted
-        except InputError as error:
-            text, valid, colour = str(error), False, theme().bad
-        self.message.setText(text)
-        self.message.setStyleSheet(f"color: {colour}")
+        self.foot.check(lambda: f"At most {counted(count_runs(self._entries, self._values()), 'run')}.")
+        if not any(editor.text().strip() for editor in self.lists.values()):
+            self.foot.ok.setEnabled(False)
         self.jobs.setEnabled(not self.scheduler.text().strip())
-        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(valid)

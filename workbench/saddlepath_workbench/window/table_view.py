@@ -2,28 +2,18 @@
 
 import math
 from contextlib import suppress
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QResizeEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from saddlepath.figures.shapes import Cell, Column, Row, Table
-from saddlepath_workbench.window.parts import swatch, tip
+from saddlepath_workbench.window.parts import LEFT, RIGHT, swatch, tip
 from saddlepath_workbench.window.theme import theme
 
-Index = QModelIndex | QPersistentModelIndex
-_TOP = QModelIndex()
-_DISPLAY, _DECORATION, _TOOLTIP, _ALIGNMENT, _FOREGROUND = (
-    Qt.ItemDataRole.DisplayRole.value,
-    Qt.ItemDataRole.DecorationRole.value,
-    Qt.ItemDataRole.ToolTipRole.value,
-    Qt.ItemDataRole.TextAlignmentRole.value,
-    Qt.ItemDataRole.ForegroundRole.value,
-)
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_WIDEST_COLUMN, _LONGEST_HEADING = 42, 13
+_WIDEST_COLUMN, _NARROWEST_NAMES, _LONGEST_HEADING = 42, 20, 13
 _ROWS_MEASURED = 200
+_MOST_ROWS = 5000  # as many as a model can have variables; sorting and export reach the rest
 
 
 def _heading_lines(column: Column) -> list[str]:
@@ -38,71 +28,46 @@ def _sorting_key(cell: Cell) -> tuple[float, str]:
     return math.inf, str(cell)
 
 
-class _Rows(QAbstractTableModel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.table = Table((), ())
-        self.rows: list[Row] = []
-        self._order: tuple[str, bool] | None = None
+def _ordered(table: Table, heading: str, descending: bool) -> list[Row]:
+    """Blank cells sort last in either direction."""
+    at = next((at for at, column in enumerate(table.columns) if column.heading == heading), None)
+    if at is None:
+        return list(table.rows)
+    filled = [row for row in table.rows if row.cells[at] not in (None, "")]
+    filled.sort(key=lambda row: _sorting_key(row.cells[at]), reverse=descending)
+    return filled + [row for row in table.rows if row.cells[at] in (None, "")]
 
-    def rowCount(self, parent: Index = _TOP) -> int:
-        return len(self.rows)
 
-    def columnCount(self, parent: Index = _TOP) -> int:
-        return len(self.table.columns)
+def _heading(column: Column) -> QStandardItem:
+    item = QStandardItem("\n".join(_heading_lines(column)))
+    item.setTextAlignment(RIGHT if column.format else LEFT)
+    item.setToolTip(tip(column.help))
+    return item
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.table.columns):
-            return None
-        column = self.table.columns[section]
-        alignment = _RIGHT if column.format else _LEFT
-        return {_DISPLAY: "\n".join(_heading_lines(column)), _TOOLTIP: column.help or None, _ALIGNMENT: alignment}.get(
-            role
-        )
 
-    def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        row, at = self.rows[index.row()], index.column()
-        column = self.table.columns[at]
-        if role == _DISPLAY:
-            return column.text(row.cells[at])
-        if role == _ALIGNMENT:
-            return _RIGHT if column.format else _LEFT
-        if role == _DECORATION and at == 0 and row.colour is not None:
-            return swatch(row.colour)
-        if role == _FOREGROUND and column.heading == "Status":
-            return theme().status_colour(str(row.cells[at]))
-        return tip(str(row.cells[at])) if role == _TOOLTIP and not column.format and row.cells[at] else None
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        known = 0 <= column < len(self.table.columns)
-        self._order = (self.table.columns[column].heading, order == Qt.SortOrder.DescendingOrder) if known else None
-        self.present(self.table)
-
-    def present(self, table: Table) -> None:
-        """Blank cells sort last in either direction."""
-        rows = list(table.rows)
-        headings = [column.heading for column in table.columns]
-        if self._order and self._order[0] in headings:
-            at = headings.index(self._order[0])
-            filled = [row for row in rows if row.cells[at] not in (None, "")]
-            filled.sort(key=lambda row: _sorting_key(row.cells[at]), reverse=self._order[1])
-            rows = filled + [row for row in rows if row.cells[at] in (None, "")]
-        if (len(rows), table.columns) != (len(self.rows), self.table.columns):
-            self.beginResetModel()
-            self.table, self.rows = table, rows
-            self.endResetModel()
-            return
-        changed = [at for at, (new, old) in enumerate(zip(rows, self.rows, strict=True)) if new != old]
-        self.table, self.rows = table, rows
-        if changed:
-            self.dataChanged.emit(self.index(changed[0], 0), self.index(changed[-1], len(headings) - 1))
+def _item(column: Column, cell: Cell, colour: int | None) -> QStandardItem:
+    item = QStandardItem(column.text(cell))
+    if column.format:
+        item.setTextAlignment(RIGHT)
+    elif cell:
+        item.setToolTip(tip(str(cell)))
+    if column.heading == "Status":
+        item.setForeground(theme().status_colour(str(cell)))
+    if colour is not None:
+        item.setIcon(swatch(colour))
+    return item
 
 
 class TableView(QTableView):
+    """`rows` are in the order shown. Qt holds the cells: asking Python for each would keep the GIL from the runs."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._rows = _Rows()
-        self.setModel(self._rows)
+        self.rows: list[Row] = []
+        self._table, self._order = Table((), ()), ("", False)
+        self._cells = QStandardItemModel(self)
+        self.setModel(self._cells)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -114,40 +79,66 @@ class TableView(QTableView):
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
-        self.setSortingEnabled(True)
-
-    @property
-    def rows(self) -> list[Row]:
-        """In the order shown."""
-        return self._rows.rows
+        header.setSortIndicatorShown(True)
+        header.setSectionsClickable(True)
+        header.sortIndicatorChanged.connect(self._sort)
 
     @property
     def content(self) -> Table:
-        return Table(self._rows.table.columns, tuple(self.rows))
+        return Table(self._table.columns, tuple(self.rows))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.FontChange:
-            self._fit(self._rows.table)
+        if event.type() in (QEvent.Type.FontChange, QEvent.Type.PaletteChange) and self.rows:
+            self.rows = []
+            self._fill()
 
     def present(self, table: Table) -> None:
-        if table == self._rows.table:
+        if table == self._table:
             return
-        scrolled = self.verticalScrollBar().value()
-        self._rows.present(table)
-        self.verticalScrollBar().setValue(scrolled)
-        self._fit(table)
+        if table.columns != self._table.columns:
+            self.rows = []
+            self._cells.setColumnCount(len(table.columns))
+            for at, column in enumerate(table.columns):
+                self._cells.setHorizontalHeaderItem(at, _heading(column))
+        self._table = table
+        self._fill()
+
+    def _sort(self, at: int, order: Qt.SortOrder) -> None:
+        columns = self._table.columns
+        self._order = columns[at].heading if 0 <= at < len(columns) else "", order == Qt.SortOrder.DescendingOrder
+        self._fill()
+
+    def _fill(self) -> None:
+        shown, self.rows = self.rows, _ordered(self._table, *self._order)
+        self._cells.setRowCount(min(len(self.rows), _MOST_ROWS))
+        for number, row in enumerate(self.rows[:_MOST_ROWS]):
+            old = shown[number] if number < len(shown) and shown[number].colour == row.colour else None
+            for at, (column, cell) in enumerate(zip(self._table.columns, row.cells, strict=True)):
+                if old is None or old.cells[at] != cell:
+                    self._cells.setItem(number, at, _item(column, cell, None if at else row.colour))
+        self._fit(self._table)
 
     def _fit(self, table: Table) -> None:
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         measure = self.fontMetrics().horizontalAdvance
         last_is_prose = bool(table.columns) and not table.columns[-1].format
         self.horizontalHeader().setStretchLastSection(last_is_prose)
+        widths = []
         for at, column in enumerate(table.columns):
             texts = {column.text(row.cells[at]) for row in table.rows[:_ROWS_MEASURED]}
             width = max(
                 max(map(measure, _heading_lines(column))) + 22,
                 max(map(measure, texts), default=0) + (36 if at == 0 else 16),
             )
-            if not (last_is_prose and column is table.columns[-1]):
-                self.setColumnWidth(at, min(width, measure("n" * _WIDEST_COLUMN)))
+            widths.append(min(width, measure("n" * _WIDEST_COLUMN)))
+        # Long names give way, so that the figures beside them stay in sight.
+        excess = sum(widths[: len(widths) - last_is_prose]) - self.viewport().width()
+        if widths and excess > 0:
+            widths[0] = max(widths[0] - excess, min(widths[0], measure("n" * _NARROWEST_NAMES)))
+        for at, width in enumerate(widths[: len(widths) - last_is_prose]):
+            self.setColumnWidth(at, width)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit(self._table)

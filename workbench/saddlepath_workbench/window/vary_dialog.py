@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLineEdit,
     QListWidget,
@@ -19,7 +18,7 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, Value, Values, show
 from saddlepath_workbench.session.crossing import read_list
 from saddlepath_workbench.session.document import Section
-from saddlepath_workbench.window.parts import Picker, label
+from saddlepath_workbench.window.parts import DialogFoot, Picker, label
 from saddlepath_workbench.window.theme import theme
 
 MAX_VALUES = 24
@@ -62,8 +61,7 @@ class VaryDialog(QDialog):
             "QSlider::sub-page:horizontal { background: transparent; }"
         )
         self.numbers = QLineEdit()
-        self.message = label(wrap=True)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.foot = DialogFoot(self)
 
         self._layout = layout = QFormLayout(self)
         layout.addRow(label(f"Replace “{run_name}” by one run for each value of:", wrap=True))
@@ -71,15 +69,12 @@ class VaryDialog(QDialog):
             layout.addRow(widget)
         layout.addRow("Range, log scale", self.slider)
         layout.addRow("Values", self.numbers)
-        layout.addRow(self.message)
-        layout.addRow(self._buttons)
+        layout.addRow(self.foot)
 
         self.picker.currentIndexChanged.connect(self._present)
         self.slider.valueChanged.connect(self._slid)
         self.choices.itemChanged.connect(self._check)
         self.numbers.textChanged.connect(self._check)
-        self._buttons.accepted.connect(self.accept)
-        self._buttons.rejected.connect(self.reject)
         self._present()
 
     @property
@@ -135,10 +130,4 @@ class VaryDialog(QDialog):
         self.numbers.setText(", ".join(f"1e{exponent}" for exponent in dict.fromkeys(exponents)))
 
     def _check(self) -> None:
-        try:
-            text, valid = f"{len(self.values())} runs.", True
-        except InputError as error:
-            text, valid = str(error), False
-        self.message.setText(text)
-        self.message.setStyleSheet(f"color: {theme().muted if valid else theme().bad}")
-        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(valid)
+        self.foot.check(lambda: f"{len(self.values())} runs.")

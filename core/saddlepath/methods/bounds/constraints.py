@@ -61,7 +61,8 @@ def _kinks(equations: Equations) -> dict[Node, str]:
             if node.op in KINKS:
                 word = "mcp tag" if equation.bound and node is equation.complementarity else node.op
                 count = sum(title.startswith(word) and title.endswith(equation.title) for title in found.values())
-                found.setdefault(node, f"{word}{f' {count + 1}' * (count > 0)} in {equation.title}")
+                name = f"{word} {count + 1}" if count else word
+                found.setdefault(node, f"{name} in {equation.title}")
     return found
 
 

@@ -24,7 +24,7 @@ _MOST_NEWS = 2048
 _BLOCK_PERIODS, _MOST_BLOCK_NODES = 1024, 20_000
 
 
-class Planner:
+class NewsPlanner:
     """Finds the news for one period, over a given horizon."""
 
     def __init__(
@@ -47,9 +47,9 @@ class Planner:
                 rule, model.watched, factor, settings.uncertainty, lookahead, curved, settings.dimensions
             )
 
-    def extended(self) -> "Planner | None":
+    def extended(self) -> "NewsPlanner | None":
         horizon = min(max(2 * self.news.horizon, 16), LONGEST_HORIZON, _MOST_NEWS // len(self.model.news))
-        return Planner(*self._made_from, horizon) if horizon > self.news.horizon else None
+        return NewsPlanner(*self._made_from, horizon) if horizon > self.news.horizon else None
 
     def forecasts(self, components: list[Floats]) -> Floats:
         """q without the effect of earlier news, a row for each period."""
@@ -107,7 +107,7 @@ class Planner:
 class ExtendedPath:
     """Its arrays have a row for each period; `effects` is NaN in those still to come."""
 
-    def __init__(self, planner: Planner, shocks: Floats) -> None:
+    def __init__(self, planner: NewsPlanner, shocks: Floats) -> None:
         self.planner, self._shocks = planner, shocks
         self.components = planner.rule.components(shocks)
         self.effects = np.full_like(self.components[0], np.nan)
@@ -193,7 +193,7 @@ class ExtendedPath:
                 "leave it: try a smaller or less persistent shock.",
             )
         elif ending is Ending.NONE:
-            node = " at one of the cubature's nodes" * (self.planner.node_count > 1)
+            node = " at one of the cubature's nodes" if self.planner.node_count > 1 else ""
             raise Failure(
                 Status.NO_SOLUTION,
                 f"{where} there is no solution{node} that leaves the bound within {horizon} periods: the MILP has "

@@ -15,9 +15,9 @@ from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.language.setup import Point
 from saddlepath.methods.bounds.constraints import Unbounded, without_bounds
-from saddlepath.methods.bounds.extended_path import ExtendedPath, Planner
+from saddlepath.methods.bounds.extended_path import ExtendedPath, NewsPlanner
 from saddlepath.methods.bounds.settings import Settings
-from saddlepath.methods.bounds.solution import Responded, Simulated
+from saddlepath.methods.bounds.solution import BoundedPaths, BoundedResponses
 from saddlepath.methods.equations.experiment import cholesky, has_variance
 from saddlepath.methods.equations.first_order import Expansion, Linearised
 from saddlepath.methods.equations.steady import set_up, settle
@@ -38,10 +38,8 @@ class _Trail:
     def __init__(self, path: ExtendedPath, shocks: Floats, expansion: Expansion) -> None:
         self._path, self._shocks, self._levels = path, shocks, expansion.levels
         self._unbounded = self._levels + sum(path.components)
-        point, self._own = (
-            path.planner.model.point,
-            len(expansion.system.equations.variables) - len(path.planner.model.watched),
-        )
+        point = path.planner.model.point
+        self._own = len(expansion.system.equations.variables) - len(path.planner.model.watched)
         self._shared = {
             "steady_state": point.values[: self._own],
             "parameters": point.parameters,
@@ -152,7 +150,7 @@ class Bounds(Settings, Method[EquationForm]):
 
     @property
     def yields(self) -> type[Solution]:
-        return Responded if self.responding else Simulated
+        return BoundedResponses if self.responding else BoundedPaths
 
     def _check(self, model: Unbounded) -> None:
         if not model.titles:
@@ -170,7 +168,7 @@ class Bounds(Settings, Method[EquationForm]):
         if not (equations.kinked or equations.constraints):
             return []
         random = has_variance(problem.outline) and not equations.constraints
-        return [{}, *[{"cubature": "monomial"}] * random]
+        return [{}, {"cubature": "monomial"}] if random else [{}]
 
     def steps(self, problem: EquationForm) -> Steps:
         setup = set_up(problem)
@@ -183,10 +181,8 @@ class Bounds(Settings, Method[EquationForm]):
             model = without_bounds(problem.equations, steady)
         self._check(model)
         require_room(model.system, self.order)
-        covariance, expansion = (
-            self.shock_scale**2 * np.nan_to_num(setup.covariance),
-            Expansion(model.system, model.point),
-        )
+        covariance = self.shock_scale**2 * np.nan_to_num(setup.covariance)
+        expansion = Expansion(model.system, model.point)
         first, factor = Linearised(expansion, setup).solution(), cholesky(covariance)
         terms = {"z": first.rule}
         for more in higher_terms(expansion, first, covariance, self.order):
@@ -194,7 +190,7 @@ class Bounds(Settings, Method[EquationForm]):
         rule, shocks = Rule(model.system.states, terms), self.scenario(problem, setup, factor)
         _warn_of_repeats(model, rule)
 
-        path = ExtendedPath(Planner(self, model, first, rule, factor, self.horizon), shocks)
+        path = ExtendedPath(NewsPlanner(self, model, first, rule, factor, self.horizon), shocks)
         trail = _Trail(path, shocks, expansion)
         if self.solver == "guess-verify" and not model.switches:
             yield from trail.guessing()
@@ -239,9 +235,6 @@ class Bounds(Settings, Method[EquationForm]):
 
     def solution(self, problem: EquationForm, step: Step) -> Solution:
         arrays = step.arrays
-        titles = without_bounds(
-            problem.equations, Point(arrays["steady_state"], arrays["shocks"], arrays["parameters"])
-        ).titles
-        return (Responded if self.responding else Simulated)(
-            problem, titles, arrays, step.values, arrays["steady_state"]
-        )
+        point = Point(arrays["steady_state"], arrays["shocks"], arrays["parameters"])
+        kind = BoundedResponses if self.responding else BoundedPaths
+        return kind(problem, without_bounds(problem.equations, point).titles, arrays, step.values, point.values)

@@ -140,9 +140,8 @@ def rewritten(
     variants = sorted(equations.binding, key=lambda each: list(_wants(each, names)))
     rows = [_row(equations, variant) for variant in variants]
     titles = [f"binding form of {variant.title}" for variant in variants]
-    if [_wants(each, names) for each in variants] == [{at: True} for at in range(len(names))] and len(set(rows)) == len(
-        rows
-    ):
+    one_for_each = [_wants(each, names) for each in variants] == [{at: True} for at in range(len(names))]
+    if one_for_each and len(set(rows)) == len(rows):
         signs = [
             _signs(
                 equations, point, equations.dynamic[row].residual, variant.residual, *conditions[2 * at : 2 * at + 2]

@@ -17,7 +17,7 @@ def _periods(binding: AnyArray) -> list[list[int]]:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated(Bounded):
+class BoundedPaths(Bounded):
     form: EquationForm
     titles: Sequence[str]
     arrays: Mapping[str, AnyArray]
@@ -44,9 +44,7 @@ class Simulated(Bounded):
 
     def results(self) -> dict[str, Any]:
         by_variable, arrays = self.form.by_variable, self.arrays
-        results: dict[str, Any] = {
-            "steady_state": by_variable(self.steady_state),
-            "paths": by_variable(self.paths()),
+        results = super().results() | {
             "unbounded_paths": by_variable(arrays["unbounded"]),
             "constraints": self.titles,
             "periods_at_bound": _periods(arrays["binding"]),
@@ -65,9 +63,6 @@ class Simulated(Bounded):
         return results
 
 
-class Responded(Simulated, Responses):
+class BoundedResponses(BoundedPaths, Responses):
     def responses(self) -> dict[str, Floats]:
         return {name: self.arrays[f"irf {name}"] for name in self.form.equations.shocks if f"irf {name}" in self.arrays}
-
-    def results(self) -> dict[str, Any]:
-        return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}

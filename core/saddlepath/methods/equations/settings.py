@@ -9,7 +9,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.fields import FileText, choice, file, flag, integer, real
 from saddlepath.forms.equations import EquationForm
-from saddlepath.forms.shock_table import read_shocks
+from saddlepath.language.shock_table import read_shocks
 from saddlepath.numerics.roots.solvers import SOLVERS, Solver
 from saddlepath.numerics.symbolic.functions import Devices
 

@@ -99,10 +99,8 @@ class SteadyUnknowns(blockwise.Unknowns):
         return self._x[symbol.place] if symbol.kind == _UNKNOWN else self._point.lookup(symbol)
 
     def _function(self, block: Block) -> VectorFunction:
-        residuals, unknowns = (
-            [self._residuals[at] for at in block.equations],
-            [self._symbols[at] for at in block.unknowns],
-        )
+        residuals = [self._residuals[at] for at in block.equations]
+        unknowns = [self._symbols[at] for at in block.unknowns]
         return VectorFunction(residuals, unknowns, self._lookup, devices=self._devices)
 
     @property

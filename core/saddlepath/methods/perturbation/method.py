@@ -37,7 +37,7 @@ from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, pad
 from saddlepath.methods.equations.steady import set_up, settle
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
 from saddlepath.methods.perturbation.rule import Rule
-from saddlepath.methods.perturbation.solution import Perturbed, Simulated, point_arrays, stored_point
+from saddlepath.methods.perturbation.solution import Perturbed, PerturbedPaths, point_arrays, stored_point
 
 _MOST_AT_ORDER_3 = 25
 
@@ -110,11 +110,11 @@ class Perturbation(TestPath, Method[EquationForm]):
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
         system = stochastic_system(problem.equations)
         order = HIGHEST_ORDER if len(system.states) + len(problem.equations.shocks) <= _MOST_AT_ORDER_3 else 2
-        return [{"order": order}] * has_variance(problem.outline)
+        return [{"order": order}] if has_variance(problem.outline) else []
 
     @property
     def yields(self) -> type[Solution]:
-        return Simulated if self.shocks or self.draws or self.surprises else Perturbed
+        return PerturbedPaths if self.shocks or self.draws or self.surprises else Perturbed
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
@@ -184,23 +184,12 @@ class Perturbation(TestPath, Method[EquationForm]):
         factor = arrays["factor"]
         impulses = self.size * (np.eye(len(factor)) if self.impulse == "unit" else factor)
         rule, roots = Rule.stored(system.states, arrays), arrays["eigenvalues"]
-        parts = (
-            problem,
-            system,
-            stored_point(problem, arrays),
-            arrays["levels"],
-            rule,
-            roots,
-            impulses,
-            factor,
-            self.periods,
-            self.pruning,
-            self.hp_filter,
-        )
+        expansion = problem, system, stored_point(problem, arrays), arrays["levels"], rule, roots
+        parts = *expansion, impulses, factor, self.periods, self.pruning, self.hp_filter
         if (given := given_shocks(self.shocks, problem)) is not None:
-            return Simulated(*parts, self.size * padded(given, self.periods), random=False)
+            return PerturbedPaths(*parts, self.size * padded(given, self.periods), random=False)
         if self.surprises:
-            return Simulated(*parts, self.size * arrays["surprises"], random=False)
+            return PerturbedPaths(*parts, self.size * arrays["surprises"], random=False)
         if self.draws:
-            return Simulated(*parts, random_shocks(self.seed, self.draws, factor), random=True)
+            return PerturbedPaths(*parts, random_shocks(self.seed, self.draws, factor), random=True)
         return Perturbed(*parts)

@@ -5,11 +5,10 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
 from saddlepath.forms.equations import Moments
-from saddlepath.methods.perturbation.rule import Rule
+from saddlepath.methods.perturbation.rule import UNIT_ROOT, Rule
 from saddlepath.numerics.tensors import solve_by_doubling
 
 LAGS = 5
-_UNIT_ROOT = 1 - 1e-6
 _NEGLIGIBLE = 1e-9
 _FREQUENCIES = 1024
 
@@ -20,10 +19,10 @@ class _Stationary:
     def __init__(self, rule: Rule) -> None:
         transition = rule.on_states[rule.states]
         self.basis, self.drifting = np.eye(len(transition)), np.empty((len(transition), 0))
-        if np.abs(np.linalg.eigvals(transition)).max(initial=0) > _UNIT_ROOT:
+        if np.abs(np.linalg.eigvals(transition)).max(initial=0) > UNIT_ROOT:
             from scipy.linalg import schur
 
-            _, vectors, count = schur(transition, sort=lambda real, imaginary: np.hypot(real, imaginary) > _UNIT_ROOT)
+            _, vectors, count = schur(transition, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT)
             self.drifting, self.basis = vectors[:, :count], vectors[:, count:]
         self.transition = self.basis.T @ transition @ self.basis
         self.impact = self.basis.T @ rule.on_shocks[rule.states]

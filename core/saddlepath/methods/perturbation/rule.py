@@ -13,6 +13,7 @@ from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.base.runtime import checkpoint
 
 TERMS = ("z", "zz", "ss", "zzz", "zss")
+UNIT_ROOT = 1 - 1e-6
 _BATCH_ENTRIES = 2**20
 
 

@@ -87,11 +87,9 @@ class Perturbed(Policy):
     def results(self) -> dict[str, Any]:
         by_variable, shocks = self.form.by_variable, self.form.equations.shocks
         arguments = [*self.system.state_names(), *shocks]
-        results = {
-            "steady_state": by_variable(self.steady_state),
+        results = super().results() | {
             "eigenvalues": np.hypot(*self.eigenvalues),
             "first_order": _labelled(by_variable(self.rule.terms["z"]), arguments),
-            "irf": {name: by_variable(response) for name, response in self.responses().items()},
         }
         if found := self.moments():
             names = self.form.equations.variables
@@ -112,7 +110,7 @@ def _labelled(rows: dict[str, Floats], columns: Any) -> dict[str, dict[str, floa
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated(Perturbed, Paths):
+class PerturbedPaths(Perturbed, Paths):
     """`shocks` has a row for each period. If they are `random`, the results have sample moments too."""
 
     shocks: Floats
@@ -127,7 +125,7 @@ class Simulated(Perturbed, Paths):
 
     def results(self) -> dict[str, Any]:
         by_variable = self.form.by_variable
-        results = super().results() | {"paths": by_variable(self.paths())}
+        results = super().results()
         if self.random:
             sample = self.paths()[:, min(_BURN_IN, len(self.shocks) // 2) :]
             results["sample_moments"] = {

@@ -8,18 +8,25 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, Status
-from saddlepath.base.fields import Values, choice, integer, real, seed
+from saddlepath.base.fields import Values, choice, integer, seed
 from saddlepath.base.limits import require_memory
-from saddlepath.base.runtime import warn
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.model import Description
+from saddlepath.methods.fitting import (
+    AUTOMATIC_DEGREE,
+    automatic_degree,
+    basis_field,
+    penalty_field,
+    penalty_for,
+    warn_if_judged_in_sample,
+)
 from saddlepath.methods.projection.method import Design, Projection
 from saddlepath.methods.projection.origin import Origin
 from saddlepath.methods.projection.states import Rule
-from saddlepath.numerics.polynomials import FAMILIES, Basis, checked_combination, term_count
+from saddlepath.numerics.polynomials import Basis, checked_combination, term_count
 from saddlepath.numerics.regression import ESTIMATORS, Regression
 
-_AUTOMATIC_TERMS, _MOST_TERMS = 250, 3000
+_MOST_TERMS = 3000
 _FEWEST_POINTS, _POINTS_PER_TERM, _PERIODS_PER_POINT = 1000, 5, 6
 _EXPLODED = 100  # first-order standard deviations
 _JITTER = 0.1
@@ -41,14 +48,7 @@ class Ergodic(Projection):
         "After Judd, Maliar and Maliar (2011), Quantitative Economics 2(2), 173–210.",
     )
 
-    degree: int = integer(
-        None,
-        "Degree",
-        f"Automatic: 3, or less if that takes over {_AUTOMATIC_TERMS} terms.",
-        at_least=1,
-        at_most=20,
-        leading=True,
-    )
+    degree: int = integer(None, "Degree", AUTOMATIC_DEGREE, at_least=1, at_most=20, leading=True)
     regression: str = choice(
         "svd",
         "Regression",
@@ -56,17 +56,8 @@ class Ergodic(Projection):
         {name: estimator.label for name, estimator in ESTIMATORS.items() if not estimator.nonlinear},
         leading=True,
     )
-    penalty: float = real(
-        None,
-        "Penalty",
-        "Weight η on the size of the coefficients or, for truncated SVD, the largest condition number kept.",
-        at_least=1e-30,
-        at_most=1e30,
-        decades=(-12, 2),
-        when={"regression": [name for name, estimator in ESTIMATORS.items() if estimator.default_penalty]},
-        leading=True,
-    )
-    basis: str = choice("hermite", "Polynomials", "The family of complete polynomials.", FAMILIES, leading=True)
+    penalty: float = penalty_field(leading=True)
+    basis: str = basis_field(leading=True)
     sample: int = integer(
         None,
         "Sample",
@@ -87,7 +78,7 @@ class Ergodic(Projection):
         return "A lower degree or a larger sample is steadier."
 
     def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
-        degree = self.degree or max([1, *(each for each in (2, 3) if term_count(dimension, each) <= _AUTOMATIC_TERMS)])
+        degree = self.degree or automatic_degree(dimension)
         if (terms := term_count(dimension, degree)) > _MOST_TERMS:
             raise InputError(
                 f"Degree {degree} in {dimension} states has {terms:,} terms, and the limit is {_MOST_TERMS:,}. Use a "
@@ -98,23 +89,22 @@ class Ergodic(Projection):
         if sample <= terms:
             raise InputError(f"Degree {degree} has {terms:,} terms: use a larger sample than that.", "sample")
         require_memory(48.0 * sample * terms, "The regression", "Lower the degree or the sample.", "sample")
-        penalty = self.penalty or ESTIMATORS[self.regression].default_penalty or 0.0
+        penalty = penalty_for(self.regression, self.penalty)
         return replace(self, degree=degree, sample=sample, penalty=penalty), sample
 
     def stages(self) -> list[int]:
         return list(range(1, self.degree + 1))
 
     def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
-        if self.seed == self.test_seed:
-            warn("seed equals test_seed, so the rule is judged on the shocks it was fitted to.")
-        random, economy = np.random.RandomState(self.seed), origin.economy
+        warn_if_judged_in_sample(self.seed, self.test_seed)
+        random, space = np.random.RandomState(self.seed), origin.space
         shocks = origin.factor @ random.standard_normal((_PERIODS_PER_POINT * self.sample, len(origin.factor))).T
         # States that move in lockstep would leave the polynomial undetermined off their line.
         jitter = origin.degenerate * _JITTER * origin.spread * random.standard_normal((self.sample, len(origin.spread)))
-        exogenous, regression = economy.exogenous_path(shocks), Regression(self.regression, self.penalty)
+        exogenous, regression = space.exogenous_path(shocks), Regression(self.regression, self.penalty)
 
         def design(degree: int, rule: Rule) -> Design:
-            visited = economy.path([rule], exogenous, shocks)[1]
+            visited = space.path([rule], exogenous, shocks)[1]
             if not (near := (np.abs(visited - origin.centre) < _EXPLODED * origin.spread).all(axis=1)).all():
                 raise self.failure(origin, f"The simulation explodes by period {near.argmin() + 1}.")
             points = visited[_PERIODS_PER_POINT - 1 :: _PERIODS_PER_POINT] + jitter

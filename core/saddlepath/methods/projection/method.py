@@ -9,7 +9,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, Status, counted
-from saddlepath.base.fields import Values, choice, fields_of, integer, real
+from saddlepath.base.fields import Values, choice, fields_of, integer
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import muted, off_clock
 from saddlepath.forms.equations import EquationForm
@@ -19,11 +19,12 @@ from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.methods import METHODS
 from saddlepath.methods.equations.experiment import Experiment, has_variance, scale_field
 from saddlepath.methods.equations.steady import set_up
+from saddlepath.methods.fitting import change_field
 from saddlepath.methods.perturbation.method import Perturbation, stochastic_system
 from saddlepath.methods.perturbation.solution import point_arrays, stored_point
 from saddlepath.methods.projection.origin import Origin
 from saddlepath.methods.projection.policy import GlobalPaths, GlobalPolicy
-from saddlepath.methods.projection.states import Conditions, Economy, Rule, layout_of
+from saddlepath.methods.projection.states import Conditions, Rule, StateSpace, layout_of
 from saddlepath.numerics.anderson import fixed_point
 
 _MEMORY, _EXPLODED = 12, 1e3
@@ -83,20 +84,12 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         {"none": "None", "anderson": "Anderson"},
         advanced=True,
     )
-    tolerance: float = real(
-        1e-10,
-        "Tolerance",
-        "On the largest change in any variable, relative to its size.",
-        at_least=1e-14,
-        at_most=0.1,
-        decades=(-12, -3),
-        advanced=True,
-    )
+    tolerance: float = change_field("On the largest change in any variable, relative to its size.")
     max_iterations: int = integer(2000, "Iteration limit", "For each stage.", at_least=1, at_most=10**6, advanced=True)
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
-        return [{}] * (has_variance(problem.outline) and not problem.equations.constraints)
+        return [{}] if has_variance(problem.outline) and not problem.equations.constraints else []
 
     @property
     def yields(self) -> type[Solution]:
@@ -158,7 +151,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
             layout_of(linear.system)
         origin = Origin(linear)
         rule = origin.rule_of(_solved(self._starter(), problem) if self._started else linear)
-        fixed = {"levels": linear.steady_state, "scale": origin.economy.scale, "factor": origin.factor}
+        fixed = {"levels": linear.steady_state, "scale": origin.space.scale, "factor": origin.factor}
         fixed |= point_arrays(linear.point) | {"eigenvalues": linear.eigenvalues}
         design, count = self.designer(origin), 0
         for stage in self.stages()[-1 if self._started else 0 :]:
@@ -191,9 +184,9 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         return self.rule(stage, arrays), count + own
 
     def _iterates(self, origin: Origin, design: Design, stage: int, guess: Rule) -> Iterator[tuple[Floats, float]]:
-        economy, points = origin.economy, design.points
-        conditions = Conditions(economy, points, shock_nodes(origin.factor, self.nodes))
-        scale, solved, missing = economy.scale[economy.layout.free], None, 0
+        space, points = origin.space, design.points
+        conditions = Conditions(space, points, shock_nodes(origin.factor, self.nodes))
+        scale, solved, missing = space.scale[space.layout.free], None, 0
 
         def rule(coefficients: Floats) -> Rule:
             return self.rule(stage, {**design.arrays, "coefficients": np.ascontiguousarray(coefficients)})
@@ -201,7 +194,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         def refitted(current: Floats) -> tuple[Floats, float]:
             nonlocal solved, missing
             values = rule(current)(points)
-            found = conditions.solve(rule(current[:, economy.layout.foreseen]), values if solved is None else solved)
+            found = conditions.solve(rule(current[:, space.layout.foreseen]), values if solved is None else solved)
             if missing := int(np.isnan(found).any(axis=1).sum()):
                 return current, np.inf
             solved, fitted = found, design.fit(found)
@@ -217,11 +210,11 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
     def solution(self, problem: EquationForm, step: Step) -> Solution:
         arrays, system = step.arrays, stochastic_system(problem.equations)
         point, factor = stored_point(problem, arrays), arrays["factor"]
-        economy, rule = Economy(system, point, arrays["levels"], arrays["scale"]), self.rule(step.stage, arrays)
-        if not arrays["centre"].shape == arrays["reach"].shape == (economy.layout.dimension,):
+        space, rule = StateSpace(system, point, arrays["levels"], arrays["scale"]), self.rule(step.stage, arrays)
+        if not arrays["centre"].shape == arrays["reach"].shape == (space.layout.dimension,):
             raise ValueError("the stored rule does not fit the model")
         brief = self if self.responding else replace(self, periods=min(self.periods, 40))
-        parts = problem, system, point, arrays["levels"], factor, economy, rule, brief.impulses(problem, factor)
+        parts = problem, system, point, arrays["levels"], factor, space, rule, brief.impulses(problem, factor)
         if self.responding:
             return GlobalPolicy(*parts)
         return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor))

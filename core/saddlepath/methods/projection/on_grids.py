@@ -8,9 +8,10 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import choice, integer, real
+from saddlepath.base.fields import choice, integer
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.model import Description
+from saddlepath.methods.fitting import width_field
 from saddlepath.methods.projection.method import Design, Projection
 from saddlepath.methods.projection.origin import Origin
 from saddlepath.methods.projection.states import Rule
@@ -31,13 +32,8 @@ _AUTOMATIC_POINTS, _MOST_POINTS = 4000, 1_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class _OnBox(Projection):
-    width: float = real(
-        4.0,
-        "Width",
-        "The box reaches this many first-order standard deviations each way from the steady state.",
-        at_least=0.1,
-        at_most=100,
-        advanced=True,
+    width: float = width_field(
+        "The box reaches this many first-order standard deviations each way from the steady state."
     )
 
     @property
@@ -86,9 +82,10 @@ class Collocation(_OnBox):
 
         degree = self.degree or max([1, *(each for each in range(2, 6) if nodes(each) <= _AUTOMATIC_TERMS)])
         if nodes(degree) > _MOST_TERMS:
+            sparser = "grid = smolyak, " if grid == "tensor" else ""
             raise InputError(
                 f"Degree {degree} in {dimension} states takes {nodes(degree):,} nodes; the limit is {_MOST_TERMS}. "
-                f"Use {'grid = smolyak, ' * (grid == 'tensor')}a lower degree, or method ergodic or perturbation.",
+                f"Use {sparser}a lower degree, or method ergodic or perturbation.",
                 "degree",
             )
         return replace(self, grid=grid, degree=degree if grid == "tensor" else smolyak_degree(degree)), nodes(degree)

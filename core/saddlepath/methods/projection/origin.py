@@ -5,11 +5,11 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
 from saddlepath.forms.equations import Policy
+from saddlepath.methods.perturbation.rule import UNIT_ROOT
 from saddlepath.methods.perturbation.solution import Perturbed
 from saddlepath.methods.projection.policy import GlobalPolicy
-from saddlepath.methods.projection.states import Economy, Rule
+from saddlepath.methods.projection.states import Rule, StateSpace
 
-_UNIT_ROOT = 1 - 1e-6
 _SMALLEST_SCALE, _SMALLEST_SPREAD = 1e-2, 1e-4
 _REFINEMENTS = 4
 
@@ -25,7 +25,7 @@ class Origin:
 
         self.linear, self.factor = linear, linear.factor
         rule, states = linear.rule, linear.system.states
-        if (root := np.abs(np.linalg.eigvals(rule.on_states[states])).max(initial=0)) > _UNIT_ROOT:
+        if (root := np.abs(np.linalg.eigvals(rule.on_states[states])).max(initial=0)) > UNIT_ROOT:
             raise Failure(
                 Status.FAILED,
                 f"The model has a unit root ({root:.6g}), so its states keep to no region that a global method could "
@@ -41,9 +41,9 @@ class Origin:
         slopes, levels = rule.terms["z"], linear.steady_state
         deviations = np.sqrt(np.abs(((slopes @ covariance) * slopes).sum(axis=1)))
         scale = np.maximum(np.abs(levels) + deviations, _SMALLEST_SCALE)
-        self.economy = Economy(linear.system, linear.point, levels, scale)
+        self.space = StateSpace(linear.system, linear.point, levels, scale)
 
-        layout, unit = self.economy.layout, np.eye(len(covariance))
+        layout, unit = self.space.layout, np.eye(len(covariance))
         before = np.zeros_like(slopes)
         before[states] = unit[: len(states)]
         self._slopes = layout.coordinates(before, slopes, unit[len(states) :]).T
@@ -58,14 +58,14 @@ class Origin:
         """A policy of lagged states and shocks is asked at ones that lead to the given coordinates."""
         if isinstance(policy, GlobalPolicy):
             return policy.rule
-        economy, inverse, states = self.economy, np.linalg.pinv(self._slopes).T, policy.system.states
+        space, inverse, states = self.space, np.linalg.pinv(self._slopes).T, policy.system.states
 
         def rule(coordinates: Floats) -> Floats:
-            moves, before = (coordinates - self.centre) @ inverse, economy.resting(len(coordinates))
+            moves, before = (coordinates - self.centre) @ inverse, space.resting(len(coordinates))
             for _ in range(_REFINEMENTS):
-                before[states], shocks = (economy.levels[states] + moves[:, : len(states)]).T, moves[:, len(states) :]
+                before[states], shocks = (space.levels[states] + moves[:, : len(states)]).T, moves[:, len(states) :]
                 now = policy.decide(before[states].T, shocks).T
-                moves = moves + (coordinates - economy.layout.coordinates(before, now, shocks.T)) @ inverse
-            return now[economy.layout.free].T
+                moves = moves + (coordinates - space.layout.coordinates(before, now, shocks.T)) @ inverse
+            return now[space.layout.free].T
 
         return rule

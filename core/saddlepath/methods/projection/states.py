@@ -66,7 +66,7 @@ def layout_of(system: OnePeriod) -> Layout:
     return system.equations.graph.remember(Layout, system)
 
 
-class Economy:
+class StateSpace:
     """A system at its parameter values. `scale` is each variable's typical size. Arrays are as in `Periods`."""
 
     def __init__(self, system: OnePeriod, point: Point, levels: Floats, scale: Floats) -> None:
@@ -187,13 +187,13 @@ class Economy:
 class Conditions:
     """The equations of the free variables at fixed points, to be solved given next period's rule."""
 
-    def __init__(self, economy: Economy, coordinates: Floats, shocks: Quadrature) -> None:
-        self._economy, self._at = economy, economy.at(coordinates)
+    def __init__(self, space: StateSpace, coordinates: Floats, shocks: Quadrature) -> None:
+        self._economy, self._at = space, space.at(coordinates)
         self._nodes = len(shocks.weights)
         self._next_shocks = np.repeat(shocks.nodes.T, len(coordinates), axis=1)
-        self._after = economy.exogenous(np.tile(self._at.now, self._nodes), self._next_shocks)
+        self._after = space.exogenous(np.tile(self._at.now, self._nodes), self._next_shocks)
         self._at.after, self._at.weights = self._after, shocks.weights
-        self._newton = Pointwise(economy.scale[economy.layout.free])
+        self._newton = Pointwise(space.scale[space.layout.free])
 
     def solve(self, rule: Rule, start: Floats) -> Floats:
         """A row for each point, as in `start`. NaN where there is no solution. `rule` gives the foreseen variables."""

@@ -12,6 +12,7 @@ from saddlepath.base.runtime import warn
 from saddlepath.forms.euler import DecisionRule, EulerForm
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
+from saddlepath.methods.fitting import warn_if_judged_in_sample
 from saddlepath.methods.simulation.iteration import Iterate, Iteration
 from saddlepath.methods.simulation.rule import PolynomialRule, arguments
 from saddlepath.methods.simulation.settings import Settings
@@ -45,8 +46,7 @@ class Simulation(Settings, Method[EulerForm]):
         return [{"degree": 5} if problem.stocks == 1 else {}]
 
     def steps(self, problem: EulerForm) -> Steps:
-        if self.seed == self.test_seed:
-            warn("seed equals test_seed, so the rule is judged on the shocks it was fitted to.")
+        warn_if_judged_in_sample(self.seed, self.test_seed)
         z = problem.productivity(self.seed, self.periods)
         iteration = Iteration(self, problem, z)
         current = self._first_guess(problem, z, iteration)

@@ -7,8 +7,9 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import choice, flag, integer, real, seed
 from saddlepath.base.limits import require_memory
 from saddlepath.forms.euler import EulerForm, TestPath
+from saddlepath.methods.fitting import AUTOMATIC_DEGREE, automatic_degree, basis_field, penalty_field, penalty_for
 from saddlepath.methods.simulation.rule import RULES, VARIABLES
-from saddlepath.numerics.polynomials import FAMILIES, term_count
+from saddlepath.numerics.polynomials import term_count
 from saddlepath.numerics.regression import ESTIMATORS
 
 INTEGRATIONS = {
@@ -19,7 +20,6 @@ INTEGRATIONS = {
     "monomial-5": "Monomial, 2N² + 1 nodes",
 }
 MAX_NODES = 25_000
-_AUTOMATIC_TERMS = 250
 _COPIES_OF_DESIGN = 6
 
 
@@ -31,22 +31,12 @@ class Settings(TestPath):
         "How the rule is fitted to the simulated data.",
         {name: estimator.label for name, estimator in ESTIMATORS.items()},
     )
-    penalty: float = real(
-        None,
-        "Penalty",
-        "Weight η on the size of the coefficients (automatic: 1e-4). For truncated SVD, the largest "
-        "condition number kept (automatic: 1e8); 1e-8 makes the same cut.",
-        at_least=1e-30,
-        at_most=1e30,
-        decades=(-12, 2),
-        when={"regression": [name for name, estimator in ESTIMATORS.items() if estimator.default_penalty]},
-    )
-    basis: str = choice("hermite", "Polynomials", "The family of complete polynomials.", FAMILIES)
+    penalty: float = penalty_field()
+    basis: str = basis_field()
     degree: int = integer(
         None,
         "Degree",
-        "Each degree up to this one is solved in turn and starts the next. Automatic: 3, or less if that "
-        f"takes over {_AUTOMATIC_TERMS} terms.",
+        f"Each degree up to this one is solved in turn and starts the next. {AUTOMATIC_DEGREE}",
         at_least=1,
         at_most=20,
     )
@@ -138,14 +128,13 @@ class Settings(TestPath):
     def resolved(self, problem: EulerForm) -> Self:
         estimator = ESTIMATORS[self.regression]
         states = 2 * problem.stocks
-        affordable = [d for d in (2, 3) if term_count(states, d) <= _AUTOMATIC_TERMS]
-        degree = self.degree or max([self.first_degree, *affordable])
+        degree = self.degree or max(self.first_degree, automatic_degree(states))
         specification = self.specification or ("exponentiated" if estimator.nonlinear else "polynomial")
         in_logs = specification == "exponentiated" or self.rule == "log-capital"
         complete = replace(
             self,
             degree=degree,
-            penalty=self.penalty or estimator.default_penalty or 0.0,
+            penalty=penalty_for(self.regression, self.penalty),
             integration=self.integration or ("gauss-hermite" if problem.stocks == 1 else "monomial"),
             specification=specification,
             variables=self.variables or ("logs" if in_logs else "levels"),

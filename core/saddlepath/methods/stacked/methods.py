@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -44,7 +44,7 @@ _CITATION = "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic 
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated(ForeseenPaths, RootFound):
+class StackedPaths(ForeseenPaths, RootFound):
     form: EquationForm
     system: OnePeriod
     point: Point
@@ -59,10 +59,6 @@ class Simulated(ForeseenPaths, RootFound):
 
     def structure(self) -> Structure:
         return structure(self.system, self.periods_at_once, self.in_blocks)
-
-    def results(self) -> dict[str, Any]:
-        resting = {} if self.steady_state is None else {"steady_state": self.form.by_variable(self.steady_state)}
-        return {"paths": self.form.by_variable(self.paths()), **resting}
 
 
 def _linearised(residual: Node) -> Node:
@@ -88,7 +84,7 @@ def _residuals(equations: Equations, complementarity: bool, linear: bool) -> lis
 @dataclass(frozen=True, kw_only=True)
 class _Deterministic(SolverSettings, Method[EquationForm]):
     form = EquationForm
-    yields = Simulated
+    yields = StackedPaths
     criterion_name = "Largest residual"
 
     terminal: str = choice(
@@ -109,7 +105,7 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
-        return [{}] * problem.outline.deterministic
+        return [{}] if problem.outline.deterministic else []
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
@@ -151,12 +147,14 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         arrays = {"levels": levels.copy(), "shocks": plan.shocks, "parameters": plan.point.parameters}
         return arrays | {"steady_state" if plan.resting else "terminal": plan.point.values}
 
-    def solution(self, problem: EquationForm, step: Step) -> Simulated:
+    def solution(self, problem: EquationForm, step: Step) -> StackedPaths:
         arrays, steady = step.arrays, step.arrays.get("steady_state")
         point = Point(arrays["terminal"] if steady is None else steady, arrays["shocks"][:, -1], arrays["parameters"])
         system = self._system(problem.equations, linear=bool(self.linearised))
         at_once = self.periods if isinstance(self, Stacked) else 1
-        return Simulated(problem, system, point, arrays["levels"], arrays["shocks"], steady, bool(self.blocks), at_once)
+        return StackedPaths(
+            problem, system, point, arrays["levels"], arrays["shocks"], steady, bool(self.blocks), at_once
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

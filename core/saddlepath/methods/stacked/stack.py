@@ -118,10 +118,8 @@ class Stack(Unknowns):
 
     def system(self, block: Block) -> System:
         function, (variables, shifts) = self._function(block)
-        width, windows = (
-            len(block.unknowns),
-            np.lib.stride_tricks.sliding_window_view(self.levels, self._periods, axis=1),
-        )
+        width = len(block.unknowns)
+        windows = np.lib.stride_tricks.sliding_window_view(self.levels, self._periods, axis=1)
         columns = ((shifts + 1) * width + np.searchsorted(block.unknowns, variables))[function.columns]
         ahead = shifts[function.columns] == 1
 

@@ -62,7 +62,9 @@ def _candidates(problem: Problem, x: Floats, binding: AnyArray) -> Iterator[Floa
 def solutions(problem: Problem, omega: float, deadline: float, known: Sequence[Floats] = ()) -> Iterator[Outcome]:
     """Each solution but those `known`, best first, and last of all why there is no other."""
     if not (np.abs(problem.q) > problem.floor).any():
-        yield from [Outcome(Ending.SOLVED, np.zeros(problem.size))] * (not known) + [Outcome(Ending.INEXACT)]
+        if not known:
+            yield Outcome(Ending.SOLVED, np.zeros(problem.size))
+        yield Outcome(Ending.INEXACT)
         return
     program, found, rejected = _program(problem, omega), list(known), 0
     for y in found:

@@ -45,7 +45,8 @@ def _colours(places: Integers, unknowns: int) -> Integers:
     colours = np.empty(unknowns, dtype=np.int64)
     for column, rows in enumerate(rows_of):
         colours[column] = colour = next((at for at, held in enumerate(taken) if not held & rows), len(taken))
-        taken += [0] * (colour == len(taken))
+        if colour == len(taken):
+            taken.append(0)
         taken[colour] |= rows
     return colours
 
