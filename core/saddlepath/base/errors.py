@@ -6,6 +6,8 @@ from enum import StrEnum
 from pathlib import PurePath
 from typing import NamedTuple
 
+OVERFLOW = "A number grew too large to compute with. Use less extreme values."
+
 
 class Status(StrEnum):
     SOLVED = "solved"

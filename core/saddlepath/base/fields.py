@@ -1,13 +1,14 @@
 """Parameters and settings, declared once for the forms, the command line, study files and the docs."""
 
 import dataclasses
+import functools
 import math
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 
@@ -183,6 +184,11 @@ def read_values(fields: Iterable[Field], given: Mapping[str, object], kind: str)
 
 def fields_of(declaring: Any) -> tuple[Field, ...]:
     """The fields that a dataclass declares with `real`, `integer`, `choice` and the like."""
+    return _declared(declaring if isinstance(declaring, type) else type(declaring))
+
+
+@functools.cache
+def _declared(declaring: Any) -> tuple[Field, ...]:
     declared = (
         Field(name=field.name, default=field.default, **field.metadata)  # type: ignore[arg-type]
         for field in dataclasses.fields(declaring)
@@ -191,33 +197,47 @@ def fields_of(declaring: Any) -> tuple[Field, ...]:
     return tuple(sorted(declared, key=lambda field: not field.leading))
 
 
+class Options(TypedDict, total=False):
+    """The optional parts of a `Field`."""
+
+    above: float
+    at_least: float
+    below: float
+    at_most: float
+    decades: tuple[int, int]
+    slider: tuple[float, float]
+    advanced: bool
+    leading: bool
+    when: Mapping[str, Collection[Value]]
+
+
 def _declare(kind: Kind, default: Value, label: str, help: str, **options: Any) -> Any:
     return dataclasses.field(default=default, metadata={"kind": kind, "label": label, "help": help, **options})
 
 
-def real(default: float | None, label: str, help: str, **options: Any) -> Any:
+def real(default: float | None, label: str, help: str, **options: Unpack[Options]) -> Any:
     return _declare("real", default, label, help, **options)
 
 
-def integer(default: int | None, label: str, help: str, **options: Any) -> Any:
+def integer(default: int | None, label: str, help: str, **options: Unpack[Options]) -> Any:
     return _declare("integer", default, label, help, **options)
 
 
-def choice(default: str | None, label: str, help: str, choices: Mapping[str, str], **options: Any) -> Any:
+def choice(default: str | None, label: str, help: str, choices: Mapping[str, str], **options: Unpack[Options]) -> Any:
     return _declare("choice", default, label, help, choices=choices, **options)
 
 
-def flag(default: bool | None, label: str, help: str, **options: Any) -> Any:
+def flag(default: bool | None, label: str, help: str, **options: Unpack[Options]) -> Any:
     return _declare("flag", default, label, help, **options)
 
 
-def text(label: str, help: str, **options: Any) -> Any:
+def text(label: str, help: str, **options: Unpack[Options]) -> Any:
     return _declare("text", None, label, help, **options)
 
 
-def file(label: str, help: str, **options: Any) -> Any:
+def file(label: str, help: str, **options: Unpack[Options]) -> Any:
     return _declare("file", None, label, help, **options)
 
 
-def seed(default: int, label: str, help: str, **options: Any) -> Any:
-    return integer(default, label, help, at_least=0, at_most=2**32 - 1, advanced=True, **options)
+def seed(default: int, label: str, help: str, when: Mapping[str, Collection[Value]] | None = None) -> Any:
+    return integer(default, label, help, at_least=0, at_most=2**32 - 1, advanced=True, when=when or {})

@@ -1,9 +1,12 @@
 """Reading text as people save it, and writing so that a failure loses nothing."""
 
 import codecs
+import glob
 import os
 import secrets
 import shutil
+import time
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +15,7 @@ from typing import BinaryIO
 from saddlepath.base.errors import InputError, shorten
 
 MAX_TEXT_BYTES = 20 * 2**20
+_STALE_SECONDS = 3600
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -62,6 +66,31 @@ def read_text(path: Path) -> str:
     return text
 
 
+def locate(folder: str, name: str) -> Path:
+    """A name that was written on Windows may have backslashes, and other letter case than its file."""
+    exact = Path(folder, name)
+    with suppress(OSError, ValueError):
+        if exact.exists():
+            return exact
+        found, *parts = Path(folder, name.replace("\\", "/")).parts
+        path = Path(found)
+        for part in parts:
+            alike = (
+                [part]
+                if (path / part).exists()
+                else [entry.name for entry in path.iterdir() if _folded(entry.name) == _folded(part)]
+            )
+            if len(alike) != 1:
+                return exact
+            path /= alike[0]
+        return path
+    return exact
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()  # macOS stores an accent apart from its letter
+
+
 class Folder:
     """The files of one run, by the names that it uses: those that it carries, or else those on disk at `path`.
 
@@ -75,7 +104,7 @@ class Folder:
 
     def has(self, name: str) -> bool:
         with suppress(OSError, ValueError):
-            return name in self._carried or (bool(self._path) and Path(self._path, name).is_file())
+            return name in self._carried or (bool(self._path) and locate(self._path, name).is_file())
         return False
 
     def read(self, name: str) -> str:
@@ -84,7 +113,7 @@ class Folder:
         elif name not in self.used:
             if not self._path or "\0" in name:
                 raise InputError(f"This run does not carry a file called {shorten(name, 200)}. Choose it again.")
-            self.used[name] = read_text(Path(self._path, name))
+            self.used[name] = read_text(locate(self._path, name))
         return self.used[name]
 
 
@@ -103,6 +132,14 @@ def rewrite_text(path: Path, text: str) -> None:
         file.write(data)
 
 
+def _remove_stale_drafts(target: Path) -> None:
+    """Those that a process left when it was killed while saving."""
+    with suppress(OSError):
+        for draft in target.parent.glob(f".{glob.escape(target.name[:100])}.{'[0-9a-f]' * 8}.part"):
+            if draft.stat().st_mtime < time.time() - _STALE_SECONDS:
+                draft.unlink()
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it has been written whole."""
@@ -117,6 +154,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             if target.is_file():
                 shutil.copymode(target, draft)
             draft.replace(target)
+            _remove_stale_drafts(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

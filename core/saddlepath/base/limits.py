@@ -2,6 +2,7 @@
 
 from saddlepath.base.errors import InputError
 
+MAX_PERIODS = 1_000_000
 MAX_PROBLEM_BYTES = 4 * 2**30
 
 

@@ -50,6 +50,10 @@ class Monitor:
         if self._started and self.seconds_left < 0:
             raise Failure(Status.TIMEOUT, f"Not solved within {self._timeout:g} s. Allow it more time.")
 
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
     def set_timing(self, timing: bool) -> None:
         if timing and not self._started:
             self._started = (_work_clock(), time.perf_counter())
@@ -98,6 +102,17 @@ def off_clock(activity: str = "") -> Iterator[None]:
 
 
 @contextmanager
+def showing(activity: str) -> Iterator[None]:
+    """The same with the clock left running."""
+    monitor = current_monitor()
+    earlier, monitor.activity = monitor.activity, activity
+    try:
+        yield
+    finally:
+        monitor.activity = earlier
+
+
+@contextmanager
 def muted() -> Iterator[None]:
     """For a part of the work whose warnings do not concern the result."""
     monitor = current_monitor()
@@ -114,6 +129,4 @@ def checkpoint() -> None:
 
 
 def warn(message: str) -> None:
-    warnings = current_monitor().warnings
-    if message not in warnings:
-        warnings.append(message)
+    current_monitor().warn(message)

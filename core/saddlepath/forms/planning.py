@@ -15,7 +15,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
-from saddlepath.base.runtime import checkpoint, off_clock
+from saddlepath.base.runtime import checkpoint, showing
 from saddlepath.forms.equations import EquationForm, Yardstick
 from saddlepath.forms.model import Form
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows, normal_weights
@@ -65,7 +65,7 @@ class Planner(Yardstick, ABC):
         """
 
     def exact(self, now: Mapping[str, Floats], before: Mapping[str, Floats]) -> Floats:
-        with off_clock("running the yardstick"):
+        with showing("running the yardstick"):
             while not _lock.acquire(timeout=0.05):
                 checkpoint()
             try:

@@ -4,7 +4,7 @@ import functools
 import logging
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from saddlepath.forms.method import Method
 from saddlepath.forms.model import Model
@@ -42,7 +42,7 @@ class Registry(Mapping[str, T]):
     """A built-in entry may be given as "module:name". Importing all of them would take longer than many runs do."""
 
     def __init__(self, built_in: Mapping[str, T | str], accepts: Callable[[object], bool]) -> None:
-        self._built_in, self._accepts = built_in, accepts
+        self._built_in, self._accepts = dict(built_in), accepts
 
     @functools.cached_property
     def _added(self) -> dict[str, T]:
@@ -56,7 +56,9 @@ class Registry(Mapping[str, T]):
 
     def __getitem__(self, name: str) -> T:
         entry = self._built_in[name] if name in self._built_in else self._added[name]
-        return pkgutil.resolve_name(entry) if isinstance(entry, str) else entry
+        if isinstance(entry, str):
+            self._built_in[name] = entry = cast(T, pkgutil.resolve_name(entry))
+        return entry
 
     def __iter__(self) -> Iterator[str]:
         return iter([*self._built_in, *self._added])

@@ -1,9 +1,22 @@
-"""A limit on interpreted work, so that an endless loop in a file ends in a message."""
+"""Limits on reading and interpreting, so that a vast file or an endless loop soon ends in a message."""
 
+import itertools
+
+from saddlepath.language.scanner import DYNARE
 from saddlepath.language.source import Source
 
 MAX_OPERATIONS = 400_000
 MAX_ELEMENTS = 1_000_000
+MAX_TOKENS = 500_000
+
+
+def require_brevity(source: Source) -> None:
+    """Counting tokens takes a small part of the time that parsing them would."""
+    if len(source.text) > MAX_TOKENS and (
+        extra := next(itertools.islice(DYNARE.finditer(source.text), MAX_TOKENS, None), None)
+    ):
+        message = f"The model has more than {MAX_TOKENS:,} names, numbers and signs. Shorten it."
+        raise source.error(extra.end(), message)
 
 
 class Budget:

@@ -15,6 +15,7 @@ from saddlepath.numerics.symbolic.graph import Graph, Node, Symbol, mask_of, upw
 from saddlepath.numerics.symbolic.operations import KINKS
 
 MAX_VARIABLES = 5000
+_MOST_DECLARED = {VARIABLE: MAX_VARIABLES, SHOCK: 2000, PARAMETER: 20_000}
 
 
 class Equation(NamedTuple):
@@ -159,9 +160,12 @@ def build_equations(file: ParsedFile) -> Equations:
     if file.model_at is None:
         advice = "Write its equations between 'model;' and 'end;'."
         raise InputError(f"The file has no model block. {advice}", place=Place(file.name, 1, 1))
+    for kind, most in _MOST_DECLARED.items():
+        if len(names := file.names(kind)) > most:
+            raise file.source.error(
+                file.declared[names[most]].at, f"A model may have at most {most:,} {kind}s. Reduce it."
+            )
     variables = _variables(file)
-    if len(variables) > MAX_VARIABLES:
-        raise file.source.error(file.model_at, f"A model may have at most {MAX_VARIABLES:,} variables. Reduce it.")
     translator = Translator(file, variables)
     equations = _translate(file, translator)
     sides = translator.detrended([side for equation in equations for side in equation[:2]], variables)

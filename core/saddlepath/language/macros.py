@@ -13,6 +13,7 @@ from saddlepath.language.source import Piece, Source, beside
 from saddlepath.language.syntax import MAX_NESTING
 
 MAX_INCLUDE_DEPTH = 20
+MAX_DIRECTIVES = 50_000
 
 _MARK = re.compile(r"^[^\S\n]*@#[^\S\n]*(\w*)((?:[^\n]*\\\\[^\S\n]*(?://[^\n]*)?\n)*[^\n]*)\n?|@\{", re.MULTILINE)
 _INSERTION = re.compile(r'(?:"[^"\n]*"|[^}"\n])*+\}')
@@ -42,6 +43,9 @@ def first_line_options(text: str) -> list[str]:
 
 
 def _split(name: str, text: str) -> Iterator[_Directive | Piece]:
+    if text.count("@#") + text.count("@{") > MAX_DIRECTIVES:
+        message = f"The file has more than {MAX_DIRECTIVES:,} macro directives. Write the repeated ones as a loop."
+        raise InputError(message, place=Place(name, 1, 1))
     counted, line = 0, 1
 
     def place(at: int) -> Place:

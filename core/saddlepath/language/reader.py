@@ -8,6 +8,7 @@ from saddlepath.base.errors import InputError, Place
 from saddlepath.base.files import Folder
 from saddlepath.language import keywords
 from saddlepath.language.blocks import BlockParser, undeclared
+from saddlepath.language.budget import require_brevity
 from saddlepath.language.macros import expand, first_line_options
 from saddlepath.language.matlab_syntax import ScriptBuilder, skip_line
 from saddlepath.language.scanner import DYNARE, Scanner, Token
@@ -43,6 +44,7 @@ _SAVED_VALUE = re.compile(r"\s*(\w+)\s+([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]
 class _Reader:
     def __init__(self, name: str, folder: Folder) -> None:
         self.file = ParsedFile(name, expand(name, folder))
+        require_brevity(self.file.source)
         self._folder = folder
         self.file.lenient = "nostrict" in first_line_options(folder.read(name))
         self._scanner = Scanner(self.file.source, DYNARE)

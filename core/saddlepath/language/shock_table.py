@@ -11,7 +11,9 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError, Place, listing, shorten, suggestion
 from saddlepath.base.fields import show
+from saddlepath.base.limits import MAX_PERIODS
 
+_HEADER_LINES = 50
 _PERIOD_HEADINGS = ("", "period", "periods", "t", "time")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -20,9 +22,15 @@ _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 class _Table:
     def __init__(self, file: str, text: str, names: Sequence[str]) -> None:
         self._file, self._names = file, names
+        if text.count("\n") > MAX_PERIODS + _HEADER_LINES:
+            raise self._error(MAX_PERIODS, 1, f"There are more than {MAX_PERIODS:,} rows. Keep fewer periods.")
         lines = text.split("\n")
         folded = {name.lower() for name in names}
-        named = [at for at, line in enumerate(lines[:50]) if folded & set(re.split(r"""[\s,;|"']+""", line.lower()))]
+        named = [
+            at
+            for at, line in enumerate(lines[:_HEADER_LINES])
+            if folded & set(re.split(r"""[\s,;|"']+""", line.lower()))
+        ]
         numeric = next((at for at, line in enumerate(lines) if _is_numeric(line)), len(lines))
         # A title may mention a shock too, so the header is the last such line above the numbers.
         above = [at for at in named if at < numeric] or [at for at in range(numeric) if lines[at].strip(" ,;\t")]

@@ -25,15 +25,20 @@ class Source:
         for piece in self._pieces:
             self._starts.append(length)
             length += len(piece.text)
+        self._last = 0, 0, 0
         self.text = "".join(piece.text for piece in self._pieces)
 
     def place(self, at: int) -> Place:
         number = max(bisect_right(self._starts, at) - 1, 0)
         text, (file, line, column), literal = self._pieces[number]
-        before = text[: at - self._starts[number]] if literal else ""
-        if "\n" in before:
-            return Place(file, line + before.count("\n"), len(before) - before.rindex("\n"))
-        return Place(file, line, column + len(before))
+        at = min(at - self._starts[number], len(text)) if literal else 0
+        # Places are mostly asked for in order, so counting goes on from the last one.
+        piece, counted, breaks = self._last
+        if piece != number or counted > at:
+            counted = breaks = 0
+        breaks += text.count("\n", counted, at)
+        self._last = number, at, breaks
+        return Place(file, line + breaks, at - text.rindex("\n", 0, at) if breaks else column + at)
 
     def error(self, at: int, message: str) -> InputError:
         return InputError(message, place=self.place(at))

@@ -3,12 +3,12 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.base.fields import real
+from saddlepath.base.fields import Options, real
 from saddlepath.forms.equations import Yardstick
 from saddlepath.forms.planning import Choice, Planner
 from saddlepath.models.model_file import built_in
@@ -18,7 +18,7 @@ from saddlepath.numerics.symbolic.operations import FUNCTIONS
 _NEWTON_STEPS = 8
 
 
-def _parameter(label: str, help: str, **limits: float) -> Any:
+def _parameter(label: str, help: str, **limits: Unpack[Options]) -> Any:
     return real(None, label, help, **limits)
 
 

@@ -3,22 +3,25 @@
 import logging
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from saddlepath.accuracy import judge
 from saddlepath.accuracy.verdict import Verdict
-from saddlepath.base.errors import Failure, InputError, Status
+from saddlepath.base.errors import OVERFLOW, Failure, InputError, Status
 from saddlepath.base.runtime import Monitor, monitored
-from saddlepath.forms.method import Step, Steps
+from saddlepath.forms.method import Solution, Step, Steps
 from saddlepath.forms.model import Model
 from saddlepath.study.history import History
 from saddlepath.study.record import Record, plain
 from saddlepath.study.spec import Job, RunSpec, prepare
 
 _log = logging.getLogger("saddlepath")
+_LEAST_JUDGING_SECONDS = 10.0
+_UNJUDGED = "The judge ran out of time, so some error figures are missing. Allow the run more time."
 
 
 class Run:
@@ -36,15 +39,14 @@ class Run:
         self.job: Job | None = None
         self.error: InputError | None = None
         self._monitor = Monitor(timeout)
+        self._judging = Monitor(None if timeout is None else max(timeout, _LEAST_JUDGING_SECONDS))
+        self._judging.warnings = self._monitor.warnings
         self._gate = threading.Condition()
         self._allowance = math.inf  # steps that it may take before it waits
         self._verdict = Verdict()
-        try:
-            with np.errstate(all="ignore"):
-                self.job = prepare(spec, model)
-        except InputError as error:
-            self.error = error
-            self._finish(Status.INVALID, str(error))
+        self._wait_turn: Callable[[], None] = lambda: None
+        with self._ending_on_error():
+            self.job = prepare(spec, model)
 
     @classmethod
     def finished(cls, spec: RunSpec, record: Record, steps: Iterable[Step]) -> "Run":
@@ -60,7 +62,7 @@ class Run:
             return self.record.status
         if self._allowance == 0:
             return "paused"
-        return (self._monitor.activity or "running") if self.started else "waiting"
+        return (self._monitor.activity or self._judging.activity or "running") if self.started else "waiting"
 
     @property
     def seconds(self) -> float:
@@ -80,6 +82,7 @@ class Run:
     def stop(self) -> None:
         """Ends the run now, as far as anyone can see. Its thread follows at the next checkpoint."""
         self._monitor.stop()
+        self._judging.stop()
         self._finish(Status.CANCELLED, "Stopped before it finished.")
 
     def execute(self, wait_turn: Callable[[], None] = lambda: None) -> Record:
@@ -87,23 +90,27 @@ class Run:
         self._wait_turn = wait_turn
         self.started = True
         if self.job and not self.record:
-            with monitored(self._monitor), np.errstate(all="ignore"):
-                try:
-                    self._solve(self.job)
-                except Failure as failure:
-                    self._finish(failure.status, str(failure))
-                except InputError as error:
-                    self.error = error
-                    self._finish(Status.INVALID, str(error))
-                except ArithmeticError:
-                    self._finish(Status.FAILED, "A number grew too large to compute with. Use less extreme values.")
-                except MemoryError:
-                    self._finish(Status.FAILED, "The computer ran out of memory. Make the problem smaller.")
-                except Exception as error:
-                    _log.debug("A run ended on an unexpected error", exc_info=True)
-                    self._finish(Status.FAILED, f"Internal error ({error!r}). Please report it with these settings.")
+            with monitored(self._monitor), np.errstate(all="ignore"), self._ending_on_error():
+                self._solve(self.job)
         assert self.record
         return self.record
+
+    @contextmanager
+    def _ending_on_error(self) -> Iterator[None]:
+        try:
+            yield
+        except Failure as failure:
+            self._finish(failure.status, str(failure))
+        except InputError as error:
+            self.error = error
+            self._finish(Status.INVALID, str(error))
+        except ArithmeticError:
+            self._finish(Status.FAILED, OVERFLOW)
+        except MemoryError:
+            self._finish(Status.FAILED, "The computer ran out of memory. Make the problem smaller.")
+        except Exception as error:
+            _log.debug("A run ended on an unexpected error", exc_info=True)
+            self._finish(Status.FAILED, f"Internal error ({error!r}). Please report it with these settings.")
 
     def _solve(self, job: Job) -> None:
         steps = job.method.steps(job.problem)
@@ -118,8 +125,22 @@ class Run:
             status, message = failure.status, str(failure)
         last = self.history.steps[-1]
         solution = job.solution(last)
-        verdict = self._verdict if last.settled else judge(solution, job.method)
+        verdict = self._verdict if last.settled else self._judge(job, solution)
         self._finish(status, message, verdict, solution.results())
+
+    def _judge(self, job: Job, solution: Solution) -> Verdict:
+        """On a clock of its own, so that a run's time is the solver's alone and a time limit still ends it."""
+        self._judging.set_timing(True)
+        try:
+            with monitored(self._judging):
+                return judge(solution, job.method)
+        except Failure as failure:
+            if failure.status != Status.TIMEOUT:
+                raise
+            self._judging.warn(_UNJUDGED)
+            return Verdict()
+        finally:
+            self._judging.set_timing(False)
 
     def _advance(self, steps: Steps) -> Step | str:
         with self._gate:
@@ -136,7 +157,7 @@ class Run:
 
     def _keep(self, job: Job, step: Step) -> None:
         if step.settled:
-            self._verdict = judge(job.solution(step), job.method)
+            self._verdict = self._judge(job, job.solution(step))
         with self._gate:
             if self.record:
                 return

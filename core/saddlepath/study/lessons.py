@@ -6,7 +6,7 @@ from typing import Any
 
 from saddlepath.base.errors import InputError
 from saddlepath.study.spec import RunSpec
-from saddlepath.study.study_file import check_format, check_keys, read_runs, read_toml
+from saddlepath.study.study_file import checked_format, checked_keys, read_runs, read_toml
 
 SUFFIX = ".lesson"
 _MOST_RUNS = 48
@@ -34,11 +34,11 @@ def read_lesson(path: Path) -> Lesson:
 
 
 def _lesson(content: dict[str, Any], path: Path) -> Lesson:
-    check_format(content, _LESSON_KEYS)
+    content = checked_format(content, _LESSON_KEYS)
     steps: list[LessonStep] = []
     for number, table in enumerate(content.get("step", ()), 1):
         try:
-            check_keys(table, _STEP_KEYS)
+            table = checked_keys(table, _STEP_KEYS)
             runs = read_runs(table.get("run", ()), content, path, _MOST_RUNS) or (steps[-1].runs if steps else ())
             if not runs:
                 raise InputError("It has no runs. Add a [[step.run]] table with a model and a method.")

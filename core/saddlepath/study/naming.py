@@ -14,7 +14,8 @@ from saddlepath.study.spec import Job, RunSpec, settings_of
 def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None]) -> list[str]:
     """One distinct name for each run. A job is None where its spec was refused."""
     chosen = {name for spec in specs for name in spec.parameters}  # the others at most follow from these
-    traits = [dict(_traits(spec, job, chosen)) for spec, job in zip(specs, jobs, strict=True)]
+    changed = {name for spec in specs for name in spec.settings}
+    traits = [dict(_traits(spec, job, chosen, changed)) for spec, job in zip(specs, jobs, strict=True)]
     seen: dict[tuple[str, ...], set[str | None]] = defaultdict(set)
     for spec, own in zip(specs, traits, strict=True):
         for key, text in own.items():
@@ -35,12 +36,14 @@ def _method_title(spec: RunSpec) -> str:
     return METHODS[spec.method].description.title if spec.method in METHODS else shorten(spec.method)
 
 
-def _traits(spec: RunSpec, job: Job | None, chosen: set[str]) -> Iterator[tuple[tuple[str, ...], str | None]]:
+def _traits(
+    spec: RunSpec, job: Job | None, chosen: set[str], changed: set[str]
+) -> Iterator[tuple[tuple[str, ...], str | None]]:
     """Each thing in which runs can differ, with this run's wording of it; None where it is automatic."""
     yield ("model",), shorten(PurePath(spec.model).name)
     yield ("method",), _method_title(spec)
     for field in settings_of(spec.method):
-        if job is None or field.applies(job.settings):
+        if field.name in changed and (job is None or field.applies(job.settings)):
             yield (("setting", spec.method, field.name), _phrase(field, spec.settings.get(field.name, field.default)))
     if job:
         for name in filter(chosen.__contains__, job.parameters):

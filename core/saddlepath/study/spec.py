@@ -8,7 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from saddlepath.base.errors import InputError
+import numpy as np
+
+from saddlepath.base.errors import OVERFLOW, InputError
 from saddlepath.base.fields import Field, FileText, Value, fields_of, read_values
 from saddlepath.base.files import Folder
 from saddlepath.forms.equations import EquationForm
@@ -117,7 +119,14 @@ def default_method(spec: RunSpec) -> str:
 
 def prepare(spec: RunSpec, model: Model | None = None) -> Job:
     """Checks everything that can be checked without solving. `model` stands in for the spec's. Raises InputError."""
-    model = model or model_of(spec)
+    try:
+        with np.errstate(all="ignore"):
+            return _prepare(spec, model or model_of(spec))
+    except ArithmeticError:
+        raise InputError(OVERFLOW) from None
+
+
+def _prepare(spec: RunSpec, model: Model) -> Job:
     method = find_method(spec.method)
     if reason := misfit(model, method):
         raise InputError(f"{reason} Use one of: {', '.join(fitting_methods(model))}.")

@@ -2,15 +2,19 @@
 
 import itertools
 import math
+import re
 import tomllib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from saddlepath.base.errors import InputError, shorten, unknown_name
-from saddlepath.base.files import read_text
-from saddlepath.study.spec import RunSpec, with_files
+from saddlepath.base.files import Folder, read_text
+from saddlepath.methods import METHODS
+from saddlepath.models import MODELS, find_model
+from saddlepath.study.spec import RunSpec, settings_of, with_files
 
 T = TypeVar("T")
 
@@ -24,6 +28,14 @@ _KINDS = {
     str: "text in quotes",
     list: "tables headed [[run]]",
     dict: "a table, { a = 1 }",
+}
+_SLIPS = {
+    r"^[^=\[]+$": "Begin a title or a remark with #.",
+    "\u00a0": "Replace its no-break space by a plain one.",
+    "[“”‘’„]": "Use straight quotes.",
+    r"\\": "Write / between the folders of a path.",
+    ";": "Separate values by commas, and write decimals with a point.",
+    r"\d,\d": "Write decimals with a point, and put a list in [ ].",
 }
 
 
@@ -41,25 +53,36 @@ def read_study(path: Path) -> Study:
 def read_toml(path: Path, build: Callable[[dict[str, Any], Path], T]) -> T:
     text = read_text(path)
     try:
+        if text.count("[[") > MAX_RUNS:  # parsing them all would take long
+            raise InputError(f"It is past the limit of {MAX_RUNS:,} runs. Split it.")
         return build(tomllib.loads(text), path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Mend it there; text needs quotes.") from None
+        raise InputError(f"{path} is not valid TOML: {error}. {_remedy(text, str(error))}") from None
 
 
-def check_format(content: dict[str, Any], kinds: Mapping[str, type]) -> None:
-    version = content.get("format")
+def _remedy(text: str, complaint: str) -> str:
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    return next(
+        (advice for sign, advice in _SLIPS.items() if re.search(sign, line)), "Mend it there; text needs quotes."
+    )
+
+
+def checked_format(content: dict[str, Any], kinds: Mapping[str, type]) -> dict[str, Any]:
+    version = _respelt(content, kinds).get("format")
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"It has format {version}, and this Saddlepath reads up to {FORMAT}. Upgrade Saddlepath.")
-    check_keys(content, kinds)
+    content = checked_keys(content, kinds)
     if version != FORMAT:
         raise InputError(f"It must begin with the line: format = {FORMAT}")
-    check_keys(files := content.get("files", {}), dict.fromkeys(files, str))
+    checked_keys(files := content.get("files", {}), dict.fromkeys(files, str))
+    return content
 
 
 def _study(content: dict[str, Any], path: Path) -> Study:
-    check_format(content, _STUDY_KEYS)
+    content = checked_format(content, _STUDY_KEYS)
     if not content.get("run"):
         raise InputError("It has no runs. Add a [[run]] table with a model and a method.")
     return Study(content.get("title", path.stem), read_runs(content["run"], content, path, MAX_RUNS))
@@ -67,40 +90,73 @@ def _study(content: dict[str, Any], path: Path) -> Study:
 
 def read_runs(tables: Iterable[Any], content: dict[str, Any], path: Path, most: int) -> tuple[RunSpec, ...]:
     runs: list[RunSpec] = []
+    names: dict[str, set[str]] = {}
+    files, folder = content.get("files", {}), str(path.resolve().parent)
     for number, table in enumerate(tables, 1):
         try:
-            runs += _runs(table, most - len(runs), most)
+            listed = _as_declared(checked_keys(table, _RUN_KEYS), files, folder, names)
+            runs += _crossed(listed, most - len(runs), most)
         except InputError as error:
             raise InputError(f"run {number}: {error}") from None
-    return tuple(_carrying_files(runs, content.get("files", {}), str(path.resolve().parent)))
+    return tuple(_carrying_files(runs))
 
 
-def _carrying_files(runs: list[RunSpec], files: Mapping[str, str], folder: str) -> Iterator[RunSpec]:
+def _carrying_files(runs: list[RunSpec]) -> Iterator[RunSpec]:
     """Runs that differ only in numbers read the same files, so those are read once."""
     carried: dict[tuple[str, ...], Mapping[str, str]] = {}
     for spec in runs:
         key = spec.model, spec.method, *(f"{name}={v}" for name, v in spec.settings.items() if isinstance(v, str))
         if key not in carried:
-            carried[key] = with_files(replace(spec, files=files, folder=folder)).files
-        yield replace(spec, files=carried[key], folder=folder)
+            carried[key] = with_files(spec).files
+        yield replace(spec, files=carried[key])
 
 
-def check_keys(table: object, kinds: Mapping[str, type]) -> None:
+def _respelt(table: Mapping[str, T], known: Collection[str]) -> dict[str, T]:
+    """With each key in the letter case of the one known name that it can mean."""
+    renamed = {}
+    for key, value in table.items():
+        alike = [] if key in known else [name for name in known if name.lower() == key.lower()]
+        if (name := alike[0] if len(alike) == 1 else key) in renamed:
+            raise InputError(f"{name} is given twice, in different letter case. Keep one.")
+        renamed[name] = value
+    return renamed
+
+
+def checked_keys(table: object, kinds: Mapping[str, type]) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise InputError(f"Write runs as {_KINDS[list]}.")
-    for key, value in table.items():
+    checked = _respelt(table, kinds)
+    for key, value in checked.items():
         if key not in kinds:
             raise unknown_name("key", key, kinds)
         if not isinstance(value, kinds[key]):
             raise InputError(f"{key} = {shorten(value)} should be {_KINDS[kinds[key]]}.")
+    return checked
 
 
-def _runs(table: dict[str, Any], room: int, most: int) -> list[RunSpec]:
-    check_keys(table, _RUN_KEYS)
+def _as_declared(table: dict[str, Any], files: Mapping[str, str], folder: str, names: dict[str, set[str]]) -> RunSpec:
+    """The table's names in the product's own letter case. A name that is wrong is left for its run to report.
+
+    `names` gathers each model's parameters, so that its file is read once.
+    """
     for key in ("model", "method"):
         if key not in table:
             raise InputError(f'It names no {key}. Add {key} = "..."; `saddlepath list` gives the names.')
-    parameters, settings = table.get("parameters", {}), table.get("settings", {})
+    model, method, beside = table["model"].strip(), table["method"].strip(), Folder(files, folder)
+    if model not in MODELS and model.lower() in MODELS and not beside.has(model):
+        model = model.lower()
+    method = method if method in METHODS else method.lower()
+    if model not in names:
+        names[model] = set()
+        with suppress(InputError):
+            names[model] = {field.name for field in find_model(model, beside).fields}
+    parameters = _respelt(table.get("parameters", {}), names[model])
+    settings = _respelt(table.get("settings", {}), {field.name for field in settings_of(method)})
+    return RunSpec(model, method, parameters, settings, table.get("label", ""), files, folder)
+
+
+def _crossed(listed: RunSpec, room: int, most: int) -> list[RunSpec]:
+    parameters, settings = listed.parameters, listed.settings
     options = []
     for name, value in [*parameters.items(), *settings.items()]:
         if value == []:
@@ -109,12 +165,10 @@ def _runs(table: dict[str, Any], room: int, most: int) -> list[RunSpec]:
     if math.prod(map(len, options)) > room:
         raise InputError(f"Its lists take it past the limit of {most:,} runs. Shorten them.")
     return [
-        RunSpec(
-            table["model"],
-            table["method"],
-            dict(zip(parameters, values, strict=False)),
-            dict(zip(settings, values[len(parameters) :], strict=True)),
-            table.get("label", ""),
+        replace(
+            listed,
+            parameters=dict(zip(parameters, values, strict=False)),
+            settings=dict(zip(settings, values[len(parameters) :], strict=True)),
         )
         for values in itertools.product(*options)
     ]

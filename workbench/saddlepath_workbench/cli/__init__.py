@@ -20,4 +20,11 @@ def main() -> None:
 
     from saddlepath_workbench.cli.commands import app
 
-    app(prog_name="saddlepath")
+    try:
+        app(prog_name="saddlepath")
+    except MemoryError:
+        sys.exit("Error: The computer ran out of memory. Make the problem smaller.")
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        sys.exit(f"Internal error ({error!r}). Please report it; `python -X dev -m saddlepath_workbench` shows where.")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.files import read_text
+from saddlepath.base.files import locate, read_text
 from saddlepath.forms.model import Model
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath_workbench.session.document import Document, Entry, with_value
@@ -17,7 +17,7 @@ _LOOK_SECONDS = 0.4
 
 
 def path_of(spec: RunSpec, name: str) -> Path | None:
-    return Path(spec.folder, name) if spec.folder else None
+    return locate(spec.folder, name) if spec.folder else None
 
 
 def with_text(entry: Entry, name: str, text: str) -> Entry:

@@ -25,10 +25,11 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, show
 from saddlepath.base.files import read_text
+from saddlepath.base.limits import MAX_PERIODS
 from saddlepath.language.shock_table import read_shocks, write_shocks
 from saddlepath_workbench.window.parts import RIGHT, TOP, Index, Role, label, tip
 
-_FIRST_ROWS, _MOST_ROWS = 40, 1_000_000
+_FIRST_ROWS = 40
 
 
 class _Cells(QAbstractTableModel):
@@ -90,7 +91,7 @@ class ShockDialog(QDialog):
         self.table.setModel(self.cells)
         self.table.setAccessibleName("Shocks by period")
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.periods = QSpinBox(minimum=1, maximum=_MOST_ROWS, value=_FIRST_ROWS)
+        self.periods = QSpinBox(minimum=1, maximum=MAX_PERIODS, value=_FIRST_ROWS)
         self.periods.setKeyboardTracking(False)
         self.periods.setAccessibleName("Periods")
         self.periods.valueChanged.connect(self._resize)

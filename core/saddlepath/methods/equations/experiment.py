@@ -9,11 +9,11 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import FileText, choice, flag, real, seed, text
-from saddlepath.base.limits import require_memory
+from saddlepath.base.limits import MAX_PERIODS, require_memory
 from saddlepath.forms.equations import EquationForm
 from saddlepath.language import keywords
 from saddlepath.language.setup import Setup, shock_levels
-from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, padded, periods_field, shocks_field
+from saddlepath.methods.equations.settings import given_shocks, padded, periods_field, shocks_field
 
 RESPONSE_PERIODS = 40
 MOST_DRAWS_BY_DEFAULT = 10_000

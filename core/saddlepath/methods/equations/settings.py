@@ -8,12 +8,11 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.fields import FileText, choice, file, flag, integer, real
+from saddlepath.base.limits import MAX_PERIODS
 from saddlepath.forms.equations import EquationForm
 from saddlepath.language.shock_table import read_shocks
 from saddlepath.numerics.roots.solvers import SOLVERS, Solver
 from saddlepath.numerics.symbolic.functions import Devices
-
-MAX_PERIODS = 1_000_000
 
 
 def tolerance_field(default: float) -> Any:

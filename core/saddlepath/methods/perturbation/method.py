@@ -9,7 +9,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, InputError, listing
 from saddlepath.base.fields import FileText, Values, flag, integer, real, seed
-from saddlepath.base.limits import require_memory
+from saddlepath.base.limits import MAX_PERIODS, require_memory
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.euler import TestPath
@@ -33,7 +33,7 @@ from saddlepath.methods.equations.experiment import (
     stochastic_options,
 )
 from saddlepath.methods.equations.first_order import Expansion, Linearised
-from saddlepath.methods.equations.settings import MAX_PERIODS, given_shocks, padded, periods_field, shocks_field
+from saddlepath.methods.equations.settings import given_shocks, padded, periods_field, shocks_field
 from saddlepath.methods.equations.steady import set_up, settle
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
 from saddlepath.methods.perturbation.rule import Rule

@@ -9,7 +9,7 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import InputError, counted, listing
 from saddlepath.base.fields import FileText, Values, choice, flag
-from saddlepath.base.limits import require_memory
+from saddlepath.base.limits import MAX_PERIODS, require_memory
 from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.equations import EquationForm, ForeseenPaths, RootFound, Structure
 from saddlepath.forms.method import Method, Step, Steps
@@ -21,7 +21,6 @@ from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.language.translation import STEADY_SHOCK, STEADY_VARIABLE
 from saddlepath.methods.equations import blockwise
 from saddlepath.methods.equations.settings import (
-    MAX_PERIODS,
     SolverSettings,
     given_shocks,
     periods_field,
