@@ -2,8 +2,10 @@
 
 from timing import report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
 
+import sys
+from importlib.util import find_spec
+
 import numpy as np
-from quantecon.markov import DiscreteDP
 from scipy.sparse import csr_matrix
 
 import saddlepath
@@ -19,6 +21,8 @@ def ours(method: str, **settings: object) -> saddlepath.Record:
 
 def discrete_dp(results: dict, method: str) -> np.ndarray:
     """In the sparse state-action form, the only one that fits in memory."""
+    from quantecon.markov import DiscreteDP
+
     k, z, chain = (np.array(results[name]) for name in ("capital", "productivity", "transition"))
     consumption = (z[:, None] * k**0.36 + 0.975 * k).reshape(-1, 1) - k
     states, actions = np.nonzero(consumption > 0)
@@ -30,6 +34,8 @@ def discrete_dp(results: dict, method: str) -> np.ndarray:
 
 
 def main() -> None:
+    if not find_spec("quantecon"):
+        sys.exit("This benchmark needs its peer: pip install quantecon")
     results = ours("value-iteration").results
     assert discrete_dp(results, "policy_iteration").tolist() == results["policy_index"]
     methods = ("policy_iteration", "modified_policy_iteration")
@@ -42,9 +48,9 @@ def main() -> None:
     report_ratio("Evolutionary program, 2000 points", seconds(lambda: ours("evolutionary"), 3), "full search", full, 10)
 
     small, large = (ours("value-iteration", points=points).seconds for points in (10_000, 100_000))
-    code = "import saddlepath; saddlepath.solve('growth-markov', 'value-iteration', settings={'points': 100_000})"
-    megabytes = seconds_and_megabytes(code)[1]
-    measured = f"{large:.3g} s, {large / small:.3g} times as long as 10,000; {megabytes:.0f} MB"
+    code = "import saddlepath; saddlepath.solve('growth-markov', 'value-iteration', settings=dict(points={}))"
+    usual, megabytes = (seconds_and_megabytes(code.format(points))[1] for points in (10_000, 100_000))
+    measured = f"{large:.3g} s, {large / small:.3g} times as long as 10,000; {megabytes:.0f} MB against {usual:.0f} MB"
     report("Value iteration, 100,000 points", measured, "1 GB", megabytes < 1024)
 
 

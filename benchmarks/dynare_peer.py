@@ -1,7 +1,9 @@
 """Times Dynare on Octave."""
 
 import re
+import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -10,6 +12,8 @@ MODELS = Path(__file__).parent / "models"
 
 
 def _octave(model: str, script: str) -> tuple[str, float]:
+    if not shutil.which("octave-cli"):
+        sys.exit("This benchmark needs its peer. On Debian: sudo apt install dynare")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "peer.mod").write_text(model)
         Path(folder, "timed.m").write_text(f"dynare peer noclearall nolog\n{script}")

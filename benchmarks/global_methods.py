@@ -1,29 +1,29 @@
-"""What the ergodic method buys over first order, and how each family's time and memory grow with its size."""
+"""What the global methods buy over the local ones. Any arguments are more model files to try."""
 
-from timing import report, seconds_and_megabytes  # isort: skip
+from timing import report  # isort: skip
+
+import sys
+from pathlib import Path
 
 import saddlepath
 
-GROWN = (
-    ("growth", "simulation", "periods", 10_000),
-    ("rbc", "ergodic", "sample", 1000),
-    ("rbc", "perturbation", "draws", 10_000),
-    ("capital-floor", "bounds", "periods", 1100),
-    ("growth-markov", "evolutionary", "points", 500),
-)
-
 
 def main() -> None:
-    saddlepath.solve("rbc", "ergodic")
-    linear, cubic = saddlepath.solve("rbc", "perturbation", {}, {"order": 1}), saddlepath.solve("rbc", "ergodic")
-    gain = linear.metrics["euler_mean"] / cubic.metrics["euler_mean"]
-    report("Ergodic on rbc", f"{cubic.seconds:.2f} s, {gain:.0f} times as accurate as order 1", "100", gain >= 100)
-    for model, method, setting, size in GROWN:
-        asked = [(model, method, {}, {setting: each}) for each in (size, size, 10 * size)]
-        _, usual, large = (saddlepath.solve(*each).seconds for each in asked)
-        peaks = [seconds_and_megabytes(f"import saddlepath; saddlepath.solve(*{each})")[1] for each in asked[1:]]
-        measured = f"{usual:.3g} s and {peaks[0]:.0f} MB, then {large:.3g} s and {peaks[1]:.0f} MB"
-        report(f"{method}, {setting} {size:,} and ten times that", measured)
+    saddlepath.solve("rbc", "ergodic", {}, {"degree": 1})
+    for model in ("rbc", *sys.argv[1:]):
+        linear = saddlepath.solve(model, "perturbation", {}, {"order": 1})
+        cubic = saddlepath.solve(model, "ergodic", {}, {"degree": 3})
+        assert cubic.status == "solved", cubic.message
+        gain = linear.metrics["euler_mean"] / cubic.metrics["euler_mean"]
+        measured = f"{cubic.seconds:.2f} s, {gain:,.0f} times as accurate as order 1"
+        report(f"Ergodic at degree 3, {Path(model).name}", measured, "100", gain >= 100)
+
+    ours, theirs = (
+        saddlepath.solve("capital-floor", method, {}, settings).metrics["error_mean"]
+        for method, settings in (("time-iteration", {}), ("bounds", {"cubature": "monomial"}))
+    )
+    measured = f"time iteration {ours:.2g}, news shocks with cubature {theirs:.2g}"
+    report("Distance from the yardstick of capital-floor", measured, "closer", ours < theirs)
 
 
 if __name__ == "__main__":

@@ -52,10 +52,10 @@ def main() -> None:
 
     def watch() -> None:
         session.run_all()
-        gaps_until(lambda: not session.busy, 20)
+        gaps_until(lambda: not session.busy, 50)
 
-    pairs = [(seconds(watch, 1, False), seconds(without_window, 1, False)) for _ in range(3)]
-    watched, alone = map(statistics.median, zip(*pairs, strict=True))
+    pairs = [(seconds(watch, 1, False), seconds(without_window, 1, False)) for _ in range(7)]
+    watched, alone = map(statistics.fmean, zip(*pairs, strict=True))
     measured = f"{watched:.2f} s drawn live, {alone:.2f} s without a window, {watched / alone - 1:+.0%}"
     report("Opening comparison", measured, "20%", watched < 1.2 * alone)
 

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.special import chdtrc
 
 from saddlepath import solve
+from saddlepath.accuracy.policy import chi_square_tail
 from saddlepath.numerics.grids import GridBasis, chebyshev_grid, multilinear, smolyak_size, uniform_grid
 from saddlepath.numerics.pointwise import follow
 
@@ -124,3 +126,14 @@ def test_the_shock_scale_reaches_the_bounds_method():
     settings = {"periods": 30, "cubature": "monomial", "uncertainty": 2}
     scaled = solve("bounded-growth", "bounds", {"sig": 0.7}, settings | {"shock_scale": 0.01}).results["paths"]["r"]
     assert scaled == pytest.approx(solve("bounded-growth", "bounds", {"sig": 0.007}, settings).results["paths"]["r"])
+
+
+@pytest.mark.parametrize("degrees", [1, 2, 3, 8, 25, 100])
+def test_the_chi_square_tail_is_scipys(degrees):
+    for statistic in (0.0, 1e-3, 1.0, degrees, 4.0 * degrees, 900.0):
+        assert chi_square_tail(statistic, degrees) == pytest.approx(chdtrc(degrees, statistic), rel=1e-10)
+
+
+def test_a_unit_variance_that_a_parameter_scales_is_not_blamed():
+    message = solve("nk-growth-rule", "collocation").message
+    assert "smaller shocks" in message and "percent" not in message

@@ -53,3 +53,10 @@ def test_a_setting_that_no_method_has_is_refused():
     done = command("compare", "rbc", "--set", "degre=2")
     assert done.returncode == 2
     assert "degree" in done.stderr
+
+
+def test_the_steps_of_another_packages_method_are_drawn(package):
+    (study := package / "s.toml").write_text('format = 1\n[[run]]\nmodel = "growth"\nmethod = "saving-rate"\n')
+    done = command("export", str(study), str(package / "rule.svg"), "--figure", "Policy function", path=package)
+    assert done.returncode == 0
+    assert "Saving rate" in (package / "rule.svg").read_text("utf-8")

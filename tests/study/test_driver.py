@@ -5,9 +5,10 @@ import threading
 import time
 
 import numpy as np
+import pytest
 
 from saddlepath import solve
-from saddlepath.base.runtime import Monitor, monitored, off_clock
+from saddlepath.base.runtime import Monitor, checkpoint, monitored, off_clock
 from saddlepath.forms.method import Step
 from saddlepath.study.driver import Run
 from saddlepath.study.history import History, latest_whole
@@ -58,6 +59,23 @@ def test_timeout():
     assert solve("growth", "simulation", {}, ENDLESS, timeout=0.05).status == "timeout"
 
 
+def test_a_time_limit_ends_the_judge_too(monkeypatch):
+    def endless(*_):
+        while True:
+            checkpoint()
+
+    monkeypatch.setattr("saddlepath.study.driver.judge", endless)
+    monkeypatch.setattr("saddlepath.study.driver._LEAST_JUDGING_SECONDS", 0)
+    record = solve("rbc", "steady-state", timeout=1)
+    assert (record.status, record.metrics) == ("solved", {})
+    assert "judge ran out of time" in record.warnings[-1] and record.results["steady_state"]
+
+
+@pytest.mark.parametrize("timeout", [-1, float("nan"), "soon"])
+def test_an_impossible_time_limit_is_refused(timeout):
+    assert "timeout = " in solve("rbc", "steady-state", timeout=timeout).message
+
+
 def test_an_iteration_limit_still_reports_the_error_reached():
     record = solve("growth", "simulation", {}, {"max_iterations": 2, "periods": 500})
     assert (record.status, record.iterations) == ("iteration-limit", 2)
@@ -84,6 +102,7 @@ def test_history_keeps_every_number_and_the_arrays_that_fit():
     whole = [step.iteration for step in history.steps if step.arrays]
     assert len(history.steps) == 1000 and 50 <= len(whole) <= 100
     assert {1, 2, 1000} <= set(whole)
+    assert len(set(np.diff(whole[2:-1]))) == 1, "the early iterates are kept as densely as the late ones"
     assert latest_whole(history.up_to(500)).iteration == max(at for at in whole if at <= 500)
 
 
@@ -107,3 +126,22 @@ def test_a_second_process_compiles_nothing():
     for _ in range(2):
         log = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"NUMBA_DEBUG_CACHE": "1"})
     assert b"data loaded" in log and b"data saved" not in log
+
+
+def test_it_works_where_nothing_can_be_written(tmp_path):
+    (blocked := tmp_path / "a file").touch()
+    places = ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME", "NUMBA_CACHE_DIR")
+    (study := tmp_path / "s.toml").write_text('format = 1\n[[run]]\nmodel = "growth"\nmethod = "perturbation"\n')
+    environment = os.environ | dict.fromkeys(places, str(blocked / "folder"))
+    done = subprocess.run(
+        [sys.executable, "-m", "saddlepath_workbench", "run", study], env=environment, capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"solved" in done.stdout
+
+
+def test_a_first_order_solution_imports_nothing_heavy():
+    code = "import sys, saddlepath; saddlepath.solve('nk-zlb', 'perturbation'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "saddlepath.methods.perturbation.method" in loaded
+    assert not {"numba", "scipy.linalg", "scipy.special", "saddlepath.methods.bounds.method"} & set(loaded)

@@ -1,6 +1,8 @@
 import json
 import os
 import random
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
@@ -43,14 +45,32 @@ def test_a_study_reads_the_same_however_it_was_saved(tmp_path, encoding, line_en
         (f"format = 1\n{RUN}settings = 3", "should be a table"),
         (f"format = 1\n{RUN}settings = {{ degree = [] }}", "empty list"),
         ('format = 1\n[[run]]\nmodel = "growth"', "names no method"),
+        (f"My study\nformat = 1\n{RUN}", "Begin a title or a remark with #"),
+        (f"format = 1\n{RUN}parameters = {{ beta = 0,99 }}", "Write decimals with a point"),
+        (f"format = 1\n{RUN}settings = {{ degree = [1; 2] }}", "Separate values by commas"),
+        (f"format = 1\ntitle = “Café”\n{RUN}", "straight quotes"),
+        ('format = 1\n[[run]]\nmodel = "C:\\Users\\a.mod"', "Write / between the folders"),
+        (f"format = 1\n{RUN}parameters = {{ beta = 0.9, Beta = 0.8 }}", "beta is given twice"),
         (f"format = 1\n{RUN}settings = {{ seed = {list(range(400))}, test_seed = {list(range(400))} }}", "limit"),
     ],
 )
 def test_a_bad_study_is_refused_by_place(tmp_path, text, words):
-    (tmp_path / "s.toml").write_text(text)
+    (tmp_path / "s.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=r"s\.toml") as refusal:
         read_study(tmp_path / "s.toml")
     assert words in str(refusal.value)
+
+
+def test_a_study_in_other_letter_case_with_paths_as_windows_has_them(tmp_path):
+    (folder := tmp_path / "Mes modèles").mkdir()
+    (folder / "Two.mod").write_text('@#include "NAMES.inc"\nR = 2; r = 3; a = 1;\nmodel; y = a*R + r; end;')
+    (folder / "names.inc").write_text("var y; parameters R r a;")
+    own = "[[RUN]]\nModel = 'mes MODÈLES\\two.mod'\nMethod = 'Steady-State'\nParameters = { R = 5, A = 2 }\n"
+    built_in = "[[RUN]]\nMODEL = 'Growth'\nMETHOD = 'PERTURBATION'\nSETTINGS = { ORDER = 2 }\n"
+    (tmp_path / "s.toml").write_text(f"Format = 1\n{own}{built_in}", encoding="utf-8")
+    first, second = run_study(tmp_path / "s.toml")
+    assert first.results["steady_state"] == {"y": 13}
+    assert (second.model, second.status, second.settings["order"]) == ("growth", "solved", 2)
 
 
 @pytest.fixture
@@ -95,6 +115,21 @@ def test_a_failed_save_leaves_the_earlier_file(saved, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         save_workspace(Workspace("Other", []), path)
     assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_being_killed_while_saving_leaves_the_earlier_file(saved):
+    original, path = saved
+    before = path.read_bytes()
+    code = (
+        "import os, pathlib, sys; from saddlepath.study.workspace import *; os.fsync = lambda _: os._exit(9)\n"
+        "save_workspace(Workspace('Other', []), pathlib.Path(sys.argv[1]))"
+    )
+    assert subprocess.run([sys.executable, "-c", code, path]).returncode == 9
+    assert path.read_bytes() == before
+    (draft,) = path.parent.glob("*.part")
+    os.utime(draft, (0, 0))
+    save_workspace(original, path)
     assert list(path.parent.iterdir()) == [path]
 
 

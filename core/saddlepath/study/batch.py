@@ -1,5 +1,6 @@
 """Running without a window: the Python interface."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -8,13 +9,18 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.errors import InputError, Status
+from saddlepath.base.errors import InputError
+from saddlepath.base.fields import Field
 from saddlepath.models.own_market import OwnMarket
 from saddlepath.study.driver import Run
-from saddlepath.study.record import Record, Records
+from saddlepath.study.record import Record, Records, refusal
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
 from saddlepath.study.sweep import Sweep
+
+
+def _seconds(timeout: float | None) -> Any:
+    return None if timeout == math.inf else Field("timeout", "real", None, "", at_least=0).read(timeout)
 
 
 def solve(
@@ -38,7 +44,10 @@ def solve(
     spec = RunSpec(
         os.fspath(model), method, dict(parameters or {}), dict(settings or {}), "", dict(files or {}), str(Path.cwd())
     )
-    return Run(with_files(spec), timeout).execute()
+    try:
+        return Run(with_files(spec), _seconds(timeout)).execute()
+    except InputError as error:
+        return refusal(spec.model, method, error)
 
 
 def run_study(
@@ -49,9 +58,10 @@ def run_study(
     After an interruption the next call goes on from the runs that had finished. Raises InputError if the file cannot
     be read or the cluster cannot be used.
     """
-    sweep = Sweep(read_study(Path(path)).runs, timeout)
+    Field("jobs", "integer", 1, "", at_least=1, at_most=1024).read(jobs)
+    sweep = Sweep(read_study(Path(path)).runs, _seconds(timeout))
     try:
-        sweep.execute(jobs if jobs > 1 else 0, scheduler)
+        sweep.execute(int(jobs) if int(jobs) > 1 else 0, scheduler)
         return Records(map(sweep.record, range(len(sweep.specs))))
     finally:
         sweep.close()
@@ -76,6 +86,6 @@ def solve_market(
     """
     spec = RunSpec(OwnMarket.name, method, {}, dict(settings or {}))
     try:
-        return Run(spec, timeout, OwnMarket(image, start)).execute()
+        return Run(spec, _seconds(timeout), OwnMarket(image, start)).execute()
     except InputError as error:
-        return Record(spec.model, method, {}, {}, str(Status.INVALID), str(error))
+        return refusal(spec.model, method, error)

@@ -1,6 +1,7 @@
 """Records and steps as plain data, and back. What comes back is checked, since a file may hold anything."""
 
 import io
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import fields
@@ -31,6 +32,7 @@ def build(kind: type[T], entry: dict[str, Any]) -> T:
 
 def checked_record(entry: dict[str, Any]) -> Record:
     record = build(Record, entry)
+    json.dumps(entry, allow_nan=False)  # or it could not be saved again
     for warning in record.warnings:
         expect(warning, str)
     for part in [entry, *record.stages]:

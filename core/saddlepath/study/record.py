@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from saddlepath.base.errors import InputError, Status
 from saddlepath.study.environment import environment
 
 
@@ -68,6 +69,11 @@ class Record:
 
     def _repr_html_(self) -> str:
         return Records([self])._repr_html_()
+
+
+def refusal(model: str, method: str, error: InputError) -> Record:
+    """For input that is too wrong to make a run of."""
+    return Record(model, method, {}, {}, str(Status.INVALID), str(error))
 
 
 class Records(list[Record]):

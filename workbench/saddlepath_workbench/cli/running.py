@@ -13,7 +13,7 @@ from saddlepath.figures.shapes import Table
 from saddlepath.figures.view import RunView, views_of
 from saddlepath.study.driver import Run
 from saddlepath.study.history import History
-from saddlepath.study.record import Record
+from saddlepath.study.record import refusal
 from saddlepath.study.spec import RunSpec, default_method, with_files
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.cli.output import BAD_INPUT, SOLVED, UNSOLVED, print_json, print_table, refuse, say
@@ -35,7 +35,7 @@ def solve_one(
         spec = RunSpec(model, method or "", *given, folder=str(Path.cwd()))
         run = Run(with_files(replace(spec, method=method or default_method(spec))), timeout)
     except InputError as error:
-        record = Record(model, method or "", {}, {}, "invalid", str(error))
+        record = refusal(model, method or "", error)
         run = Run.finished(RunSpec(model, record.method), record, ())
     title = f"{model}, {run.spec.method}"
     status = execute([run], title, out, keep_history=True)
