@@ -52,7 +52,12 @@ def test_a_thousand_actions(user, tmp_path):
     megabytes = []
     for count in range(1000):
         chance.choice(actions)()
+        ended = {
+            session.name(entry): run.state for entry in session.document.in_view if (run := session.run(entry)).record
+        }
         window.tick()
+        status = [column.heading for column in window.table.content.columns].index("Status")
+        assert {row.cells[0]: row.cells[status] for row in window.table.rows}.items() >= ended.items()
         user.qtbot.wait(chance.choice([1, 1, 1, 10]))
         assert all(session.run(entry).spec == entry.spec for entry in session.document.entries)
         if count % 100 == 99:
