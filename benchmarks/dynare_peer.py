@@ -1,5 +1,6 @@
 """Times Dynare on Octave."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -16,10 +17,12 @@ def _octave(model: str, script: str) -> tuple[str, float]:
         sys.exit("This benchmark needs its peer. On Debian: sudo apt install dynare")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "peer.mod").write_text(model)
-        Path(folder, "timed.m").write_text(f"dynare peer noclearall nolog\n{script}")
+        Path(folder, "timed.m").write_text(f"dynare peer noclearall nolog console\n{script}")
         began = time.perf_counter()
         call = ["octave-cli", "-q", "timed.m"]
-        done = subprocess.run(call, cwd=folder, capture_output=True, text=True, timeout=600)
+        # With a display, Dynare would be timed drawing progress bars.
+        headless = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+        done = subprocess.run(call, cwd=folder, env=headless, capture_output=True, text=True, timeout=600)
         if done.returncode:
             raise RuntimeError(f"Dynare failed: {done.stdout[-500:]}{done.stderr[-500:]}")
         return done.stdout, time.perf_counter() - began

@@ -9,7 +9,6 @@ import saddlepath
 # The model, the method, and the parameters and settings at the usual size and at ten times that.
 CASES = {
     "simulation, 10,000 periods": ("growth", "simulation", lambda n: ({}, {"periods": 10_000 * n})),
-    "perturbation, 10,000 periods": ("rbc", "perturbation", lambda n: ({}, {"order": 3, "draws": 10_000 * n})),
     "bounds, 1100 periods": ("capital-floor", "bounds", lambda n: ({}, {"periods": 1100 * n, "cubature": "monomial"})),
     "evolutionary, 500 points": ("growth-markov", "evolutionary", lambda n: ({}, {"points": 500 * n})),
     "anderson, 150 periods": ("olg", "anderson", lambda n: ({"horizon": 150 * n}, {})),

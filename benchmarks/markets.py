@@ -47,7 +47,7 @@ def main() -> None:
     report("Anderson, 81 transitions at m = 4", measured, "55%", ours <= 0.55 * theirs)
 
     with tempfile.TemporaryDirectory() as folder:
-        path = study(folder, "gauss-seidel", GRID | {"m": [3, 4]}, "damping = [0.05, 0.1], tolerance = 1e-8")
+        path = study(folder, "gauss-seidel", GRID | {"m": [3, 4]}, "damping = [0.04, 0.06, 0.1], tolerance = 1e-8")
         one, two = (seconds(lambda jobs=jobs: saddlepath.run_study(path, jobs=jobs), 1, False) for jobs in (1, 2))
         report("Two jobs", f"{two:.1f} s, one job {one:.1f} s, {one / two:.2f} times faster", "1.7", one / two >= 1.7)
 

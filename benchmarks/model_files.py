@@ -47,6 +47,11 @@ def main(folder: Path) -> None:
     path = written("first.mod", first)
     ours = solver_seconds(path, "perturbation")
     report_ratio("Order 1, 40 variables", ours, "Dynare", warm_seconds(first, RESOLVE, 21), 1)
+    wide = written("wide.mod", first.replace("1:5", "1:50").replace("j/50", "j/500").replace("j, 5)", "j, 50)"))
+    longer = solver_seconds(wide, "perturbation")
+    code = "import saddlepath; saddlepath.solve({!r}, 'perturbation')"
+    small, large = (seconds_and_megabytes(code.format(str(each)))[1] for each in (path, wide))
+    report("The same with 400 variables", f"{longer / ours:.3g} times as long, {large:.0f} MB against {small:.0f} MB")
 
     def open_new_file() -> None:
         saddlepath.solve(written("new.mod", f"{first}// {time.time()}"), "perturbation")
@@ -55,7 +60,9 @@ def main(folder: Path) -> None:
     report("A new 40-variable file, from reading to responses", f"{took:.3g} s", "1 s", took < 1)
     command = [sys.executable, "-m", "saddlepath_workbench", "solve", str(path), "--json"]
     ours = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
-    report_ratio("The same file, whole process", ours, "Dynare", process_seconds(first), 1 / 1.5)
+    theirs = process_seconds(first)
+    measured = f"{ours:.3g} s, Dynare {theirs:.3g} s, {ours / theirs:.2f} times as long"
+    report("The same file, whole process", measured, "1.5 times", ours <= 1.5 * theirs)
 
 
 if __name__ == "__main__":

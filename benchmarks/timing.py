@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
 
 
 def seconds(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> float:

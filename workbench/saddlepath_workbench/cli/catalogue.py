@@ -8,13 +8,12 @@ from typing import Any
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import Field, fields_of, show
 from saddlepath.base.files import Folder
-from saddlepath.figures.shapes import Column, Row, Table
 from saddlepath.forms.model import Description, Model
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS, find_model
 from saddlepath.replications import REPLICATIONS
 from saddlepath.study.spec import fitting_methods
-from saddlepath_workbench.cli.output import SOLVED, print_json, print_table, refuse
+from saddlepath_workbench.cli.output import SOLVED, print_json, print_prose, refuse
 
 
 def _entry(name: str, description: Description, key: str, fields: Iterable[Field]) -> dict[str, Any]:
@@ -26,10 +25,6 @@ def _model_entry(model: Model) -> dict[str, Any]:
     values = model.economy({field.name: field.default for field in model.fields}).parameters
     fields = [replace(field, default=values[field.name]) for field in model.fields]
     return _entry(model.name, model.description, "parameters", fields) | {"methods": list(fitting_methods(model))}
-
-
-def _text_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
-    return Table(tuple(map(Column, headings)), tuple(Row(tuple(row)) for row in rows))
 
 
 def print_catalogue(name: str | None, as_json: bool) -> int:
@@ -52,11 +47,9 @@ def print_catalogue(name: str | None, as_json: bool) -> int:
         )
     else:
         rows = ((model["name"], model["title"], ", ".join(model["methods"])) for model in models)
-        print_table(_text_table(("Model", "What it is", "Methods"), rows), wrap=True)
-        print_table(_text_table(("Method", "What it does"), ((m["name"], m["summary"]) for m in methods)), wrap=True)
-        print_table(
-            _text_table(("Replication", "What it is"), ((r.name, r.title) for r in REPLICATIONS.values())), wrap=True
-        )
+        print_prose(("Model", "What it is", "Methods"), rows)
+        print_prose(("Method", "What it does"), ((m["name"], m["summary"]) for m in methods))
+        print_prose(("Replication", "What it is"), ((r.name, r.title) for r in REPLICATIONS.values()))
         print("`saddlepath list NAME` shows what can be set.")
     return SOLVED
 
@@ -74,4 +67,4 @@ def _print_entry(entry: dict[str, Any], as_json: bool) -> None:
         return
     kind = "parameters" if "parameters" in entry else "settings"
     rows = ((f["name"], show(f["default"]), f["allowed"], f["help"]) for f in entry[kind])
-    print_table(_text_table((kind.capitalize(), "Default", "Allowed", "Meaning"), rows), entry["title"], wrap=True)
+    print_prose((kind.capitalize(), "Default", "Allowed", "Meaning"), rows, entry["title"])

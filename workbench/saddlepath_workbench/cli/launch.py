@@ -15,12 +15,11 @@ def launch(file: str | None, screenshot: Path | None) -> int:
         workspace = open_workspace(file or OPENING_MODEL)
     except InputError as error:
         return refuse(error)
-    if not has_display():
-        if not screenshot:
-            return _without_window(workspace)
+    if not (screenshot or has_display()):
+        return _without_window(workspace)
+    if screenshot and (not has_display() or missing_libraries()):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    elif screenshot and missing_libraries():
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")  # it lists what a real screen could do
     if advice := missing_libraries():
         say(f"{advice}\nMeanwhile `saddlepath solve` and `saddlepath run` work without the window.")
         return UNSOLVED

@@ -1,6 +1,7 @@
 """A sortable view of a table."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 from PySide6.QtCore import QEvent, Qt
@@ -13,6 +14,7 @@ from saddlepath_workbench.window.theme import theme
 
 _WIDEST_COLUMN, _NARROWEST_NAMES, _LONGEST_HEADING = 42, 20, 13
 _ROWS_MEASURED = 200
+_ROOM_FOR_ARROW = "\N{NO-BREAK SPACE}" * 3
 _MOST_ROWS = 5000  # as many as a model can have variables; sorting and export reach the rest
 
 
@@ -38,8 +40,9 @@ def _ordered(table: Table, heading: str, descending: bool) -> list[Row]:
     return filled + [row for row in table.rows if row.cells[at] in (None, "")]
 
 
-def _heading(column: Column) -> QStandardItem:
-    item = QStandardItem("\n".join(_heading_lines(column)))
+def _heading(column: Column, sorted_by: bool) -> QStandardItem:
+    room = _ROOM_FOR_ARROW if sorted_by and column.format else ""
+    item = QStandardItem("\n".join(line + room for line in _heading_lines(column)))
     item.setTextAlignment(RIGHT if column.format else LEFT)
     item.setToolTip(tip(column.help))
     return item
@@ -98,15 +101,19 @@ class TableView(QTableView):
             return
         if table.columns != self._table.columns:
             self.rows = []
-            self._cells.setColumnCount(len(table.columns))
-            for at, column in enumerate(table.columns):
-                self._cells.setHorizontalHeaderItem(at, _heading(column))
+            self._head(table.columns)
         self._table = table
         self._fill()
+
+    def _head(self, columns: Sequence[Column]) -> None:
+        self._cells.setColumnCount(len(columns))
+        for at, column in enumerate(columns):
+            self._cells.setHorizontalHeaderItem(at, _heading(column, column.heading == self._order[0]))
 
     def _sort(self, at: int, order: Qt.SortOrder) -> None:
         columns = self._table.columns
         self._order = columns[at].heading if 0 <= at < len(columns) else "", order == Qt.SortOrder.DescendingOrder
+        self._head(columns)
         self._fill()
 
     def _fill(self) -> None:
