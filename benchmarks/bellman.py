@@ -1,8 +1,9 @@
 """Bellman methods beside quantecon's DiscreteDP, whole call against whole call. Needs: pip install quantecon"""
 
-from timing import report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
+from timing import in_turn, report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
 
 import sys
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -39,9 +40,8 @@ def main() -> None:
     results = ours("value-iteration").results
     assert discrete_dp(results, "policy_iteration").tolist() == results["policy_index"]
     methods = ("policy_iteration", "modified_policy_iteration")
-    theirs = {method: seconds(lambda method=method: discrete_dp(results, method), 1, False) for method in methods}
-    best = min(theirs, key=theirs.get)
-    report_ratio("Value iteration, 2000 points", seconds(lambda: ours("value-iteration")), best, theirs[best], 50)
+    own, *theirs = in_turn([partial(ours, "value-iteration"), *(partial(discrete_dp, results, m) for m in methods)], 7)
+    report_ratio("Value iteration, 2000 points", own, methods[np.argmin(theirs)], min(theirs), 50)
 
     ours("value-iteration", search="full", points=20)
     full = seconds(lambda: ours("value-iteration", search="full", tolerance=1e-6), 1, warm=False)

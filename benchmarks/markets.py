@@ -1,9 +1,10 @@
 """Anderson mixing beside SciPy's, and sweeps in one process and in two."""
 
-from timing import report, seconds, seconds_and_megabytes  # isort: skip
+from timing import in_turn, report, seconds_and_megabytes  # isort: skip
 
 import itertools
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +49,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         path = study(folder, "gauss-seidel", GRID | {"m": [3, 4]}, "damping = [0.04, 0.06, 0.1], tolerance = 1e-8")
-        one, two = (seconds(lambda jobs=jobs: saddlepath.run_study(path, jobs=jobs), 1, False) for jobs in (1, 2))
+        one, two = in_turn([partial(saddlepath.run_study, path, jobs=jobs) for jobs in (1, 2)], 3)
         report("Two jobs", f"{two:.1f} s, one job {one:.1f} s, {one / two:.2f} times faster", "1.7", one / two >= 1.7)
 
         many = {name: np.linspace(values[0], values[-1], 10).tolist() for name, values in GRID.items()}

@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
@@ -24,6 +24,12 @@ def seconds(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> 
         work()
         times.append(time.perf_counter() - began)
     return statistics.median(times)
+
+
+def in_turn(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """The median wall time of each, taken in turn so that a machine whose speed drifts treats them alike."""
+    times = [[seconds(work, 1, warm=False) for work in works] for _ in range(rounds)]
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def seconds_and_megabytes(code: str) -> tuple[float, float]:

@@ -1,14 +1,13 @@
 """How quickly the window opens and responds, with a warm compile cache. Uses the display, if there is one."""
 
 import os
-import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 
 from saddlepath_workbench.cli.screen import has_display
-from timing import report, seconds
+from timing import in_turn, report, seconds
 
 if not has_display():
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -54,8 +53,7 @@ def main() -> None:
         session.run_all()
         gaps_until(lambda: not session.busy, 50)
 
-    pairs = [(seconds(watch, 1, False), seconds(without_window, 1, False)) for _ in range(7)]
-    watched, alone = map(statistics.fmean, zip(*pairs, strict=True))
+    watched, alone = in_turn([watch, without_window], 11)
     measured = f"{watched:.2f} s drawn live, {alone:.2f} s without a window, {watched / alone - 1:+.0%}"
     report("Opening comparison", measured, "20%", watched < 1.2 * alone)
 

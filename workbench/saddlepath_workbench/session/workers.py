@@ -19,8 +19,9 @@ T = TypeVar("T")
 
 _STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
 _NICENESS = 10
-_TURN_SECONDS = 0.06
-_OVERDUE_SECONDS = 0.12
+_SHORTEST_TURN_SECONDS, _LONGEST_TURN_SECONDS = 0.06, 0.25
+_TURN_SHARE = 0.25
+_LONG_STEP_SECONDS = 0.1
 
 
 def start_thread(work: Callable[[], object], name: str, background: bool) -> threading.Thread:
@@ -40,14 +41,18 @@ def start_thread(work: Callable[[], object], name: str, background: bool) -> thr
 class _Turns:
     """Lets runs with short steps take turns. Side by side they would spend their time passing the GIL around.
 
-    A step that outlasts its turn is mostly in compiled code, so the next run starts beside it.
+    A long step is mostly in compiled code, so the next run starts beside it. Turns are short after a run joins, so
+    that every curve appears at once, and then lengthen, since each change of thread starts on a cold core.
     """
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._line: deque[int] = deque()
         self._holder: int | None = None
-        self._since = 0.0
+        self._joined = self._turn_began = self._step_began = 0.0
+
+    def join(self) -> None:
+        self._joined = time.monotonic()
 
     def leave(self) -> None:
         with self._changed:
@@ -56,15 +61,19 @@ class _Turns:
                 self._changed.notify_all()
 
     def wait(self) -> None:
-        me = threading.get_ident()
-        if self._holder == me and time.monotonic() < self._since + _TURN_SECONDS:
+        me, now = threading.get_ident(), time.monotonic()
+        turn = min(max(_TURN_SHARE * (now - self._joined), _SHORTEST_TURN_SECONDS), _LONGEST_TURN_SECONDS)
+        if self._holder == me and now < self._turn_began + turn:
+            self._step_began = now
             return
         with self._changed:
             self.leave()
             self._line.append(me)
             self._changed.wait_for(lambda: self._line[0] == me)
-            self._changed.wait_for(lambda: self._holder is None, self._since + _OVERDUE_SECONDS - time.monotonic())
-            self._holder, self._since = self._line.popleft(), time.monotonic()
+            while self._holder and (patience := self._step_began + _LONG_STEP_SECONDS - time.monotonic()) > 0:
+                self._changed.wait(patience)
+            self._holder = self._line.popleft()
+            self._turn_began = self._step_began = time.monotonic()
             self._changed.notify_all()
 
 
@@ -90,6 +99,7 @@ class Runner:
             self._threads[run] = start_thread(partial(self._execute, run), "run", background=True)
 
     def _execute(self, run: Run) -> None:
+        self._turns.join()
         run.execute(self._turns.wait)
         self._turns.leave()
 
