@@ -53,7 +53,8 @@ def main() -> None:
         session.run_all()
         gaps_until(lambda: not session.busy, 50)
 
-    watched, alone = in_turn([watch, without_window], 11)
+    # The last picture is drawn after the runs have ended, and must not fall into the next round's time.
+    watched, _, alone = in_turn([watch, lambda: gaps_until(lambda: window.settled, 50), without_window], 21)
     measured = f"{watched:.2f} s drawn live, {alone:.2f} s without a window, {watched / alone - 1:+.0%}"
     report("Opening comparison", measured, "20%", watched < 1.2 * alone)
 

@@ -187,13 +187,12 @@ class FigureTabs(QTabWidget):
             if figure in page.cards:
                 page.cards[figure].present(drawing, live)
                 self._rough |= live
-            if live:
-                return
         if self._rough and not live:
             self._rough = False
             self._painter.forget()
-        # Another tab, a choice or a run's first curve does not wait for its turn.
-        subject = page, self.iteration, dict(self._picks), [(view.run, bool(view.steps)) for view in runs]
+        # Another tab, a choice, the first curve and the last to join it do not wait for their turn.
+        begun = {bool(view.steps or view.record) for view in runs}
+        subject = page, self.iteration, dict(self._picks), [view.run for view in runs], begun
         wanted = self._wanted or not live or subject != self._subject
         if wanted and self._painter.request(page.figures, views, self._picks):
             self._wanted, self._subject = False, subject

@@ -199,7 +199,11 @@ class MainWindow(QMainWindow):
         self._recovery.poll()
         if (interval := _BUSY_TICK_MILLISECONDS if under_way else _TICK_MILLISECONDS) != self._timer.interval():
             self._timer.setInterval(interval)
-        self._report(due and self.session.busy)
+        if due or not under_way or self.session.running.paused or self._progress != self._states():
+            self._report(due and self.session.busy)
+
+    def _states(self) -> object:
+        return [(run.state, run.retimed) for run in self._runs]
 
     def _report(self, due: bool) -> None:
         session = self.session
@@ -213,7 +217,7 @@ class MainWindow(QMainWindow):
         self.notice.setText(notice)
         if not session.sliding:  # the plots would jump
             self.notice.setVisible(bool(notice))
-        progress = [(run.state, run.retimed) for run in self._runs]
+        progress = self._states()
         if due or progress != self._progress:
             self._progress = progress
             views = [

@@ -125,7 +125,10 @@ class PlotView(pg.PlotWidget):
             if drawn != item.isVisible():
                 item.show() if drawn else item.hide()  # unlike setVisible, these make room for the axis
         self._fit()
-        self.viewport().update()
+        # Whatever is left to move during the paint asks for another one.
+        self.getPlotItem().layout.activate()
+        self.scene().prepareForPaint()
+        self.scene().update()
 
     def _draw(self, trace: _Trace, series: Series, size: float, x: Floats, y: Floats) -> None:
         colour = theme().run_colour(series.colour)
