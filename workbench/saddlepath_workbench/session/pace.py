@@ -2,7 +2,7 @@
 
 import time
 
-_SHARE = 0.08
+_SHARE = 0.06
 _QUICKEST_SECONDS, _SLOWEST_SECONDS = 0.08, 1.2
 
 

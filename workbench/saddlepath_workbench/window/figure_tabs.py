@@ -1,4 +1,4 @@
-"""The tabs of figures. Only the one in view is drawn, a figure at a time so that the window keeps up."""
+"""The tabs of figures. Only the one in view is drawn."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
