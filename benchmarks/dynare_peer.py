@@ -6,33 +6,28 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 MODELS = Path(__file__).parent / "models"
 
 
-def _octave(model: str, script: str) -> tuple[str, float]:
+def run_dynare(model: str, script: str = "") -> str:
+    """What a fresh Octave prints for the model file, followed by `script`."""
     if not shutil.which("octave-cli"):
         sys.exit("This benchmark needs its peer. On Debian: sudo apt install dynare")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "peer.mod").write_text(model)
         Path(folder, "timed.m").write_text(f"dynare peer noclearall nolog console\n{script}")
-        began = time.perf_counter()
         call = ["octave-cli", "-q", "timed.m"]
         # With a display, Dynare would be timed drawing progress bars.
         headless = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
         done = subprocess.run(call, cwd=folder, env=headless, capture_output=True, text=True, timeout=600)
         if done.returncode:
             raise RuntimeError(f"Dynare failed: {done.stdout[-500:]}{done.stderr[-500:]}")
-        return done.stdout, time.perf_counter() - began
+        return done.stdout
 
 
 def warm_seconds(model: str, work: str, repeats: int, reset: str = "") -> float:
     """The median time of the MATLAB statement `work`, after the file itself has done the same once."""
     loop = f"for turn = 1:{repeats}, {reset} tic; {work} took(turn) = toc; end\nprintf('took %.9f\\n', median(took));"
-    return float(re.findall(r"took (\S+)", _octave(model, loop)[0])[-1])
-
-
-def process_seconds(model: str) -> float:
-    return sorted(_octave(model, "")[1] for _ in range(3))[1]
+    return float(re.findall(r"took (\S+)", run_dynare(model, loop))[-1])

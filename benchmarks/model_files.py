@@ -1,16 +1,17 @@
 """Model files beside Dynare. Our times are the solver's alone, as a record gives them, unless a line says more."""
 
-from timing import report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
+from timing import in_turn, report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
 
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import saddlepath
-from dynare_peer import MODELS, process_seconds, warm_seconds
+from dynare_peer import MODELS, run_dynare, warm_seconds
 
 RBC, REGIONS = ((MODELS / name).read_text() for name in ("rbc15.mod", "regions40.mod"))
 FORESIGHT = RBC + "shocks; var e_z; periods 1; values 0.1; end;\nperfect_foresight_setup(periods=2000);\n"
@@ -59,8 +60,7 @@ def main(folder: Path) -> None:
     took = seconds(open_new_file)
     report("A new 40-variable file, from reading to responses", f"{took:.3g} s", "1 s", took < 1)
     command = [sys.executable, "-m", "saddlepath_workbench", "solve", str(path), "--json"]
-    ours = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
-    theirs = process_seconds(first)
+    ours, theirs = in_turn([partial(subprocess.check_output, command), partial(run_dynare, first)], 11)
     measured = f"{ours:.3g} s, Dynare {theirs:.3g} s, {ours / theirs:.2f} times as long"
     report("The same file, whole process", measured, "1.5 times", ours <= 1.5 * theirs)
 

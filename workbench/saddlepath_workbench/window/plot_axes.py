@@ -93,4 +93,4 @@ class PlotAxis(pg.AxisItem):
             return [text.replace("e-0", "e-").replace("-", "−") for text in texts]
         if spacing >= 1:
             return list(map(power_of_ten, values))
-        return [f"{10 ** min(value, 300):.3g}".replace("e-0", "e-").replace("-", "−") for value in values]
+        return [f"{10 ** min(value, 300):.6g}".replace("e-0", "e-").replace("-", "−") for value in values]
