@@ -26,6 +26,16 @@ def solver_seconds(path: Path, method: str, **settings: object) -> float:
     return statistics.median(record.seconds for record in records[1:])
 
 
+def report_growth(what: str, method: str, usual_seconds: float, usual: Path, large: Path, **settings: object) -> None:
+    """`settings` are those of the large case."""
+    growth = solver_seconds(large, method, **settings) / usual_seconds
+    low, high = (
+        seconds_and_megabytes(f"import saddlepath; saddlepath.solve({str(path)!r}, {method!r}, settings={given})")[1]
+        for path, given in ((usual, {}), (large, settings))
+    )
+    report(what, f"{growth:.3g} times as long, {high:.0f} MB against {low:.0f} MB")
+
+
 def main(folder: Path) -> None:
     def written(name: str, text: str) -> Path:
         (folder / name).write_text(text)
@@ -35,10 +45,7 @@ def main(folder: Path) -> None:
     ours = solver_seconds(path, "stacked")
     theirs = warm_seconds(FORESIGHT, "perfect_foresight_solver;", 3, reset="perfect_foresight_setup;")
     report_ratio("Stacked time, 15 variables, 2000 periods", ours, "Dynare", theirs, 50)
-    longer = solver_seconds(path, "stacked", periods=20_000)
-    code = "import saddlepath; saddlepath.solve({!r}, 'stacked', settings={{'periods': {}}})"
-    small, large = (seconds_and_megabytes(code.format(str(path), periods))[1] for periods in (2000, 20_000))
-    report("The same over 20,000 periods", f"{longer / ours:.3g} times as long, {large:.0f} MB against {small:.0f} MB")
+    report_growth("The same over 20,000 periods", "stacked", ours, path, path, periods=20_000)
 
     third = RBC + f"stoch_simul(order=3, {QUIET});\n"
     ours = solver_seconds(written("third.mod", third), "perturbation")
@@ -49,10 +56,7 @@ def main(folder: Path) -> None:
     ours = solver_seconds(path, "perturbation")
     report_ratio("Order 1, 40 variables", ours, "Dynare", warm_seconds(first, RESOLVE, 21), 1)
     wide = written("wide.mod", first.replace("1:5", "1:50").replace("j/50", "j/500").replace("j, 5)", "j, 50)"))
-    longer = solver_seconds(wide, "perturbation")
-    code = "import saddlepath; saddlepath.solve({!r}, 'perturbation')"
-    small, large = (seconds_and_megabytes(code.format(str(each)))[1] for each in (path, wide))
-    report("The same with 400 variables", f"{longer / ours:.3g} times as long, {large:.0f} MB against {small:.0f} MB")
+    report_growth("The same with 400 variables", "perturbation", ours, path, wide)
 
     def open_new_file() -> None:
         saddlepath.solve(written("new.mod", f"{first}// {time.time()}"), "perturbation")

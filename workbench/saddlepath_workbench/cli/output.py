@@ -54,7 +54,7 @@ def print_table(table: Table, title: str = "") -> None:
             padded.append(room + cell if column.format else cell + room)
         return _GAP.join(padded).rstrip()
 
-    rule = _GAP.join(" " * width for width in widths).replace(" ", "─" if _is_unicode() else "-")
+    rule = ("─" if _is_unicode() else "-") * (sum(widths) + len(_GAP) * (len(widths) - 1))
     top = [click.style(text, bold=True) for text in (title, line(headings, False)) if text]
     lines = [*top, rule, *(line(row, True) for row in rows), ""]
     click.echo("\n".join(lines), color=False if os.environ.get("NO_COLOR") else None)

@@ -181,9 +181,8 @@ class FigureTabs(QTabWidget):
         live = sweeping.busy if sweeping else live
         if self._session.sliding and not all(view.steps or view.record for view in runs):
             return
-        while self._pending:
-            figure = next(iter(self._pending))
-            drawing = self._pending.pop(figure)
+        ready, self._pending = self._pending, {}
+        for figure, drawing in ready.items():
             if figure in page.cards:
                 page.cards[figure].present(drawing, live)
                 self._rough |= live

@@ -184,7 +184,8 @@ class MainWindow(QMainWindow):
             return
         under_way = any(map(_is_working, self._runs)) and not self.session.sliding
         due = self._pace.due(self.tabs.painting_seconds)
-        if due or not under_way or self.session.running.paused:
+        catching_up = due or not under_way or self.session.running.paused
+        if catching_up:
             histories = [steps for run in self._runs if (steps := run.history.steps)]
             first = min((steps[0].iteration for steps in histories), default=1)
             self.replay.span(first, max((steps[-1].iteration for steps in histories), default=0))
@@ -199,7 +200,7 @@ class MainWindow(QMainWindow):
         self._recovery.poll()
         if (interval := _BUSY_TICK_MILLISECONDS if under_way else _TICK_MILLISECONDS) != self._timer.interval():
             self._timer.setInterval(interval)
-        if due or not under_way or self.session.running.paused or self._progress != self._states():
+        if catching_up or self._progress != self._states():
             self._report(due and self.session.busy)
 
     def _states(self) -> object:
