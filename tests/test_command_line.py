@@ -105,3 +105,12 @@ def test_help_and_list_load_nothing_heavy():
         command = [sys.executable, "-X", "importtime", "-m", "saddlepath_workbench", option]
         imports = subprocess.run(command, capture_output=True, text=True, env=os.environ, check=True).stderr
         assert "click" in imports and not [name for name in absent if f" {name}\n" in imports]
+
+
+def test_control_characters_in_a_name_do_not_break_its_row(tmp_path):
+    study = tmp_path / "study.toml"
+    run = 'model = "rbc"\nmethod = "perturbation"\nsettings = { order = 1 }\nlabel = "a\\rb\\u0007c\\nd [red]"'
+    study.write_text(f"format = 1\n[[run]]\n{run}\n")
+    heading, _, row = saddlepath("run", study).stdout.splitlines()[1:4]
+    assert row.startswith("a b c d [red]")
+    assert row.index("solved") == heading.index("Status")

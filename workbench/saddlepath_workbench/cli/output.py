@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -15,6 +16,7 @@ SOLVED, UNSOLVED, BAD_INPUT = 0, 1, 2
 _STATUS_COLOURS = {"solved": "green", "cancelled": "bright_black"}
 _WIDTH_IN_A_FILE = 120
 _GAP = "  "
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f]")
 
 
 def print_json(content: Any) -> None:
@@ -41,8 +43,11 @@ def print_table(table: Table, title: str = "") -> None:
     """Figures are never cut or folded. They are padded here, since rich takes seconds over a large model's."""
     from rich.cells import cell_len
 
-    headings = [column.heading for column in table.columns]
-    rows = [[column.text(cell) for column, cell in zip(table.columns, row.cells, strict=True)] for row in table.rows]
+    headings = [_printable(column.heading) for column in table.columns]
+    rows = [
+        [_printable(column.text(cell)) for column, cell in zip(table.columns, row.cells, strict=True)]
+        for row in table.rows
+    ]
     widths = [max(map(cell_len, cells)) for cells in zip(headings, *rows, strict=True)]
 
     def line(cells: list[str], coloured: bool) -> str:
@@ -55,9 +60,13 @@ def print_table(table: Table, title: str = "") -> None:
         return _GAP.join(padded).rstrip()
 
     rule = ("─" if _is_unicode() else "-") * (sum(widths) + len(_GAP) * (len(widths) - 1))
-    top = [click.style(text, bold=True) for text in (title, line(headings, False)) if text]
+    top = [click.style(text, bold=True) for text in (_printable(title), line(headings, False)) if text]
     lines = [*top, rule, *(line(row, True) for row in rows), ""]
     click.echo("\n".join(lines), color=False if os.environ.get("NO_COLOR") else None)
+
+
+def _printable(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub(" ", text)
 
 
 def _is_unicode() -> bool:
