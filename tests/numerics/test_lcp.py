@@ -59,7 +59,10 @@ def test_lemke_ends_on_a_ray_though_there_is_a_solution():
 
 def test_a_time_limit_is_not_no_solution():
     chance = np.random.default_rng(0)
-    assert solve_lcp(chance.normal(size=80), chance.normal(size=(80, 80)), timeout=0.05).status == "timeout"
+    m, binding = chance.normal(size=(80, 80)), chance.random(80) < 0.5
+    q = ~binding - m @ binding  # so y = binding is a solution
+    found = solve_lcp(q, m, timeout=0)
+    assert (found.status, "proves nothing" in found.message, found.y) == ("timeout", True, None)
 
 
 def test_matrix_classes():
