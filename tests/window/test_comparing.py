@@ -82,6 +82,41 @@ def test_closing_during_a_run_ends_its_threads(user):
     assert {run.state for run in window.session.runs} == {"cancelled"}
 
 
+def ticks(menu):
+    menu.aboutToShow.emit()
+    return {action.text(): action for action in menu.actions()}
+
+
+def test_a_tab_closed_mid_run_stays_closed_and_comes_back_up_to_date(user):
+    window = user.start(ENDLESS)
+    tabs, menu, (run,) = window.tabs, window.menus.tabs, window.session.runs
+    user.wait(tabs.on_show)
+    first, second, *_ = titles = list(tabs.pages)
+    menu.close_current.trigger()
+    assert (list(tabs.pages), tabs.tabText(tabs.currentIndex())) == (titles[1:], second)
+    reached = run.history.steps[-1].iteration
+    user.wait(lambda: run.history.steps[-1].iteration > reached + 10)
+    window.commands.stop.trigger()
+    window.toggle_presentation()
+    window.toggle_presentation()
+    assert [title for title, action in ticks(menu).items() if not action.isChecked()] == [first]
+    ticks(menu)[first].trigger()
+    assert [tabs.tabText(at) for at in range(len(titles))] == titles and tabs.currentIndex() == 0
+    assert user.series("Convergence")["Stochastic simulation"].x[-1] == run.record.iterations
+
+
+def test_closing_every_tab_leaves_the_descriptions_until_the_model_changes(user):
+    window = user.start(QUICK)
+    tabs, close = window.tabs, window.menus.tabs.close_current
+    user.wait()
+    for _ in list(tabs.pages):
+        close.trigger()
+    assert (tabs.pages, tabs.tabText(tabs.currentIndex()), close.isEnabled()) == ({}, "Model", False)
+    window.session.choose_model("rbc")
+    user.wait()
+    assert list(tabs.pages) == list(tabs.offered) and tabs.on_show() and close.isEnabled()
+
+
 def test_compiling_is_shown_while_the_window_goes_on(user, monkeypatch):
     release, steps = threading.Event(), Simulation.steps
 

@@ -46,6 +46,8 @@ def test_a_thousand_actions(user, tmp_path):
         *(edit, edit, add, tick_or_select),
         lambda: session.choose_model(chance.choice(list(EDITS))),
         lambda: window.tabs.setCurrentIndex(chance.randrange(window.tabs.count())),
+        window.menus.tabs.close_current.trigger,
+        lambda: window.tabs.show_tab(chance.choice([*window.tabs.offered, "Model"])),
         lambda: chance.choice(list(window.replay.commands.values())).trigger(),
         lambda: chance.random() < 0.3 and save_or_reopen(),
     ]

@@ -63,6 +63,8 @@ class FigureTabs(QTabWidget):
         self._subject: object = None
         self._rough = False
         self.iteration: int | None = None
+        self.offered: dict[str, list[Figure]] = {}
+        self._closed: set[str] = set()
         self.pages: dict[str, FigurePage] = {}
         self._model_page, self._method_page = DescriptionPage(numbered=False), DescriptionPage(numbered=True)
         self.source = SourcePage(session)
@@ -94,7 +96,7 @@ class FigureTabs(QTabWidget):
         current = self.tabText(self.currentIndex())
         self._arrange({})
         self.refresh()
-        self.show_tab(current)
+        self._select(current)
 
     def pick(self, name: str, value: Value) -> None:
         self._picks[name] = value
@@ -117,6 +119,8 @@ class FigureTabs(QTabWidget):
         self._runs = runs
         sweeping, known = self._session.sweeping, self._sweeping
         self._sweeping = sweeping
+        if self._model != self._session.document.model:
+            self._closed.clear()
         if views or sweeping or known:
             self._arrange(figures_for(views) | ({_SWEEP: SWEEP_FIGURES} if sweeping else {}))
         if sweeping and sweeping is not known:
@@ -138,7 +142,9 @@ class FigureTabs(QTabWidget):
             self.setCurrentWidget(self.source)
             self.source.go_to_error()
 
-    def _arrange(self, wanted: dict[str, list[Figure]]) -> None:
+    def _arrange(self, offered: dict[str, list[Figure]]) -> None:
+        self.offered = offered
+        wanted = {title: figures for title, figures in offered.items() if title not in self._closed}
         if wanted == {title: page.figures for title, page in self.pages.items()}:
             return
         current = self.tabText(self.currentIndex()) if self.pages or self.source.editor.hasFocus() else ""
@@ -150,13 +156,27 @@ class FigureTabs(QTabWidget):
             if title not in self.pages:
                 self.pages[title] = FigurePage(figures, self.pick)
                 self.insertTab(at, self.pages[title], title)
-        self.show_tab(current)
+        self._select(current)
         self._painter.forget()
 
+    def _select(self, title: str) -> None:
+        visible = {self.tabText(at): at for at in range(self.count()) if self.isTabVisible(at)}
+        self.setCurrentIndex(visible.get(title, min(visible.values())))
+
     def show_tab(self, title: str) -> None:
-        self.setCurrentIndex(
-            next((at for at in range(self.count()) if self.tabText(at) == title and self.isTabVisible(at)), 0)
-        )
+        self._closed.discard(title)
+        self._arrange(self.offered)
+        self._select(title)
+
+    def close_tab(self, title: str) -> None:
+        """Its runs go on. Only a tab of figures closes, so there is always one left."""
+        if title not in self.pages:
+            return
+        if self.currentWidget() is self.pages[title]:
+            following = range(self.currentIndex() + 1, self.count())
+            self.setCurrentIndex(next(filter(self.isTabVisible, following)))
+        self._closed.add(title)
+        self._arrange(self.offered)
 
     def restyle(self) -> None:
         self.source.editor.restyle()

@@ -16,6 +16,7 @@ from saddlepath_workbench.session.preferences import recent_files
 from saddlepath_workbench.window.exporting import fill_menu, save_as
 from saddlepath_workbench.window.replication_dialog import ReplicationDialog
 from saddlepath_workbench.window.run_commands import command
+from saddlepath_workbench.window.tabs_menu import TabsMenu
 from saddlepath_workbench.window.theme import THEME_CHOICES
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Menus:
         self._window = window
         self.recent, self.exports = QMenu("Open &recent", window), QMenu("&Export", window)
         self.lessons, self.replications = QMenu("&Lessons", window), QMenu("Re&plications", window)
+        self.tabs = TabsMenu(window, window.tabs)
         self.recent.aboutToShow.connect(self._list_recent)
         self.exports.aboutToShow.connect(self._list_exports)
         self.lessons.aboutToShow.connect(self._list_lessons)
@@ -86,6 +88,8 @@ class Menus:
             action.setCheckable(True)
             action.setChecked(choice == window.theme_choice)
             menu.addAction(action)
+        menu.addSeparator()
+        menu.addActions([self.tabs.menuAction(), self.tabs.close_current])
         menu.addSeparator()
         menu.addAction(self.presentation)
 
