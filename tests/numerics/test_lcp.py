@@ -1,12 +1,14 @@
 import itertools
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from saddlepath import solve_lcp
 from saddlepath.numerics import cubature
+from saddlepath.numerics.lcp import highs
 from saddlepath.numerics.lcp.classes import diagnose
 
 REFERENCE = Path(__file__).parent.parent / "reference"
@@ -63,6 +65,23 @@ def test_a_time_limit_is_not_no_solution():
     q = ~binding - m @ binding  # so y = binding is a solution
     found = solve_lcp(q, m, timeout=0)
     assert (found.status, "proves nothing" in found.message, found.y) == ("timeout", True, None)
+
+
+@pytest.mark.parametrize(
+    ("waited", "worked", "allowed"),
+    [(0.5, 0.01, [2]), (2, 1.9, [2]), (2, 1, [2]), (2, 0.25, [2, 16]), (5, 0, [2, 60])],
+)
+def test_only_a_starved_search_is_given_longer(monkeypatch, waited, worked, allowed):
+    tries = []
+
+    def search(seconds):
+        tries.append(seconds)
+        return len(tries)
+
+    clocks = SimpleNamespace(monotonic=lambda: waited * len(tries), thread_time=lambda: worked * len(tries))
+    monkeypatch.setattr(highs, "time", clocks)
+    assert highs.given_its_time(search, 2) == len(allowed)
+    assert tries == pytest.approx(allowed)
 
 
 def test_matrix_classes():

@@ -55,7 +55,7 @@ def test_errors_against_the_closed_form(user):
 
 def test_a_long_milp_shows_progress_and_stops(user):
     settings = {"solver": "milp", "selection": "full", "omega": 0.001, "horizon": 120, "random": False, "size": -9}
-    window = start(user, "borrowing-limit", settings)
+    window = start(user, "borrowing-limit", settings | {"time_limit": 1e6})
     user.wait(lambda: "MILP" in next(iter(user.listed.values())))
     window.commands.stop.trigger()
     user.wait()

@@ -66,7 +66,7 @@ def equilibria(views: Sequence[RunView], picks: Picks) -> Plot:
     series = [curve(view, each.levels[place], faint=True) for view, own in found.items() for each in own[1:]]
     series += [curve(view, own[0].levels[place]) for view, own in found.items()]
     searched = max((view.solution.searched for view in found), default=0)
-    extent = f"all within {searched} periods" if searched else "no search for others"
+    extent = f"all within {searched} periods" if searched else "others not ruled out"
     note = f"{max(map(len, found.values()))} found, {extent}" if found else ""
     return Plot(PERIOD, Axis(label), series, "None has been found.", note=note)
 

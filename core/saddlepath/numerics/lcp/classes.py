@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.numerics.lcp.highs import LinearProgram, minimise
+from saddlepath.numerics.lcp.highs import LinearProgram, given_its_time, minimise
 from saddlepath.numerics.lcp.pivoting import leading_p_block
 
 _ENUMERATED = 16
@@ -68,7 +68,7 @@ def _is_s_matrix(m: Floats) -> bool | None:
     """Whether some y ≥ 0 has M y ≥ 1."""
     size = len(m)
     program = LinearProgram(np.zeros(size), -m, -np.ones(size), np.zeros(size), np.full(size, np.inf))
-    x, finished = minimise(program, _SEARCH_SECONDS)
+    x, finished = given_its_time(functools.partial(minimise, program), _SEARCH_SECONDS)
     return (x is not None) if finished else None
 
 
@@ -82,7 +82,8 @@ def _semi_monotone(m: Floats) -> tuple[bool | None, bool | None]:
     limits = np.concatenate([np.full(size, big), np.zeros(size), [1, -1]])
     lower, upper = np.append(np.zeros(2 * size), -1e-5), np.ones(2 * size + 1)
     cost = np.append(np.zeros(2 * size), -1.0)
-    x, finished = minimise(LinearProgram(cost, matrix, limits, lower, upper, range(size, 2 * size)), _SEARCH_SECONDS)
+    program = LinearProgram(cost, matrix, limits, lower, upper, range(size, 2 * size))
+    x, finished = given_its_time(functools.partial(minimise, program), _SEARCH_SECONDS)
     if x is not None and x[-1] > 1e-6:
         return False, False
     weak = x is not None and x[-1] > -1e-9

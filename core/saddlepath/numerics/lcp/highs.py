@@ -1,6 +1,8 @@
 """HiGHS, driven directly so that a long search shows its progress and can be stopped."""
 
-from typing import Any, NamedTuple
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +20,8 @@ _OPTIONS = {
     "mip_abs_gap": 0.0,
 }
 _QUIET_SECONDS = 0.5
+_FAIR_SHARE, _MOST_STRETCH = 1 / 3, 30.0
+T = TypeVar("T")
 
 
 class LinearProgram(NamedTuple):
@@ -36,6 +40,16 @@ class Answer(NamedTuple):
 
     x: Floats | None
     finished: bool
+
+
+def given_its_time(search: Callable[[float], T], seconds: float) -> T:
+    """HiGHS's time limit goes by the wall clock, so a search that a busy computer starved is repeated with longer."""
+    began, worked = time.monotonic(), time.thread_time()
+    found = search(seconds)
+    waited, worked = time.monotonic() - began, time.thread_time() - worked
+    if waited < seconds or worked >= _FAIR_SHARE * seconds:
+        return found
+    return search(seconds * waited / max(worked, waited / _MOST_STRETCH))
 
 
 def minimise(program: LinearProgram, seconds: float) -> Answer:

@@ -13,7 +13,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.numerics.convex import with_cvxpy
-from saddlepath.numerics.lcp.highs import LinearProgram, minimise
+from saddlepath.numerics.lcp.highs import LinearProgram, given_its_time, minimise
 from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
 
 _NO_SOLUTION = 1e-13
@@ -90,16 +90,21 @@ def listing(problem: Problem, omega: float, stride: int, known: list[Floats], mo
 
     Showing that takes exponential time, so the horizon doubles for as long as a brief time allows.
     """
-    found, searched, until, periods = known[:], 0, deadline(_LISTING_SECONDS), problem.size // stride
-    while searched < periods and len(found) < most:
-        size = stride * min(max(2 * searched, _FIRST_LISTED_PERIODS), periods)
-        inside = [y[:size] for y in found if not y[size:].any()]
-        outcomes = list(itertools.islice(solutions(problem.within(size), omega, until, inside), most - len(found)))
-        found += [np.pad(y, (0, problem.size - size)) for _, y in outcomes if y is not None]
-        if outcomes[-1].ending is not Ending.NONE:
-            break
-        searched = size // stride
-    return found, searched
+
+    def search(seconds: float) -> tuple[list[Floats], int]:
+        found, searched, until, periods = known[:], 0, deadline(seconds), problem.size // stride
+        while searched < periods and len(found) < most:
+            size = stride * min(max(2 * searched, _FIRST_LISTED_PERIODS), periods)
+            inside = [y[:size] for y in found if not y[size:].any()]
+            outcomes = list(itertools.islice(solutions(problem.within(size), omega, until, inside), most - len(found)))
+            found += [np.pad(y, (0, problem.size - size)) for _, y in outcomes if y is not None]
+            if outcomes[-1].ending is not Ending.NONE:
+                break
+            searched = size // stride
+        return found, searched
+
+    with_cvxpy(lambda _: None)  # loading it is not work on the search
+    return given_its_time(search, _LISTING_SECONDS)
 
 
 def best(problem: Problem, omega: float, deadline: float) -> Outcome:
