@@ -1,3 +1,4 @@
+import itertools
 import json
 import signal
 import socket
@@ -165,6 +166,30 @@ def test_a_real_cluster_needs_no_shared_disk_and_may_lose_a_worker(cluster, mixe
     thread.join()
     assert numbers(map(json.loads, sweep.record_texts())) == expected
     sweep.close()
+
+
+def test_a_worker_that_dies_holding_answers_leaves_the_sweep_able_to_stop(cluster, monkeypatch):
+    address, start_worker = cluster
+    doomed, delivered, stopped = start_worker(), [], threading.Event()
+    monkeypatch.setattr(pools, "answer", str.split)
+
+    def deliver(number, _):
+        delivered.append(number)
+        if len(delivered) < 6:
+            time.sleep(0.1)  # so that answers pile up at the worker
+        else:
+            doomed.kill()
+            doomed.wait()
+
+    def tell(activity):
+        if delivered and "waiting for a worker" in activity:
+            stopped.set()
+
+    requests = enumerate(itertools.repeat("x " * len(pools.Finished._fields)))
+    thread = threading.Thread(target=pools.on_cluster, args=(requests, deliver, stopped, address, tell))
+    thread.start()
+    until(lambda: not thread.is_alive())
+    assert stopped.is_set() and len(set(delivered)) == len(delivered) >= 6
 
 
 def test_a_scheduler_that_is_not_there(mixed, monkeypatch):

@@ -4,13 +4,14 @@ A pool takes numbered requests and delivers each answer, or None for a run that 
 """
 
 import itertools
+import logging
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, as_completed, wait
+from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
 
 from saddlepath.base.errors import InputError, shorten
@@ -90,7 +91,7 @@ def in_processes(requests: Requests, deliver: Deliver, stopped: threading.Event,
                 time.sleep(0.01)
 
 
-def _client(address: str) -> Any:
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -104,30 +105,56 @@ def _client(address: str) -> Any:
         ) from None
 
 
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    """Without the tracebacks that Dask logs for a failure, which `on_cluster` reports in its own words."""
+
+    def plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    client, log = _connect(address), logging.getLogger("distributed.client")
+    client.loop.asyncio_loop.set_exception_handler(lambda *_: None)
+    log.addFilter(plain)
+    try:
+        with client:
+            yield client
+    finally:
+        log.removeFilter(plain)
+
+
+def _ask_cluster(client: Any, request: str) -> Future[Finished | None]:
+    """Done once the answer is here. Dask's own future is done sooner, and then blocks if its worker has died."""
+    import asyncio
+
+    from distributed import KilledWorker
+
+    remote = client.submit(answer, request, pure=False)
+
+    async def fetch() -> Finished | None:
+        try:
+            return Finished(*await client.gather(remote, asynchronous=True))
+        except KilledWorker:
+            return None
+
+    return asyncio.run_coroutine_threadsafe(fetch(), client.loop.asyncio_loop)
+
+
 def on_cluster(
     requests: Requests, deliver: Deliver, stopped: threading.Event, address: str, tell: Callable[[str], None]
 ) -> None:
     """Dask itself hands the runs of a lost worker to another."""
     with _client(address) as client:
-        from distributed import KilledWorker, wait
-
-        running: dict[Any, int] = {}
+        running: dict[Future[Finished | None], int] = {}
         threads = 0
         try:
             while not stopped.is_set():
                 room = _QUEUED_PER_THREAD * max(threads, 1) - len(running)
                 for number, request in itertools.islice(requests, max(room, 0)):
-                    running[client.submit(answer, request, pure=False)] = number
+                    running[_ask_cluster(client, request)] = number
                 if not running:
                     return
-                with suppress(TimeoutError), client.as_current():
-                    wait(list(running), _POLL_SECONDS, return_when="FIRST_COMPLETED")
-                for future in [future for future in running if future.done()]:
-                    try:
-                        finished = Finished(*future.result())
-                    except KilledWorker:
-                        finished = None
-                    deliver(running.pop(future), finished)
+                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    deliver(running.pop(future), future.result())
                 threads = sum(client.nthreads().values())
                 tell("" if threads else f"waiting for a worker: start one with `dask worker {address}`")
         except Exception as error:
@@ -135,3 +162,6 @@ def on_cluster(
                 f"The cluster failed ({shorten(error, 200) or type(error).__name__}). Check that its scheduler is up "
                 "and that every worker has this version of Saddlepath. Finished runs are kept: run the sweep again."
             ) from None
+        finally:
+            for future in running:
+                future.cancel()
