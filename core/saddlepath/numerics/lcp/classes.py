@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.numerics.lcp.highs import LinearProgram, given_its_time, minimise
+from saddlepath.numerics.lcp.highs import Answer, LinearProgram, given_its_time, minimise
 from saddlepath.numerics.lcp.pivoting import leading_p_block
 
 _ENUMERATED = 16
@@ -64,11 +64,15 @@ def _has_bad_minor(m: Floats) -> bool:
     )
 
 
+def _search(program: LinearProgram) -> Answer:
+    return given_its_time(functools.partial(minimise, program), _SEARCH_SECONDS)
+
+
 def _is_s_matrix(m: Floats) -> bool | None:
     """Whether some y ≥ 0 has M y ≥ 1."""
     size = len(m)
     program = LinearProgram(np.zeros(size), -m, -np.ones(size), np.zeros(size), np.full(size, np.inf))
-    x, finished = given_its_time(functools.partial(minimise, program), _SEARCH_SECONDS)
+    x, finished = _search(program)
     return (x is not None) if finished else None
 
 
@@ -83,7 +87,7 @@ def _semi_monotone(m: Floats) -> tuple[bool | None, bool | None]:
     lower, upper = np.append(np.zeros(2 * size), -1e-5), np.ones(2 * size + 1)
     cost = np.append(np.zeros(2 * size), -1.0)
     program = LinearProgram(cost, matrix, limits, lower, upper, range(size, 2 * size))
-    x, finished = given_its_time(functools.partial(minimise, program), _SEARCH_SECONDS)
+    x, finished = _search(program)
     if x is not None and x[-1] > 1e-6:
         return False, False
     weak = x is not None and x[-1] > -1e-9

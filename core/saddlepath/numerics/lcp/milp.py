@@ -21,9 +21,14 @@ _MOST_REJECTED = 60
 _LISTING_SECONDS, _FIRST_LISTED_PERIODS = 2.0, 8
 
 
-def deadline(seconds: float) -> float:
-    """The time by which a search must end, counted from once its libraries are loaded."""
+def _load_libraries() -> None:
+    """Before a search's clock starts."""
     with_cvxpy(lambda _: None)
+
+
+def deadline(seconds: float) -> float:
+    """The time by which a search must end."""
+    _load_libraries()
     return time.monotonic() + seconds
 
 
@@ -103,7 +108,7 @@ def listing(problem: Problem, omega: float, stride: int, known: list[Floats], mo
             searched = size // stride
         return found, searched
 
-    with_cvxpy(lambda _: None)  # loading it is not work on the search
+    _load_libraries()
     return given_its_time(search, _LISTING_SECONDS)
 
 
