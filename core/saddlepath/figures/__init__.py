@@ -80,6 +80,7 @@ _FIGURES = (
     progress.mean_error_by_stage,
     progress.max_error_by_stage,
     progress.distance_by_stage,
+    progress.iterations_by_stage,
     rules.distance_over_state,
     policies.policy_slice,
     policies.errors_over_state,
@@ -88,7 +89,6 @@ _FIGURES = (
     policies.equation_errors,
     cost.work_precision,
     cost.ranking,
-    progress.iterations_by_stage,
 )
 
 
