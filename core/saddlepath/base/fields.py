@@ -47,7 +47,11 @@ class Field:
     at_most: float | None = None
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # name -> label
     decades: tuple[int, int] | None = None  # the useful range, for values chosen on a log scale
-    slider: tuple[float, float] | None = None  # the range of a slider that moves it in every run that has it
+    slider: tuple[float, float] | None = None  # the useful range, for the others
+    explanations: Mapping[str, str] = dataclasses.field(default_factory=dict)  # a sentence on each choice, by name
+    symbol: str = ""  # in TeX, as the equations write it
+    shared: bool = False  # it defines the experiment, and so has one value in all the runs of a comparison
+    in_name: bool = False  # a run's name always gives it, as with the order of a perturbation
     advanced: bool = False
     leading: bool = False  # shown before the fields that its class inherits
     when: Mapping[str, Collection[Value]] = dataclasses.field(default_factory=dict)
@@ -206,6 +210,10 @@ class Options(TypedDict, total=False):
     at_most: float
     decades: tuple[int, int]
     slider: tuple[float, float]
+    explanations: Mapping[str, str]
+    symbol: str
+    shared: bool
+    in_name: bool
     advanced: bool
     leading: bool
     when: Mapping[str, Collection[Value]]
@@ -239,5 +247,6 @@ def file(label: str, help: str, **options: Unpack[Options]) -> Any:
     return _declare("file", None, label, help, **options)
 
 
-def seed(default: int, label: str, help: str, when: Mapping[str, Collection[Value]] | None = None) -> Any:
-    return integer(default, label, help, at_least=0, at_most=2**32 - 1, advanced=True, when=when or {})
+def seed(default: int, label: str, help: str, **options: Unpack[Options]) -> Any:
+    usual: Options = {"at_least": 0, "at_most": 2**32 - 1, "slider": (0, 100), "advanced": True}
+    return integer(default, label, help, **(usual | options))

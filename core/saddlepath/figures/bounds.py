@@ -150,3 +150,6 @@ def distance_from_yardstick(views: Sequence[RunView], _: Picks) -> Plot:
         stride = len(x) * len(judged) // _MOST_POINTS + 1
         series.append(Series(view.label, view.colour, x[::stride], y[::stride], "points"))
     return Plot(Axis(yardstick.driver), Axis(f"{yardstick.variable} − yardstick"), series, "No run has been judged.")
+
+
+FIGURES = [gap, news, equilibria, matrix, guesses, classes, error_against_uncertainty, distance_from_yardstick]

@@ -36,3 +36,6 @@ def singular_values(views: Sequence[RunView], _: Picks) -> Plot:
         if values is not None:
             series.append(Series(view.label, view.colour, np.arange(len(values)) + 1, values / values[0], "joined"))
     return Plot(Axis("Component", whole=True), Axis("Singular value / largest", log=True), series)
+
+
+FIGURES = [condition_number, singular_values]

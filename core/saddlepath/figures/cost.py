@@ -105,3 +105,6 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
 def ranking(views: Sequence[RunView], picks: Picks) -> Table:
     """By error to two digits, and then by time. Failures come last, with their causes."""
     return ranking_of(views, picks)[1]
+
+
+FIGURES = [work_precision, ranking]

@@ -134,3 +134,6 @@ def _panels(
 
 RESPONSES = _panels("Responses", response, _responds, _response)
 PATHS = _panels("Paths", path, _moves, _path)
+
+
+FIGURES = [response, path, *RESPONSES, *PATHS]

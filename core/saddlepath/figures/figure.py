@@ -1,7 +1,7 @@
 """How a figure is declared, and how it asks the reader for a choice."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,6 +25,26 @@ class Picks:
             self.asked.append(Field(name, "choice", chosen, label, choices=options))
         return chosen
 
+    def choose_run(self, name: str, label: str, views: Sequence[RunView]) -> RunView:
+        """One of these runs: the baseline, until the reader chooses. A choice outlasts a change of the run's name."""
+        options = {str(view.colour): view.label for view in views}
+        chosen = self.choose(name, label, options, default=views.index(baseline(views)))
+        return views[list(options).index(chosen)]
+
+    def choose_difference(self, views: Sequence[RunView], level: str, coincide: bool = False) -> RunView | None:
+        """The run to subtract from the others, if any. Where curves would `coincide`, that is the default."""
+        if len(views) < 2:
+            return None
+        options = {"": level} | {str(view.colour): f"Minus {view.label}" for view in views}
+        default = 1 + views.index(baseline(views)) if coincide else 0
+        chosen = self.choose("less", "Show levels, or the difference from a run", options, default)
+        return next((view for view in views if str(view.colour) == chosen), None)
+
+
+def baseline(views: Sequence[RunView]) -> RunView:
+    """The run that is pinned, or else the first that has not failed."""
+    return min(views, key=lambda view: (not view.pinned, view.failed))
+
 
 # It is given views of runs or, for the figures of a sweep, the view of that.
 Builder: TypeAlias = Callable[[Sequence[Any], Picks], Plot | Table]
@@ -43,14 +63,26 @@ class Figure:
     help: str
     shows: Callable[[RunView], bool]
     build: Builder
+    place: float = 50  # among the figures of its tab, the lowest first
 
     def draw(self, views: Sequence[Any], made: Values) -> Drawing:
         picks = Picks(made)
+        shown = [view for view in views if self.shows(view)]
         with np.errstate(all="ignore"):
-            content = self.build([view for view in views if self.shows(view)], picks)
+            content = self.build(shown, picks)
+        if isinstance(content, Plot):
+            content = _without_say(content, {view.colour for view in shown if view.failed})
         return Drawing(content, picks.asked)
 
 
-def figure(tab: str, title: str, shows: Callable[[RunView], bool]) -> Callable[[Builder], Figure]:
+def _without_say(plot: Plot, failed: set[int]) -> Plot:
+    """A run that failed is drawn, but sets no axis: its flight would flatten the others."""
+    if not failed:
+        return plot
+    series = [replace(each, sets_axes=False) if each.colour in failed else each for each in plot.series]
+    return replace(plot, series=series)
+
+
+def figure(tab: str, title: str, shows: Callable[[RunView], bool], place: float = 50) -> Callable[[Builder], Figure]:
     """Declares a figure of the runs for which `shows` holds. The builder's docstring is its line of help."""
-    return lambda build: Figure(tab, title, " ".join((build.__doc__ or "").split()), shows, build)
+    return lambda build: Figure(tab, title, " ".join((build.__doc__ or "").split()), shows, build, place)

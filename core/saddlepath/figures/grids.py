@@ -135,3 +135,6 @@ BESIDE_RULES = [
     replace(each, tab="Grid", shows=lambda view: _on_grid(view) and has_rule(view))
     for each in (policy, value, error_in_steps)
 ]
+
+
+FIGURES = [policy, value, error_in_steps, *BESIDE_RULES, distribution, investment, hours, time_against_size]

@@ -27,12 +27,16 @@ def _form(view: RunView) -> MarketForm:
     return view.job.problem
 
 
+def _aggregates(view: RunView) -> Floats:
+    return view.solution.q
+
+
 def _path(views: Sequence[RunView], picks: Picks, earlier: bool) -> Plot:
     names = max((_form(view).names for view in views), key=len, default=[""])
     place = list(names).index(name := picks.choose("aggregate", "Variable", {name: name for name in names}))
     shown, series = [view for view in views if view.step and place < len(view.solution.q)], []
     for view in shown if earlier else ():
-        series += [curve(view, step.arrays["q"][place], faint=True) for step in view.earlier()]
+        series += [curve(view, q[place], faint=True) for q in view.earlier(_aggregates)]
     return Plot(PERIOD, Axis(name), series + [curve(view, view.solution.q[place]) for view in shown])
 
 
@@ -177,3 +181,6 @@ def capital_flows(views: Sequence[RunView], picks: Picks) -> Plot:
         for at, own in enumerate(each.foreign_assets)
     ]
     return Plot(PERIOD, Axis("Foreign assets, % of output"), series)
+
+
+FIGURES = [transition, cobweb, residuals, prices, pyramid, life_cycle, capital_flows, steady_state]

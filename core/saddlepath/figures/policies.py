@@ -132,3 +132,6 @@ def reference_distance(views: Sequence[RunView], picks: Picks) -> Table:
                 gaps = _gaps(view, reference)
                 rows.append(Row((view.label, float(gaps.mean()), float(gaps.max())), view.colour))
     return Table((Column("Run"), Column("Mean", ".2e"), Column("Largest", ".2e")), tuple(rows))
+
+
+FIGURES = [policy_slice, errors_over_state, common_moments, reference_distance, equation_errors]

@@ -26,7 +26,7 @@ def over_iterations(view: RunView, value: str | None = None) -> Series:
     return Series(view.label, view.colour, np.array([step.iteration for step in view.steps]), np.array(y), "curve")
 
 
-@figure("Overview", "Convergence", lambda view: view.run.job is not None and bool(view.job.method.criterion_name))
+@figure("Overview", "Convergence", lambda view: view.run.job is not None and bool(view.job.method.criterion_name), 60)
 def convergence(views: Sequence[RunView], _: Picks) -> Plot:
     """What each method compares with its tolerance. It jumps whenever a new stage, such as a degree, begins."""
     series = [view.remember(over_iterations) for view in views]
@@ -78,3 +78,6 @@ def distance_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
 def iterations_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Iterations spent on each stage. Each starts from the solution of the one before."""
     return _by_stage(views, lambda stage: stage["iterations"], Axis("Iterations", whole=True))
+
+
+FIGURES = [convergence, mean_error_by_stage, max_error_by_stage, distance_by_stage, iterations_by_stage]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from saddlepath.base.arrays import Floats
 from saddlepath.figures.dynamics import PERIOD, choose_variable, curve
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.progress import ITERATION, over_iterations
@@ -47,6 +48,10 @@ def damping(views: Sequence[RunView], _: Picks) -> Plot:
     return _values(views, "damping", Axis("λτ", log=True), "No step has needed damping.")
 
 
+def _path(view: RunView, place: int) -> Floats | None:
+    return view.solution.paths()[place] if view.has(Paths) else None
+
+
 @figure("Solver", "Iterates", lambda view: _iterates(view) and view.yields(Paths))
 def path_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
     """The path at this iteration, with the earlier ones faint behind it."""
@@ -55,9 +60,7 @@ def path_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
     place, label = choose_variable(views, picks)
     series = []
     for view in views:
-        for step in view.earlier():
-            earlier = view.job.solution(step)
-            series += [curve(view, earlier.paths()[place], faint=True)] if isinstance(earlier, Paths) else []
+        series += [curve(view, path, faint=True) for path in view.earlier(_path, place) if path is not None]
     series += [curve(view, view.solution.paths()[place]) for view in views if view.has(Paths)]
     return Plot(PERIOD, Axis(label), series)
 
@@ -125,3 +128,6 @@ def eigenvalues(views: Sequence[RunView], _: Picks) -> Plot:
     turn = np.linspace(0, 2 * np.pi, 121)
     circle = [Series("unit circle", None, np.cos(turn), np.sin(turn))] if series else []
     return Plot(Axis("Real part"), Axis("Imaginary part"), [*circle, *series], "No steady state yet.", square=True)
+
+
+FIGURES = [level_by_iteration, eigenvalues, path_by_iteration, residual_norm, step_length, damping, jacobian_pattern]

@@ -77,7 +77,7 @@ def ergodic_set(views: Sequence[RunView], _: Picks) -> Plot:
     return Plot(_state_axis(views, "k"), _state_axis(views, "z"), series)
 
 
-@figure("Overview", "Euler errors", has_rule)
+@figure("Overview", "Euler errors", has_rule, 80)
 def errors_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     """The unit-free Euler error at states visited on fresh shocks. 10⁻⁶ is a mistake of a dollar in a million."""
     state = picks.choose("state", "Against", _STATES)
@@ -114,7 +114,7 @@ def _capital_grid(view: RunView) -> Floats:
     return np.linspace(max(k.min(), k[0] / 10), max(k.max(), k[0] * 1.001), _GRID)
 
 
-@figure("Overview", "Policy function", has_rule)
+@figure("Overview", "Policy function", has_rule, 70)
 def policy_function(views: Sequence[RunView], picks: Picks) -> Plot:
     """Next period's capital at z = 1. Good rules coincide to the eye: show their difference to tell them apart."""
     rules = {view.label: _rule(view) for _, view in _started(views)}
@@ -135,3 +135,6 @@ def policy_function(views: Sequence[RunView], picks: Picks) -> Plot:
         series.append(Series(_EXACT, None, grid, _slice(rules[_EXACT], grid) - baseline))
     label = {"level": "Next capital k′", "change": "k′ − k"}.get(shown, "Gap in k′")
     return Plot(Axis(f"{_state_axis(views, 'k').label}, at z = 1"), Axis(label), series)
+
+
+FIGURES = [ergodic_set, policy_function, errors_over_state, distance_over_state]

@@ -1,10 +1,11 @@
 """Plots and tables as plain data, for any renderer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from saddlepath.base.arrays import AnyArray
+from saddlepath.base.fields import Values
 
 FAINT = 0.35  # the opacity of a faint series
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -21,6 +22,7 @@ class Axis:
     whole: bool = False  # only whole numbers make sense on it
     reversed: bool = False
     names: tuple[str, ...] = ()  # of the places 1, 2, …, in place of those numbers
+    limits: tuple[float, float] | None = None  # its range, whatever the data
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,28 @@ class Series:
     y: AnyArray
     style: Literal["line", "curve", "points", "marks", "joined", "cells"] = "line"
     faint: bool = False
+    sets_axes: bool = True
+    iterations: AnyArray | None = None  # the iterate that each point stands for, to which a click goes
+
+
+@dataclass(frozen=True, eq=False)
+class Handle:
+    """A point that the reader can drag, such as a starting guess. `settings` gives those that put it at (x, y)."""
+
+    label: str
+    x: float
+    y: float
+    settings: Callable[[float, float], Values]
+    moves: Literal["x", "y", "both"] = "y"
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A few words that point at (x, y) or, without those, stand in a corner of the plot."""
+
+    text: str
+    x: float | None = None
+    y: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +81,8 @@ class Plot:
     bands: Sequence[Band] = ()
     heat: AnyArray | None = None  # entry [i, j] fills the unit square at x = j + 1, y = i + 1; zero is blank
     note: str = ""  # a few words beside the title
+    handles: Sequence[Handle] = ()
+    callouts: Sequence[Callout] = ()
 
 
 Cell: TypeAlias = str | int | float | None
@@ -78,6 +104,7 @@ class Column:
 class Row:
     cells: tuple[Cell, ...]
     colour: int | None = None
+    parts: tuple["Row", ...] = ()  # into which it unfolds
 
 
 @dataclass(frozen=True)

@@ -65,3 +65,6 @@ def moments(views: Sequence[RunView], picks: Picks) -> Table:
         return _by_variable(views, next(iter(found.values()), {}))
     statistic = picks.choose("statistic", "Statistic", {name: name for name in next(iter(found.values()))})
     return _by_variable(views, {label: own[statistic] for label, own in found.items()})
+
+
+FIGURES = [steady_states_found, steady_states, moments]

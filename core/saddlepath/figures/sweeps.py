@@ -60,6 +60,8 @@ class Layout:
 class SweepView:
     """A sweep as far as it has got."""
 
+    failed = False  # some of its runs may have, which is what its figures are about
+
     def __init__(self, sweep: Sweep, layout: Layout) -> None:
         self.run, self.layout = sweep, layout
         self.identity: Hashable = sweep, sweep.done

@@ -5,35 +5,53 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
-from saddlepath.forms.method import Solution, Step
+from saddlepath.base.errors import Status
+from saddlepath.forms.method import Solution
 from saddlepath.study.driver import Run
 from saddlepath.study.history import latest_whole
 from saddlepath.study.naming import name_runs
 from saddlepath.study.spec import Job
 
 T = TypeVar("T")
-_MOST_EARLIER = 12
+_MOST_EARLIER = 14
+_EARLIER_SPACING = 1.5  # each of the earlier iterates is this many times further along than the one before
 
 
 class RunView:
-    """`iteration` replays the run up to there; None shows its latest state."""
+    """`iteration` replays the run up to there; None shows its latest state. Short of its end it has no record.
 
-    def __init__(self, run: Run, label: str, colour: int, iteration: int | None = None) -> None:
-        self.run = run
-        self.label = label
-        self.colour = colour
-        self._retimed = run.retimed
-        self.record = run.record
-        self.metrics = self.record.metrics if self.record else {}
-        self.stages = run.stages
+    Views of one run may share a `memory`, for what does not change from one iteration to the next.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        label: str,
+        colour: int,
+        iteration: int | None = None,
+        pinned: bool = False,
+        memory: dict[Hashable, Any] | None = None,
+    ) -> None:
+        self.run, self.label, self.colour, self.pinned = run, label, colour, pinned
+        self._retimed, record, stages, state = run.retimed, run.record, run.stages, run.state
+        self.failed = record is not None and record.status not in (Status.SOLVED, Status.CANCELLED)
         self.steps = run.history.up_to(iteration)
         self.step = latest_whole(self.steps)
+        self.rewound = iteration is not None and len(self.steps) < len(run.history.steps)
+        if self.rewound:
+            record, stages = None, stages[: sum(step.settled for step in self.steps)]
+            state = f"iteration {self.steps[-1].iteration if self.steps else 0}"
+        self.record, self.stages, self.state = record, stages, state
+        self.metrics = record.metrics if record else {}
         self._remembered: dict[Hashable, Any] = {}
+        self._memory = {} if memory is None else memory
 
     @property
     def identity(self) -> Hashable:
         """Equal for views that draw the same."""
-        return self.run, self.label, self.colour, len(self.steps), len(self.stages), self.record is None, self._retimed
+        judged = sum(bool(stage["metrics"]) for stage in self.stages)
+        progress = len(self.steps), len(self.stages), judged, self.record is None, self.failed, self._retimed
+        return self.run, self.label, self.colour, self.pinned, progress
 
     @property
     def job(self) -> Job:
@@ -52,10 +70,8 @@ class RunView:
         """Whether it has got as far as a solution of that kind."""
         return self.step is not None and isinstance(self.solution, kind)
 
-    def earlier(self) -> list[Step]:
-        """A few of the iterates before this one, to draw faint behind it."""
-        whole = [step for step in self.steps if step.arrays][:-1]
-        return whole[:: len(whole) // _MOST_EARLIER + 1]
+    def at(self, iteration: int | None) -> "RunView":
+        return RunView(self.run, self.label, self.colour, iteration, self.pinned, self._memory)
 
     def remember(self, compute: Callable[..., T], *arguments: Hashable) -> T:
         """`compute(self, *arguments)`, computed once: a finished run is redrawn beside live ones for free."""
@@ -63,6 +79,27 @@ class RunView:
         if key not in self._remembered:
             self._remembered[key] = compute(self, *arguments)
         return self._remembered[key]
+
+    def constant(self, compute: Callable[..., T], *arguments: Hashable) -> T:
+        """The same, for what is equal at every iteration of the run, such as a grid or the test path's shocks."""
+        key = (compute, *arguments)
+        if key not in self._memory:
+            self._memory[key] = compute(self, *arguments)
+        return self._memory[key]
+
+    def earlier(self, compute: Callable[..., T], *arguments: Hashable) -> list[T]:
+        """`compute(view, *arguments)` at a few of the iterates before this one, to draw faint behind it.
+
+        They thin out as the run goes on, as its moves do. Each is computed once, and stays put from frame to frame.
+        """
+        found, at = list[T](), 0
+        while at < len(self.steps) - 1 and len(found) < _MOST_EARLIER:
+            key = (compute, "at", at, *arguments)
+            if key not in self._memory:
+                self._memory[key] = compute(self.at(self.steps[at].iteration), *arguments)
+            found.append(self._memory[key])
+            at = max(at + 1, round(at * _EARLIER_SPACING))
+        return found
 
 
 def views_of(runs: Sequence[Run], colours: Sequence[int] = ()) -> list[RunView]:

@@ -88,7 +88,7 @@ class TestPath:
 
     __test__ = False  # not a pytest class
 
-    test_seed: int = seed(1, "Test seed", "Draws the fresh shocks on which the solution is judged.")
+    test_seed: int = seed(1, "Test seed", "Draws the fresh shocks on which the solution is judged.", shared=True)
     test_periods: int = integer(
         1000,
         "Test periods",

@@ -9,13 +9,31 @@ from saddlepath.base.fields import Field, Value, Values, fields_of
 
 
 @dataclass(frozen=True)
+class Formula:
+    """An equation in TeX, with the name by which economists know it."""
+
+    tex: str
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    symbol: str  # in TeX
+    meaning: str
+
+
+@dataclass(frozen=True)
 class Description:
-    """The text of the Model and Method tabs."""
+    """The text of the Model and Method tabs. In a method's steps, dollar signs enclose TeX."""
 
     title: str
     summary: str
-    details: tuple[str, ...] = ()  # a model's equations, or a method's steps
+    details: tuple[str, ...] = ()  # a model's equations as plain text, or a method's steps
     citation: str = ""
+    formulas: tuple[Formula, ...] = ()  # a model's equations; a model file's are typeset from its text
+    variables: tuple[Variable, ...] = ()
+    group: str = ""  # the heading under which a model is listed
 
 
 class Form:

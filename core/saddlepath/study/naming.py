@@ -10,19 +10,27 @@ from saddlepath.base.fields import Field, Value, show
 from saddlepath.methods import METHODS
 from saddlepath.study.spec import Job, RunSpec, settings_of
 
+_PEOPLE = ("Anderson", "Broyden", "Howard", "Jacobian", "Markov", "Sobol")
+
 
 def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None]) -> list[str]:
-    """One distinct name for each run. A job is None where its spec was refused."""
+    """One distinct name for each run. A job is None where its spec was refused.
+
+    Runs are compared by the values that they really use, so an automatic value that differs is named too.
+    """
     chosen = {name for spec in specs for name in spec.parameters}  # the others at most follow from these
-    changed = {name for spec in specs for name in spec.settings}
-    traits = [dict(_traits(spec, job, chosen, changed)) for spec, job in zip(specs, jobs, strict=True)]
+    traits = [dict(_traits(spec, job, chosen)) for spec, job in zip(specs, jobs, strict=True)]
     seen: dict[tuple[str, ...], set[str | None]] = defaultdict(set)
     for spec, own in zip(specs, traits, strict=True):
         for key, text in own.items():
-            seen[spec.label, *key].add(text)
+            seen[_peers(spec, key)].add(text)
     names = []
     for spec, own in zip(specs, traits, strict=True):
-        parts = [text for key, text in own.items() if text and len(seen[spec.label, *key]) > 1]
+        differing = [key for key in own if len(seen[_peers(spec, key)]) > 1]
+        standing = [key for key in own if key[0] == "standing" and not spec.label]
+        if not (differing or spec.label):
+            differing = [("method",)]
+        parts = [text for key, text in own.items() if text and key in (*differing, *standing)]
         names.append(", ".join([spec.label, *parts] if spec.label else parts) or _method_title(spec))
     totals, counts = Counter(names), Counter[str]()
     for at, name in enumerate(names):
@@ -36,21 +44,35 @@ def _method_title(spec: RunSpec) -> str:
     return METHODS[spec.method].description.title if spec.method in METHODS else shorten(spec.method)
 
 
-def _traits(
-    spec: RunSpec, job: Job | None, chosen: set[str], changed: set[str]
-) -> Iterator[tuple[tuple[str, ...], str | None]]:
-    """Each thing in which runs can differ, with this run's wording of it; None where it is automatic."""
+def _peers(spec: RunSpec, key: tuple[str, ...]) -> tuple[str, ...]:
+    """A label speaks for the method's settings. It cannot hide that the experiment differs."""
+    return key if key[0] == "experiment" else (spec.label, *key)
+
+
+def _traits(spec: RunSpec, job: Job | None, chosen: set[str]) -> Iterator[tuple[tuple[str, ...], str | None]]:
+    """Each thing in which runs can differ, with this run's wording of it; None where it has no value."""
     yield ("model",), shorten(PurePath(spec.model).name)
     yield ("method",), _method_title(spec)
     for field in settings_of(spec.method):
-        if field.name in changed and (job is None or field.applies(job.settings)):
-            yield (("setting", spec.method, field.name), _phrase(field, spec.settings.get(field.name, field.default)))
+        if job and not field.applies(job.settings):
+            continue
+        phrase = _phrase(field, job.settings[field.name] if job else spec.settings.get(field.name, field.default))
+        if field.shared:
+            yield ("experiment", spec.model, field.name), phrase
+        else:
+            yield ("standing" if field.in_name else "setting", spec.method, field.name), phrase
     if job:
         for name in filter(chosen.__contains__, job.parameters):
             yield ("parameter", spec.model, name), f"{name} = {show(job.parameters[name])}"
     else:
         for name, value in spec.parameters.items():
             yield ("parameter", spec.model, name), f"{shorten(name)} = {shorten(show(value))}"
+
+
+def _in_sentence(label: str) -> str:
+    """A label loses its capital, unless it begins with somebody's name or an abbreviation."""
+    first = label.split()[0]
+    return label if first in _PEOPLE or first[1:] != first[1:].lower() else label[0].lower() + label[1:]
 
 
 def _phrase(field: Field, given: Value) -> str | None:
@@ -60,9 +82,9 @@ def _phrase(field: Field, given: Value) -> str | None:
     if value is None:
         return None
     if isinstance(value, bool):
-        return f"{field.label.lower()} {'on' if value else 'off'}"
+        return f"{_in_sentence(field.label)} {'on' if value else 'off'}"
     if field.kind == "file":
         return shorten(PurePath(str(value)).name)
     symbol = field.label.split()[-1]
-    name = f"{symbol} =" if len(symbol) == 1 else field.label.lower()
+    name = f"{symbol} =" if len(symbol) == 1 else _in_sentence(field.label)
     return field.choices.get(str(value)) or f"{name} {shorten(show(value))}"
