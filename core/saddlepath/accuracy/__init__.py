@@ -34,7 +34,7 @@ def _verdicts(solution: Solution, settings: object) -> Iterator[Verdict]:
     elif isinstance(solution, ForeseenPaths):
         yield judge_path(solution)
     elif isinstance(solution, Paths) and solution.form.yardstick:
-        yield judge_by_yardstick(solution)
+        yield judge_by_yardstick(solution, getattr(settings, "shock_scale", 1.0))
 
 
 def judge(solution: Solution, settings: object) -> Verdict:

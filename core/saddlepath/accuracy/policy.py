@@ -134,7 +134,7 @@ def judge_policy(policy: Policy, test: TestPath) -> Verdict:
     try:
         return _verdict(Trial(policy, test))
     except InputError:
-        return Verdict(warnings=("The judge would need too much memory for this model. Lower test_periods.",))
+        return Verdict(warnings=("The judge would need too much memory for this model. Try test_periods = 100.",))
 
 
 def _verdict(trial: Trial) -> Verdict:

@@ -7,8 +7,8 @@ from typing import Any
 METRICS = {
     "euler_mean": ("Mean error", "Mean unit-free error on the test path: the Euler equation's, or a file's worst"),
     "euler_max": ("Max error", "Largest such error"),
-    "euler_binding": ("Binding", "Mean such error in the periods in which a bound binds"),
-    "euler_slack": ("Slack", "Mean such error in the other periods"),
+    "euler_binding": ("Error at bound", "Mean such error in the periods in which a bound binds"),
+    "euler_slack": ("Error off bound", "Mean such error in the other periods"),
     "policy_mean": ("Mean vs exact", "Mean relative distance of k′ from the closed form"),
     "policy_max": ("Max vs exact", "Largest relative distance of k′ from the closed form"),
     "error_mean": (
@@ -17,7 +17,7 @@ METRICS = {
     ),
     "error_rms": ("RMS vs yardstick", "Root mean square of that distance"),
     "error_max": ("Max vs yardstick", "Largest such distance"),
-    "error_at_bound": ("At the bound", "Mean such distance in the periods at the bound"),
+    "error_at_bound": ("Vs yardstick at bound", "Mean such distance in the periods at the bound"),
     "states_wrong": ("States wrong", "States in which the choice is not the exact optimum of the grid"),
     "steps_from_optimum": ("Steps off", "Largest distance from that optimum, in grid steps"),
     "steps_from_exact": ("Steps vs exact", "Largest distance from the closed form, in grid steps"),

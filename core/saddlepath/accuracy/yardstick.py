@@ -7,11 +7,13 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure
 from saddlepath.base.runtime import checkpoint
 from saddlepath.forms.equations import Paths
+from saddlepath.forms.planning import PlannedPaths
 
 BURN_IN = 100
+_METRICS = ("error_mean", "error_rms", "error_max", "error_at_bound")
 
 
-def distances(solution: Paths) -> tuple[dict[str, Floats], Floats]:
+def distances(solution: Paths, shock_scale: float = 1.0) -> tuple[dict[str, Floats], Floats]:
     """The levels in the periods that are judged, and the variable less its exact value. A long path has a burn-in."""
     form, paths = solution.form, solution.paths()
     assert form.yardstick
@@ -19,13 +21,15 @@ def distances(solution: Paths) -> tuple[dict[str, Floats], Floats]:
     levels = np.column_stack([solution.steady_state, paths])[:, BURN_IN * (paths.shape[1] > 2 * BURN_IN) :]
     levels = levels[:, np.isfinite(levels).all(axis=0)]
     now, before = form.by_variable(levels[:, 1:]), form.by_variable(levels[:, :-1])
-    return now, now[form.yardstick.variable] - form.yardstick.exact(now, before)
+    return now, now[form.yardstick.variable] - form.yardstick.scaled(shock_scale).exact(now, before)
 
 
-def judge_by_yardstick(solution: Paths) -> Verdict:
+def judge_by_yardstick(solution: Paths, shock_scale: float) -> Verdict:
     assert solution.form.yardstick
+    if isinstance(solution, PlannedPaths) and solution.is_yardstick:
+        return Verdict(dict.fromkeys(_METRICS, np.nan), {"is_yardstick": True})
     try:
-        now, signed = distances(solution)
+        now, signed = distances(solution, shock_scale)
     except Failure as failure:
         checkpoint()
         return Verdict(warnings=(f"There is no yardstick at these parameters. {failure}",))

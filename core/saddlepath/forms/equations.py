@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.forms.euler import EulerForm
@@ -16,10 +16,18 @@ from saddlepath.numerics.roots.blocks import Block
 
 
 class Yardstick(ABC):
-    """The exact or nearly exact rule of one `variable`, which chiefly depends on the variable `driver`."""
+    """The exact or nearly exact rule of one `variable`, which chiefly depends on the variable `driver`.
+
+    Subclasses are frozen dataclasses of parameters, of which `sig` is the shock's standard deviation.
+    """
 
     variable: str
     driver: str
+    sig: float
+
+    def scaled(self, shock_scale: float) -> Self:
+        """The yardstick of the economy whose shocks are that many times as volatile."""
+        return replace(self, sig=self.sig * shock_scale)  # type: ignore[type-var]
 
     @abstractmethod
     def exact(self, now: Mapping[str, Floats], before: Mapping[str, Floats]) -> Floats:

@@ -100,8 +100,10 @@ def shock_advice(policy: Policy) -> str:
     resting = np.tile(policy.steady_state[policy.system.states], (len(policy.factor), 1))
     impacts = np.abs(policy.decide(resting, policy.factor.T) - policy.decide(resting, 0 * policy.factor))
     sizes = np.nan_to_num(impacts / np.maximum(np.abs(policy.steady_state), 1), nan=np.inf).max(axis=1)
-    if sizes.max(initial=0) < _LARGE_IMPACT:
-        return "Try smaller shocks, with shock_scale."
+    variance = np.trace(policy.form.outline.covariance)
+    scale = np.linalg.norm(policy.factor) / np.sqrt(variance) if variance > 0 else 1.0
+    if sizes.max(initial=0) < _LARGE_IMPACT or not np.isclose(scale, 1):
+        return f"Try smaller shocks (shock_scale = {scale / 2:.2g})."
     shock = int(sizes.argmax())
     name, deviation = policy.form.equations.shocks[shock], np.linalg.norm(policy.factor[shock])
     return (

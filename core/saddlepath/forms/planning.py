@@ -16,7 +16,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
 from saddlepath.base.runtime import checkpoint, showing
-from saddlepath.forms.equations import EquationForm, Yardstick
+from saddlepath.forms.equations import EquationForm, Paths, Yardstick
 from saddlepath.forms.model import Form
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows, normal_weights
 
@@ -40,12 +40,11 @@ class Choice(NamedTuple):
 
 
 class Planner(Yardstick, ABC):
-    """Subclasses are frozen dataclasses of parameters. The state is the variable `driver`."""
+    """The state is the variable `driver`."""
 
     stock: str
     betta: float
     rho: float
-    sig: float
 
     @property
     def mean(self) -> float:
@@ -81,6 +80,12 @@ class PlanningForm(Form):
 
     planner: Planner
     equations: EquationForm
+
+
+class PlannedPaths(Paths, ABC):
+    """A planner's choices. On the judge's own grid they are the yardstick, and so have no distance from it."""
+
+    is_yardstick: bool
 
 
 class Table(NamedTuple):

@@ -1,6 +1,5 @@
 """The steady state as a method of its own, so that solvers can be compared on it."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.base.errors import Failure, InputError, counted, listing, shorten, unknown_name
-from saddlepath.base.fields import Field, Values, flag, text
+from saddlepath.base.errors import Failure, InputError, counted, listing, shorten
+from saddlepath.base.fields import Values, flag, text
 from saddlepath.forms.equations import EquationForm, SteadyState, Structure
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
@@ -17,7 +16,7 @@ from saddlepath.language.equations import Equations
 from saddlepath.language.setup import Point
 from saddlepath.methods.equations.blockwise import newton_step
 from saddlepath.methods.equations.experiment import has_variance
-from saddlepath.methods.equations.settings import SolverSettings
+from saddlepath.methods.equations.settings import SolverSettings, guess_field, guessed_values, listed_values
 from saddlepath.methods.equations.steady import FALLBACKS, SteadyUnknowns, formulas_hold, logged_places, set_up
 from saddlepath.numerics.roots.system import Iterate
 
@@ -36,19 +35,6 @@ class Found(SteadyState):
         return self.describe()
 
 
-def _listed(setting: str, given: str | None, equations: Equations) -> dict[int, float | None]:
-    """From text such as "A = 1, K": each variable's place, with its value if it has one."""
-    listed: dict[int, float | None] = {}
-    for entry in re.split(r"[\s,;]+", re.sub(r"\s*=\s*", "=", given or "")):
-        name, equals, value = entry.partition("=")
-        if entry and name not in equations.variables:
-            raise unknown_name("variable", name, equations.variables, setting)
-        if entry:
-            number = Field(setting, "real", 0.0, setting).read(value) if equals else None
-            listed[equations.variables.index(name)] = None if number is None else float(number)
-    return listed
-
-
 @dataclass(frozen=True, kw_only=True)
 class SteadyStateMethod(SolverSettings, Method[EquationForm]):
     name = "steady-state"
@@ -59,16 +45,22 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         "Steady state",
         "Finds where the model rests, or the balanced path along which it grows.",
         (
-            "Drop the leads and lags. With growth, give each variable a level and a change instead, and impose "
-            "every equation at two dates.",
-            "Put the equations in block-triangular form, and take the blocks in order.",
-            "Newton: solve J D = F, and move to x − s D. Step control searches for the length s.",
-            "QNSD: where J is singular or Newton's step does not help, take D = (J′J + λτ I)⁻¹ J′F.",
-            "Stop when the residuals are small.",
+            "Drop the leads and lags, which leaves a system $F(x) = 0$ with Jacobian $J$. With growth, give each "
+            "variable a level and a change instead, and impose every equation at two dates.",
+            "Put the equations in block-triangular form, and take the blocks in order, each from the starting guess.",
+            "Take Newton's step. With step control, search for the length $s$ at which the residuals fall most."
+            "\n\n"
+            r"$x \leftarrow x - s\, J^{-1} F$",
+            r"Where $J$ is singular or that step does not help, QNSD damps it by $\mu > 0$. Levenberg-Marquardt "
+            "always does."
+            "\n\n"
+            r"$x \leftarrow x - s\, (J'J + \mu I)^{-1} J'F$",
+            r"Stop when the largest residual, $\max_i |F_i(x)|$, is below the tolerance.",
         ),
         "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic Modeling.",
     )
 
+    guess: str | None = guess_field("Levels from which to start, in place of the file's.")
     growth: bool | None = flag(
         None, "Balanced growth", "Find a change as well as a level for each variable. On if there are log-variables."
     )
@@ -92,12 +84,12 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
     def _logged(self, equations: Equations) -> frozenset[int]:
         if self.log_variables == "*":
             return frozenset(range(len(equations.variables)))
-        return logged_places(equations) | frozenset(_listed("log_variables", self.log_variables, equations))
+        return logged_places(equations) | frozenset(listed_values("log_variables", self.log_variables, equations))
 
     def _fixed(self, equations: Equations, guess: Floats) -> dict[int, float]:
         logged, count, fixed = self._logged(equations), len(equations.variables), {}
         for setting, offset in (("fix_level", 0), ("fix_change", count)):
-            for at, value in _listed(setting, getattr(self, setting), equations).items():
+            for at, value in listed_values(setting, getattr(self, setting), equations).items():
                 kept = float(at in logged) if offset or not guess[at] else guess[at]
                 fixed[at + offset] = kept if value is None else value
                 if at in logged and fixed[at + offset] <= 0:
@@ -110,6 +102,10 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         growth = bool(self._logged(equations) or self.fix_change) if self.growth is None else self.growth
         if self.fix_change and not growth:
             raise InputError("fix_change needs growth = true. Set that, or leave fix_change empty.", "fix_change")
+        for at, value in guessed_values(self.guess, equations).items():
+            if at in self._logged(equations) and value <= 0:
+                name = shorten(equations.variables[at])
+                raise InputError(f"{name} is a log-variable, so its starting guess must be above 0.", "guess")
         fixed = self._fixed(equations, problem.outline.steady.values)
         if len(fixed) == len(equations.variables) * (1 + growth):
             raise InputError("Every unknown is fixed, so nothing is left to solve. Free one.", "fix_level")
@@ -127,6 +123,10 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         equations, point = problem.equations, set_up(problem).steady
         if point.formula and not self.formulas:
             point = replace(point, values=problem.outline.guess, formula=False)
+        if guessed := guessed_values(self.guess, equations):
+            values = point.values.copy()
+            values[list(guessed)] = list(guessed.values())
+            point = replace(point, values=values, formula=False)
         unknowns, solver, count = self._unknowns(equations, point), self.chosen_solver(FALLBACKS), 0
 
         def step(iterate: Iterate) -> Step:

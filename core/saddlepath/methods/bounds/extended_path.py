@@ -124,7 +124,8 @@ class ExtendedPath:
     def forecasts(self, start: int, stop: int) -> Floats:
         forecasts = self.planner.forecasts([component[start:stop] for component in self.components])
         if not np.isfinite(forecasts).all():
-            raise Failure(Status.DIVERGED, "The simulation overflows even without the bounds. Make the shocks smaller.")
+            smaller = self.planner.settings.smaller_shocks
+            raise Failure(Status.DIVERGED, f"The simulation overflows even without the bounds. Try {smaller}.")
         return forecasts
 
     def run(self) -> Iterator[int]:
@@ -142,8 +143,8 @@ class ExtendedPath:
             if planner.solver.doubted:
                 warn(
                     "M is not known to be a P-matrix, and in this long simulation checked pivots stand in for the "
-                    "MILP. If there are several equilibria, the choice among them is not guaranteed. Solver milp "
-                    "guarantees it."
+                    "integer program. If there are several equilibria, the choice among them is not guaranteed. The "
+                    "much slower solver = milp guarantees it."
                 )
             if planner is self.planner:
                 yield self._done
@@ -184,20 +185,22 @@ class ExtendedPath:
 
     def _extend(self, ending: Ending, period: int) -> None:
         horizon, where = self.planner.news.horizon, f"In period {period + 1}"
+        smaller = self.planner.settings.smaller_shocks
         if ending is Ending.BEYOND and (longer := self.planner.extended()):
             self.planner = longer
         elif ending is Ending.BEYOND:
             raise Failure(
                 Status.FAILED,
                 f"{where} a bound is still broken after {horizon} periods, the longest horizon. The economy may never "
-                "leave it: try a smaller or less persistent shock.",
+                f"leave it: try a less persistent shock, or a smaller one ({smaller}).",
             )
         elif ending is Ending.NONE:
             node = " at one of the cubature's nodes" if self.planner.node_count > 1 else ""
             raise Failure(
                 Status.NO_SOLUTION,
-                f"{where} there is no solution{node} that leaves the bound within {horizon} periods: the MILP has "
-                "ruled out every pattern of binding. Try a smaller shock, a longer horizon or another policy rule.",
+                f"{where} there is no solution{node} that leaves the bound within {horizon} periods: the integer "
+                f"program has ruled out every pattern of binding. Try a smaller shock ({smaller}), a longer horizon "
+                "or another policy rule.",
             )
         else:
             raise Failure(ending.status, f"{where}: {ending.message}")

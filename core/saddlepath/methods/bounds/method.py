@@ -139,11 +139,18 @@ class Bounds(Settings, Method[EquationForm]):
         "News shocks",
         "Imposes occasionally binding constraints on a perturbation solution, by news that keeps each at its bound.",
         (
-            "Perturb the model without its bounds. Stack the responses of each bound's gap to news in a matrix M.",
-            "Each period, forecast the gaps without the bounds: this is q.",
-            "Find news y ≥ 0 with q + M y ≥ 0, and y = 0 wherever the gap is positive.",
-            "With cubature, do so for many futures q, and average y.",
-            "Add this period's effect of the news, and go on to the next.",
+            "Perturb the model without its bounds. Let $M_{tk}$ be the response of the distance from the bound in "
+            "period $t$ to news of a push in period $k$.",
+            "In each period, forecast that distance as if there were no bound. Call the forecast $q$.",
+            "Find news $y$ that keeps the distance from being negative, and pushes only in the periods at the "
+            "bound."
+            "\n\n"
+            r"$y \geq 0, \quad q + My \geq 0, \quad y'(q + My) = 0$",
+            "To allow for risk, do so for many futures $q_j$ over the next $S$ periods, and average with the "
+            "cubature's weights."
+            "\n\n"
+            r"$\bar y = \sum_j w_j\, y(q_j)$",
+            "Add this period's effect of the news, and go on to the next period.",
         ),
         "Holden (2016), Computation of solutions to dynamic models with occasionally binding constraints.",
     )
@@ -158,7 +165,7 @@ class Bounds(Settings, Method[EquationForm]):
         if model.switches and (self.solver in ("milp", "lemke") or self.uncertainty):
             raise InputError(
                 "These occbin regimes are not a complementarity problem, so they can only be guessed and verified. "
-                "Use solver auto without cubature, or write the bounds with max or min.",
+                "Use solver = auto and cubature = none, or write the bounds with max or min.",
                 "cubature" if self.uncertainty else "solver",
             )
 

@@ -21,7 +21,10 @@ class News:
     def __init__(self, model: Unbounded, first: FirstOrder, horizon: int, lookahead: int) -> None:
         system, watched, count = model.system, list(model.watched), len(model.news)
         require_memory(
-            16 * (len(watched) * lookahead + system.size) * count * horizon, "M", "Lower the horizon.", "horizon"
+            16 * (len(watched) * lookahead + system.size) * count * horizon,
+            "M",
+            f"Use horizon = {max(horizon // 4, 1)}.",
+            "horizon",
         )
         self.horizon, self.lookahead, self._count, self._states = horizon, lookahead, count, system.states
         self.on_states = np.ascontiguousarray(first.rule[:, : len(system.states)])

@@ -9,6 +9,7 @@ from saddlepath.base.fields import choice, flag, integer, real
 from saddlepath.base.runtime import off_clock
 from saddlepath.forms.equations import EquationForm
 from saddlepath.methods.equations.experiment import Experiment, file_order, has_variance, scale_field
+from saddlepath.methods.equations.settings import order_field
 from saddlepath.numerics.cubature import HIGHEST_DEGREE, Cubature, genz_keister, genz_keister_size, monomial, sobol
 from saddlepath.numerics.lcp.solvers import SOLVERS
 
@@ -32,7 +33,7 @@ def _rule(name: str, dimension: int, degree: int, averaged: bool, points: int) -
     if (size := genz_keister_size(dimension, degree)) > _MOST_NODES:
         raise InputError(
             f"Degree {degree} in {dimension} dimensions has {size:,} nodes, and the limit is {_MOST_NODES:,}. Lower "
-            "the degree, or the dimensions.",
+            f"the degree (degree = {degree - 2}), or the dimensions.",
             "degree",
         )
     return genz_keister(dimension, degree, averaged)
@@ -41,25 +42,47 @@ def _rule(name: str, dimension: int, degree: int, averaged: bool, points: int) -
 @dataclass(frozen=True, kw_only=True)
 class Settings(Experiment):
     solver: str = choice(
-        "auto", "Solver", "The default pivots where that must give the MILP's answer, and otherwise calls it.", SOLVERS
+        "auto",
+        "Constraint solver",
+        "How it finds the periods in which a bound binds.",
+        SOLVERS,
+        explanations={
+            "auto": "Pivots where that must give the integer program's answer, and otherwise solves that program.",
+            "milp": "A mixed-integer linear program: slow, but it finds a solution or proves that there is none.",
+            "lemke": "Swaps one period in or out of the bound at a time: fast, but a failure proves nothing.",
+            "guess-verify": "OccBin's way: guess the periods at the bound, solve, and revise. It can go in circles.",
+        },
     )
-    order: int = integer(None, "Order", "Of the perturbation. By default the file's.", at_least=1, at_most=3)
+    order: int = order_field("Of the perturbation.")
     cubature: str = choice(
         None,
-        "Cubature",
-        "The rule that averages the news over future shocks. Without one, nobody expects to meet the bound again.",
-        {"none": "No cubature", "monomial": "Monomial", "sparse": "Genz-Keister", "sobol": "Sobol"},
+        "Future shocks",
+        "The cubature rule that averages the news over future shocks.",
+        {"none": "Risk ignored", "monomial": "Monomial rule", "sparse": "Sparse grid", "sobol": "Sobol points"},
+        explanations={
+            "none": "Nobody expects a future shock to bring the bound back, so there is no precaution.",
+            "monomial": "Averages over two futures in each direction of risk: cheap, and exact for cubics.",
+            "sparse": "Genz and Keister's nested rule, exact to a chosen degree, although a kink slows it down.",
+            "sobol": "Averages over evenly spread quasi-random futures, which copes well with a kink.",
+        },
     )
     uncertainty: int = integer(
         None,
-        "Uncertainty S",
+        "Periods of risk S",
         "Periods of future shocks that it averages over.",
         at_least=0,
         at_most=200,
+        slider=(0, 50),
         when=_INTEGRATING,
     )
     degree: int = integer(
-        5, "Degree", "Of the Genz-Keister rule; odd.", at_least=1, at_most=HIGHEST_DEGREE, when={"cubature": ["sparse"]}
+        5,
+        "Degree",
+        "Of the Genz-Keister rule; odd.",
+        at_least=1,
+        at_most=HIGHEST_DEGREE,
+        slider=(1, 15),
+        when={"cubature": ["sparse"]},
     )
     points: int = integer(
         63,
@@ -67,19 +90,24 @@ class Settings(Experiment):
         "Of the Sobol rule; one less than a power of 2.",
         at_least=1,
         at_most=2**17 - 1,
+        decades=(0, 4),
         when={"cubature": ["sobol"]},
     )
     selection: str = choice(
         None,
-        "Selection",
+        "Which equilibrium",
         "Among several solutions: the earliest to leave the bound, or omega's choice. The latter if omega is changed.",
-        {"earliest": "Earliest escape", "full": "Full horizon"},
+        {"earliest": "Earliest escape", "full": "Chosen by ω"},
+        explanations={
+            "earliest": "Of several solutions, takes the one that leaves the bound for good soonest.",
+            "full": "Of all the solutions within the horizon, takes the one that the weight ω prefers.",
+        },
         when=_CHOOSING,
     )
     omega: float = real(
         _OMEGA,
-        "Omega ω",
-        "The solution minimises max(|y|, |w| / ω): a large ω favours little news, a small one a calm variable.",
+        "Selection weight ω",
+        "Among several equilibria, a large ω favours little news, and a small one staying close to the bound.",
         at_least=1e-6,
         at_most=1e6,
         decades=(-3, 3),
@@ -91,27 +119,38 @@ class Settings(Experiment):
         "Periods ahead in which a bound may bind. It is extended if it proves too short.",
         at_least=1,
         at_most=LONGEST_HORIZON,
+        slider=(1, 100),
         advanced=True,
     )
     lookahead: int = integer(
-        None, "Lookahead H", "Periods ahead in which the bounds are checked.", at_least=1, at_most=2000, advanced=True
+        None,
+        "Lookahead H",
+        "Periods ahead in which the bounds are checked.",
+        at_least=1,
+        at_most=2000,
+        slider=(32, 400),
+        advanced=True,
     )
     equilibria: int = integer(
         5,
-        "Equilibria",
+        "Equilibria listed",
         "The most that are listed for the first shock. 1 skips the search.",
         at_least=1,
         at_most=50,
+        slider=(1, 10),
         advanced=True,
     )
     shock_scale: float = scale_field(advanced=True)
-    time_limit: float = real(30.0, "MILP time limit", "Seconds for each problem.", above=0, at_most=1e6, advanced=True)
+    time_limit: float = real(
+        30.0, "Time limit", "Seconds for each integer program.", above=0, at_most=1e6, decades=(-1, 3), advanced=True
+    )
     adaptive: float = real(
         0.0,
         "Adaptive tolerance",
         "Stop raising the degree once the news changes by less than this share of itself. 0 never stops early.",
         at_least=0,
         at_most=1,
+        slider=(0, 0.1),
         advanced=True,
         when={"cubature": ["sparse"]},
     )
@@ -124,10 +163,11 @@ class Settings(Experiment):
     )
     dimensions: int = integer(
         128,
-        "Dimensions",
+        "Directions of risk",
         "The most directions to integrate over.",
         at_least=1,
         at_most=1000,
+        slider=(1, 128),
         advanced=True,
         when=_INTEGRATING,
     )
@@ -149,14 +189,16 @@ class Settings(Experiment):
         if uncertainty and not has_variance(setup):
             raise InputError("No shock has a variance to integrate over. Give one in a shocks block.", "cubature")
         if self.degree % 2 == 0:
-            raise InputError(f"degree = {self.degree} is even: use an odd degree, such as {self.degree + 1}.", "degree")
+            raise InputError(
+                f"The degree must be odd, and {self.degree} is even: use degree = {self.degree + 1}.", "degree"
+            )
         if self.points & (self.points + 1):
             nearest = 2 ** self.points.bit_length() - 1
-            raise InputError(f"points = {self.points} is not one less than a power of 2: use {nearest}, say.", "points")
+            raise InputError(f"{self.points} is not one less than a power of 2: use points = {nearest}.", "points")
         if self.covariance_order > order:
-            raise InputError("covariance_order = 2 needs order 2 or 3.", "covariance_order")
+            raise InputError("A covariance of order 2 needs order = 2, or 3.", "covariance_order")
         if self.lookahead and self.lookahead < self.horizon:
-            raise InputError(f"lookahead must be at least the horizon, {self.horizon}.", "lookahead")
+            raise InputError(f"The lookahead is shorter than the horizon: use lookahead = {self.horizon}.", "lookahead")
         own = min(int(setup.options.get("simul_check_ahead_periods", 0)), 2000)
         return replace(
             self.with_experiment(problem),
@@ -166,6 +208,11 @@ class Settings(Experiment):
             selection=self.selection or ("earliest" if self.omega == _OMEGA else "full"),
             lookahead=self.lookahead or max(lookahead_for(max(self.horizon, uncertainty)), own),
         )
+
+    @property
+    def smaller_shocks(self) -> str:
+        """Advice that halves the shocks of this experiment."""
+        return f"shock_scale = {self.shock_scale / 2:g}" if self.random else f"size = {self.size / 2:g}"
 
     def rule(self, dimension: int) -> Cubature:
         with off_clock("loading"):

@@ -13,32 +13,41 @@ from saddlepath.base.limits import MAX_PERIODS, require_memory
 from saddlepath.forms.equations import EquationForm
 from saddlepath.language import keywords
 from saddlepath.language.setup import Setup, shock_levels
-from saddlepath.methods.equations.settings import given_shocks, padded, periods_field, shocks_field
+from saddlepath.methods.equations.settings import given_shocks, padded, periods_field, shocks_field, size_field
 
 RESPONSE_PERIODS = 40
 MOST_DRAWS_BY_DEFAULT = 10_000
 HIGHEST_ORDER = 3
-_RANDOM_PERIODS = 1100
+RANDOM_PERIODS = 1100
+FEWER_PERIODS = "Use fewer periods (periods = 100)."
 
 
 def impulse_field(**options: Any) -> Any:
     return choice(
         None,
-        "Impulse",
-        "One standard deviation of a shock, with those correlated with it as in Dynare; or the shock alone equal to 1.",
-        {"deviation": "One standard deviation", "unit": "Unit"},
+        "Responses are to",
+        "The shock that an impulse response follows, before its size multiplies it.",
+        {"deviation": "A one-s.d. shock", "unit": "A unit shock"},
+        explanations={
+            "deviation": "One standard deviation of the shock, and of those correlated with it as in Dynare.",
+            "unit": "The shock alone equals 1, whatever its standard deviation.",
+        },
+        shared=True,
         **options,
     )
 
 
-def size_field(**options: Any) -> Any:
-    help = "Multiplies the impulse or the given shocks, in every run. It leaves expected future shocks as they are."
-    return real(1.0, "Shock size", help, at_least=-1e6, at_most=1e6, slider=(-10, 10), **options)
-
-
 def scale_field(**options: Any) -> Any:
-    help = "Multiplies every shock's standard deviation. Use 0.01 for a file that gives them in percent."
-    return real(1.0, "Shock scale", help, at_least=1e-9, at_most=1e6, **options)
+    help = (
+        "Multiplies every shock's standard deviation, and so the risk that people expect. Use 0.01 for a file that "
+        "gives them in percent."
+    )
+    return real(1.0, "Volatility factor", help, at_least=1e-9, at_most=1e6, decades=(-3, 1), shared=True, **options)
+
+
+def random_field() -> Any:
+    help = "Simulate with random shocks. On if the file's command does."
+    return flag(None, "Random path", help, when={"shocks": [None]}, shared=True)
 
 
 def stochastic_options(setup: Setup) -> dict[str, float]:
@@ -85,17 +94,16 @@ class Experiment:
     size: float = size_field(when={"random": [False]})
     periods: int = periods_field("Length of the simulation or the response. By default the file's.")
     shocks: FileText | None = shocks_field("They come as surprises.")
-    random: bool = flag(
-        None, "Random shocks", "Simulate with random shocks. On if the file's command does.", when={"shocks": [None]}
-    )
+    random: bool = random_field()
     impulse: str = impulse_field(advanced=True, when={"random": [False], "shocks": [None]})
     shock: str | None = text(
-        "Impulse in",
+        "Shock that hits",
         "The shock whose response is given as the path. By default the first.",
+        shared=True,
         advanced=True,
         when={"random": [False], "shocks": [None]},
     )
-    seed: int = seed(0, "Seed", "Draws the random shocks.", when={"random": [True]})
+    seed: int = seed(0, "Seed", "Draws the random shocks.", when={"random": [True]}, shared=True)
     responding: bool = False
 
     def with_experiment(self, form: EquationForm) -> Self:
@@ -115,7 +123,7 @@ class Experiment:
         if given is not None:
             own: float = len(given) if len(given) > 1 else RESPONSE_PERIODS
         elif random:
-            own = min(options.get("periods") or _RANDOM_PERIODS, MOST_DRAWS_BY_DEFAULT)
+            own = min(options.get("periods") or RANDOM_PERIODS, MOST_DRAWS_BY_DEFAULT)
         else:
             own = (
                 options.get("irf", 0)
@@ -124,7 +132,7 @@ class Experiment:
             )
         periods = self.periods or int(np.clip(own, 0, MAX_PERIODS)) or RESPONSE_PERIODS
         size = 400 * len(form.equations.variables) * periods * (len(names) if responding else 1)
-        require_memory(size, "This simulation", "Use fewer periods.", "periods")
+        require_memory(size, "This simulation", FEWER_PERIODS, "periods")
         impulse = self.impulse or ("deviation" if has_variance(setup) else "unit")
         return replace(self, periods=periods, random=random, impulse=impulse, responding=responding)
 

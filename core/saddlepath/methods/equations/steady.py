@@ -194,7 +194,7 @@ class SteadyUnknowns(blockwise.Unknowns):
                 "method steady-state and growth = true, and detrend it for the other methods."
             )
         elif len(solver.chain) == 1:
-            advice = "Try the default solver, which falls back through all of them."
+            advice = "Try each solver in turn (solver = auto)."
         elif self._unset[: len(self._equations.variables)].all():
             advice = "The file gives no guesses. Add initval, or the formulas of a missing _steadystate.m file."
         else:

@@ -85,7 +85,7 @@ class HigherOrders:
             raise Failure(
                 Status.NO_SOLUTION,
                 "The higher-order terms have no bounded solution, since roots on both sides lie at the unit circle. "
-                "Use order 1, or make the model stationary.",
+                "Use order = 1, or make the model stationary.",
             )
         return direct - apply(self._feedback, contract(ahead, *[self._h_z] * power))
 
@@ -114,7 +114,8 @@ class HigherOrders:
 
 def require_room(system: OnePeriod, order: int) -> None:
     width = len(system.states) + len(system.equations.shocks)
-    require_memory(48 * system.size * width**order, f"Order {order} in {width} states and shocks", "Lower it.", "order")
+    advice = f"Lower it (order = {order - 1})." if order > 1 else "Make the model smaller."
+    require_memory(48 * system.size * width**order, f"Order {order} in {width} states and shocks", advice, "order")
 
 
 def higher_terms(

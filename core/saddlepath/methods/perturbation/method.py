@@ -19,21 +19,30 @@ from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.setup import Setup
 from saddlepath.methods.equations.experiment import (
+    FEWER_PERIODS,
     HIGHEST_ORDER,
     MOST_DRAWS_BY_DEFAULT,
+    RANDOM_PERIODS,
     RESPONSE_PERIODS,
     cholesky,
     file_order,
     file_surprises,
     has_variance,
     impulse_field,
+    random_field,
     random_shocks,
     scale_field,
-    size_field,
     stochastic_options,
 )
 from saddlepath.methods.equations.first_order import Expansion, Linearised
-from saddlepath.methods.equations.settings import given_shocks, padded, periods_field, shocks_field
+from saddlepath.methods.equations.settings import (
+    given_shocks,
+    order_field,
+    padded,
+    periods_field,
+    shocks_field,
+    size_field,
+)
 from saddlepath.methods.equations.steady import set_up, settle
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
 from saddlepath.methods.perturbation.rule import Rule
@@ -70,38 +79,51 @@ class Perturbation(TestPath, Method[EquationForm]):
         "Perturbation",
         "Expands the decision rules as a Taylor series round the steady state.",
         (
-            "Find the steady state, and differentiate the equations there.",
-            "Order 1: split the stable from the unstable eigenvalues by the QZ decomposition. There must be as many "
-            "unstable ones as forward-looking variables (Blanchard and Kahn).",
-            "Orders 2 and 3: solve a linear equation for each new term, risk corrections included.",
+            "Write the equations with last period's states $x$, this period's shocks $u$ and all variables $y$, "
+            r"and find the steady state $\bar y$."
+            "\n\n"
+            r"$\mathrm{E}_t\, f(y_{t+1}, y_t, x_{t-1}, u_t) = 0$",
+            "Differentiate the equations there, and split the stable from the unstable eigenvalues by the QZ "
+            "decomposition. There must be as many unstable ones as forward-looking variables (Blanchard and Kahn).",
+            r"The stable ones give the rule of order 1 in $z = (x_{t-1} - \bar x,\, u_t)$."
+            "\n\n"
+            r"$y_t = \bar y + g_z\, z$",
+            "For orders 2 and 3, differentiate again and solve a linear equation for each new term. "
+            r"$g_{\sigma\sigma}$ is the correction for risk."
+            "\n\n"
+            r"$y_t = \bar y + g_z z + (g_{zz} z^2 + g_{\sigma\sigma})/2 + g_{zzz} z^3/6 + g_{z\sigma\sigma} z/2$",
             "Simulate with pruning, in which each order is driven only by the lower ones.",
         ),
         "Schmitt-Grohé and Uribe (2004), JEDC 28(4); Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), "
         "Review of Economic Studies 85(1).",
     )
 
-    order: int = integer(None, "Order", "Of the Taylor series. By default the file's.", at_least=1, at_most=3)
+    order: int = order_field("Of the Taylor series.", in_name=True)
     impulse: str = impulse_field()
     size: float = size_field()
     periods: int = periods_field("Length of the impulse responses, and of the paths under given shocks.")
     shocks: FileText | None = shocks_field("They come as surprises.")
+    random: bool = random_field()
     draws: int = integer(
         None,
         "Random periods",
         "Without given shocks, simulate this many periods of random ones. By default the file's periods option.",
         at_least=0,
         at_most=MAX_PERIODS,
+        slider=(0, 5000),
+        advanced=True,
         when={"shocks": [None]},
     )
     shock_scale: float = scale_field()
     pruning: bool = flag(True, "Pruning", "Keeps simulations at orders 2 and 3 from exploding.", when={"order": [2, 3]})
-    seed: int = seed(0, "Seed", "Draws the random shocks.")
+    seed: int = seed(0, "Seed", "Draws the random shocks.", shared=True, when={"random": [True]})
     hp_filter: float = real(
         None,
         "HP filter λ",
         "Give second moments of the Hodrick-Prescott cycle; 0 for none. By default the file's.",
         at_least=0,
         at_most=1e12,
+        slider=(0, 6400),
         advanced=True,
     )
     surprises: bool = False  # whether the file's own surprise shocks are simulated
@@ -118,25 +140,34 @@ class Perturbation(TestPath, Method[EquationForm]):
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
-        options, random = stochastic_options(setup), bool((np.diag(setup.covariance) > 0).any())
-        surprises = bool(setup.surprises) and given is None and not self.draws
+        options, draws = stochastic_options(setup), self._draws(setup, given is not None)
+        surprises = bool(setup.surprises) and given is None and not (self.draws or self.random)
         periods = len(given) if given is not None else setup.options.get("simul_periods" if surprises else "irf", 0)
-        draws = min(options.get("periods", 0), MOST_DRAWS_BY_DEFAULT) * (random and given is None)
         settings = replace(
             self,
             order=self.order or file_order(setup),
             impulse=self.impulse or ("deviation" if has_variance(setup) else "unit"),
             periods=self.periods or int(np.clip(periods, 0, MAX_PERIODS)) or RESPONSE_PERIODS,
-            draws=int(max(draws, 0)) if self.draws is None else self.draws,
+            random=bool(draws),
+            draws=draws,
             hp_filter=max(options.get("hp_filter", 0.0), 0.0) if self.hp_filter is None else self.hp_filter,
             surprises=surprises,
         )
         variables, shocks = len(problem.equations.variables), len(problem.equations.shocks)
+        require_memory(50 * variables * (shocks + 1) * settings.periods, "The responses", FEWER_PERIODS, "periods")
         require_memory(
-            50 * variables * (shocks + 1) * settings.periods, "The responses", "Use fewer periods.", "periods"
+            80 * variables * settings.draws, "The simulation", f"Use fewer (draws = {RANDOM_PERIODS}).", "draws"
         )
-        require_memory(80 * variables * settings.draws, "The simulation", "Use fewer random periods.", "draws")
         return settings
+
+    def _draws(self, setup: Setup, given: bool) -> int:
+        """How many periods of random shocks to simulate."""
+        own = int(np.clip(stochastic_options(setup).get("periods", 0), 0, MOST_DRAWS_BY_DEFAULT))
+        if self.random is not None and not given:
+            return (self.draws or own or RANDOM_PERIODS) if self.random else 0
+        if self.draws is not None:
+            return self.draws
+        return own if (np.diag(setup.covariance) > 0).any() and not given else 0
 
     def _covariance(self, setup: Setup) -> Floats:
         fault = setup.faults.get("covariance")

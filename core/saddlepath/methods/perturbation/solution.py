@@ -59,7 +59,7 @@ class Perturbed(Policy):
         pruned = self.pruning or self.rule.order == 1
         deviations = self.rule.pruned(shocks) if pruned else self.rule.unpruned(shocks)
         if not np.isfinite(deviations).all():
-            advice = shock_advice(self) if pruned else f"Turn pruning on. {shock_advice(self)}"
+            advice = shock_advice(self) if pruned else f"Turn pruning on (pruning = true). {shock_advice(self)}"
             warn(f"The simulation explodes by period {np.isfinite(deviations).all(axis=1).argmin() + 1}. {advice}")
         return deviations.T
 

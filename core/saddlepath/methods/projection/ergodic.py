@@ -40,15 +40,21 @@ class Ergodic(Projection):
         "Ergodic",
         "Fits polynomial rules for any stationary model, only on the states that it visits.",
         (
-            "Simulate with the rule so far, at first the perturbation solution, and keep a sample of the states.",
-            "At each of them, solve the equations for this period, with next period following the current rule.",
-            "Regress the answers on the polynomial terms, and combine recent iterates by Anderson's method.",
+            "Simulate with the rule $g$ so far, at first the perturbation solution, and keep a sample of the "
+            "states $s_i$.",
+            "At each of them, solve the equations for this period's $y_i$, with next period following the current "
+            "rule."
+            "\n\n"
+            r"$\mathrm{E}\, f(g(s'), y_i, s_i) = 0$",
+            "Regress the answers on the polynomial terms $X$, and combine recent iterates by Anderson's method."
+            "\n\n"
+            r"$\min_b\, \Vert y - Xb \Vert$",
             "When the rule stops changing, raise the degree, simulate again and go on from there.",
         ),
         "After Judd, Maliar and Maliar (2011), Quantitative Economics 2(2), 173–210.",
     )
 
-    degree: int = integer(None, "Degree", AUTOMATIC_DEGREE, at_least=1, at_most=20, leading=True)
+    degree: int = integer(None, "Degree", AUTOMATIC_DEGREE, at_least=1, at_most=20, slider=(1, 8), leading=True)
     regression: str = choice(
         "svd",
         "Regression",
@@ -65,9 +71,12 @@ class Ergodic(Projection):
         f"least {_FEWEST_POINTS:,}.",
         at_least=5,
         at_most=1_000_000,
+        decades=(2, 5),
         advanced=True,
     )
-    seed: int = seed(0, "Seed", "Draws the shocks on which the rule is fitted, and those of a random simulation.")
+    seed: int = seed(
+        0, "Seed", "Draws the shocks on which the rule is fitted, and those of a random simulation.", shared=True
+    )
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
@@ -75,19 +84,21 @@ class Ergodic(Projection):
 
     @property
     def advice(self) -> str:
-        return "A lower degree or a larger sample is steadier."
+        return f"A lower degree (degree = {self.degree - 1}) is steadier." if self.degree > 1 else ""
 
     def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
         degree = self.degree or automatic_degree(dimension)
         if (terms := term_count(dimension, degree)) > _MOST_TERMS:
             raise InputError(
                 f"Degree {degree} in {dimension} states has {terms:,} terms, and the limit is {_MOST_TERMS:,}. Use a "
-                "lower degree, or method perturbation.",
+                f"lower degree (degree = {automatic_degree(dimension)}), or method perturbation.",
                 "degree",
             )
         sample = self.sample or max(_FEWEST_POINTS, _POINTS_PER_TERM * terms)
         if sample <= terms:
-            raise InputError(f"Degree {degree} has {terms:,} terms: use a larger sample than that.", "sample")
+            raise InputError(
+                f"Degree {degree} has {terms:,} terms: use more states (sample = {_POINTS_PER_TERM * terms}).", "sample"
+            )
         require_memory(48.0 * sample * terms, "The regression", "Lower the degree or the sample.", "sample")
         penalty = penalty_for(self.regression, self.penalty)
         return replace(self, degree=degree, sample=sample, penalty=penalty), sample

@@ -17,7 +17,8 @@ from saddlepath.forms.euler import TestPath
 from saddlepath.forms.expected import shock_advice, shock_nodes
 from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.methods import METHODS
-from saddlepath.methods.equations.experiment import Experiment, has_variance, scale_field
+from saddlepath.methods.equations.experiment import Experiment, has_variance, impulse_field, scale_field
+from saddlepath.methods.equations.settings import size_field
 from saddlepath.methods.equations.steady import set_up
 from saddlepath.methods.fitting import change_field
 from saddlepath.methods.perturbation.method import Perturbation, stochastic_system
@@ -48,44 +49,60 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
     form = EquationForm
     criterion_name = "Relative change in the rule"
 
+    # A rule has responses even when its path is random, so these always apply.
+    size: float = size_field()
+    impulse: str = impulse_field(advanced=True)
     shock_scale: float = scale_field()
     start: str = choice(
         "perturbation",
-        "Start from",
+        "Starting guess",
         "The method whose solution is the first guess. Its time is counted too.",
         {
-            "perturbation": "Perturbation",
-            "collocation": "Collocation",
-            "ergodic": "Ergodic",
-            "time-iteration": "Time iteration",
+            "perturbation": "From perturbation",
+            "collocation": "From collocation",
+            "ergodic": "From ergodic",
+            "time-iteration": "From time iteration",
         },
-        advanced=True,
+        explanations={
+            "perturbation": "Starts from the Taylor series round the steady state, at first of order 1.",
+            "collocation": "Starts from a polynomial that solves the equations at Chebyshev nodes.",
+            "ergodic": "Starts from a polynomial fitted on the states that the economy visits.",
+            "time-iteration": "Starts from a piecewise linear rule, which already has any kink.",
+        },
     )
     start_level: int | None = integer(
         None,
-        "Its level",
-        "Its order, degree or points. From another method than order 1, only the last stage is solved.",
+        "Detail of the guess",
+        "The order, degree or points of the starting guess. Unless that is order 1, only the last stage is solved.",
         at_least=1,
         at_most=1000,
+        slider=(1, 20),
         advanced=True,
     )
     nodes: int = integer(
         None,
-        "Nodes",
+        "Quadrature nodes",
         "Gauss-Hermite nodes for each of up to three shocks; more get a monomial rule. Automatic: more with a kink.",
         at_least=1,
         at_most=100,
+        slider=(1, 20),
         advanced=True,
     )
     acceleration: str = choice(
         "anderson",
         "Acceleration",
         "Anderson combines recent iterates; the fixed point is the same.",
-        {"none": "None", "anderson": "Anderson"},
+        {"none": "No acceleration", "anderson": "Anderson"},
+        explanations={
+            "none": "Takes each refitted rule as it is, which steps back in time by one period an iteration.",
+            "anderson": "Extrapolates from the last few rules, and reaches the same answer in far fewer iterations.",
+        },
         advanced=True,
     )
     tolerance: float = change_field("On the largest change in any variable, relative to its size.")
-    max_iterations: int = integer(2000, "Iteration limit", "For each stage.", at_least=1, at_most=10**6, advanced=True)
+    max_iterations: int = integer(
+        2000, "Iteration limit", "For each stage.", at_least=1, at_most=10**6, decades=(0, 5), advanced=True
+    )
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
@@ -169,7 +186,9 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
             best, reached = (change, own) if change < 0.9 * best else (best, reached)
             if own > reached + _PATIENCE * (1 if self.acceleration == "anderson" else 10):
                 if best < _NEARLY:
-                    message = f"The rule keeps changing by {best:.1g}. Loosen the tolerance."
+                    message = (
+                        f"The rule keeps changing by {best:.1g}. Loosen the tolerance (tolerance = {10 * best:.0e})."
+                    )
                     raise Failure(Status.ITERATION_LIMIT, message)
                 raise self.failure(origin, "The rule does not settle: with shocks this large there may be no solution.")
             arrays, settled = {**design.arrays, "coefficients": coefficients}, change <= self.tolerance
@@ -179,7 +198,8 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         if not settled:
             raise Failure(
                 Status.ITERATION_LIMIT,
-                f"The rule still changes by {change:.2g} after {own} iterations. Allow more, or loosen the tolerance.",
+                f"The rule still changes by {change:.2g} after {own} iterations. Allow more "
+                f"(max_iterations = {min(10 * own, 10**6)}), or loosen the tolerance.",
             )
         return self.rule(stage, arrays), count + own
 

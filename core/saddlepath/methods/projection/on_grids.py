@@ -38,7 +38,8 @@ class _OnBox(Projection):
 
     @property
     def advice(self) -> str:
-        return "The corners of the box are hardest: a smaller width, or method ergodic, avoids them."
+        narrower = max(0.6 * self.width, 0.1)
+        return f"The corners of the box are hardest: width = {narrower:.2g} or method ergodic avoids them."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,10 +50,16 @@ class Collocation(_OnBox):
         "Collocation",
         "Makes a Chebyshev polynomial satisfy the equations exactly at as many nodes as it has terms.",
         (
-            "Lay Chebyshev nodes over a box of states: a tensor grid, or for many states Smolyak's sparse one.",
-            "At each node, solve the equations for this period, with next period following the current polynomial.",
-            "Interpolate the answers, and combine recent iterates by Anderson's method.",
-            "When the polynomial stops changing, raise the degree and go on from there.",
+            "Write the rule as a sum of Chebyshev polynomials in the states $s$, with as many nodes $s_i$ in a box "
+            "as it has terms: a tensor grid, or for many states Smolyak's sparse one."
+            "\n\n"
+            r"$g(s) = \sum_j b_j\, T_j(s)$",
+            "At each node, solve the equations for this period's $y_i$, with next period following the current "
+            "rule."
+            "\n\n"
+            r"$\mathrm{E}\, f(g(s'), y_i, s_i) = 0$",
+            "Choose new coefficients $b$ so that $g(s_i) = y_i$, and combine recent iterates by Anderson's method.",
+            "When the rule stops changing, raise the degree and go on from there.",
         ),
         "Judd (1992), Journal of Economic Theory 58(2); Krueger and Kubler (2004), JEDC 28(7).",
     )
@@ -63,13 +70,18 @@ class Collocation(_OnBox):
         "In each state. Smolyak's are 2, 4, 8 and so on, so others are rounded up. Automatic: up to 5, as size allows.",
         at_least=1,
         at_most=64,
+        slider=(1, 16),
         leading=True,
     )
     grid: str = choice(
         None,
         "Grid",
         f"Automatic: a tensor grid if it has at most {_AUTOMATIC_TERMS} nodes, or there are two states.",
-        {"tensor": "Tensor", "smolyak": "Smolyak"},
+        {"tensor": "Tensor grid", "smolyak": "Smolyak grid"},
+        explanations={
+            "tensor": "Every combination of each state's nodes, whose number explodes as states are added.",
+            "smolyak": "Only the combinations that matter most, so that many states stay affordable.",
+        },
         leading=True,
     )
 
@@ -120,9 +132,12 @@ class TimeIteration(_OnBox):
         "Time iteration",
         "Steps back in time on a grid with straight lines between its points, and so can follow a kink.",
         (
-            "Lay an even grid over a box of states.",
-            "At each point, solve the equations for this period, with next period interpolated from the last answers.",
-            "Combine recent iterates by Anderson's method, until the answers stop changing.",
+            "Lay an even grid of points $s_i$ over a box of states. The rule $g$ joins its values there by "
+            "straight lines.",
+            "At each point, solve the equations for this period's $y_i$, with next period following the last rule."
+            "\n\n"
+            r"$\mathrm{E}\, f(g(s'), y_i, s_i) = 0$",
+            "Set $g(s_i) = y_i$, and combine recent iterates by Anderson's method, until the rule stops changing.",
             "Do that on a quarter of the points, then on half, then on all.",
         ),
         "Coleman (1990), Journal of Business and Economic Statistics 8(1).",
@@ -134,6 +149,7 @@ class TimeIteration(_OnBox):
         f"For each state. Automatic: about {_AUTOMATIC_POINTS:,} in all.",
         at_least=2,
         at_most=100_000,
+        slider=(2, 200),
         leading=True,
     )
 

@@ -20,11 +20,15 @@ from saddlepath.language.setup import Point
 from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.language.translation import STEADY_SHOCK, STEADY_VARIABLE
 from saddlepath.methods.equations import blockwise
+from saddlepath.methods.equations.experiment import FEWER_PERIODS
 from saddlepath.methods.equations.settings import (
     SolverSettings,
     given_shocks,
+    guess_field,
+    guessed_values,
     periods_field,
     shocks_field,
+    size_field,
     tolerance_field,
 )
 from saddlepath.methods.equations.steady import set_up
@@ -90,10 +94,15 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         "given",
         "Terminal condition",
         "What leads beyond the last period are: the file's terminal values, or the first-order solution's forecast.",
-        {"given": "Given", "first-order": "First order"},
+        {"given": "Fixed end", "first-order": "First-order end"},
+        explanations={
+            "given": "After the last period the economy is at the file's terminal values, usually the steady state.",
+            "first-order": "After the last period the first-order solution takes over, so a short horizon will do.",
+        },
     )
     periods: int = periods_field("The horizon. By default the file's.")
     shocks: FileText | None = shocks_field("They replace the file's shocks and its initial and terminal values.")
+    size: float = size_field()
     tolerance: float = tolerance_field(1e-10)
     complementarity: bool | None = flag(
         None, "Respect mcp tags", "On, unless the file's own command leaves lmmcp out.", advanced=True
@@ -115,9 +124,7 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         if periods > MAX_PERIODS:
             raise InputError(f"The file asks for {periods:,} periods, and the limit is {MAX_PERIODS:,}.", "periods")
         size = len(problem.equations.variables)
-        require_memory(
-            8 * periods * size * (40 + min(size, 200) / 2), "This simulation", "Use fewer periods.", "periods"
-        )
+        require_memory(8 * periods * size * (40 + min(size, 200) / 2), "This simulation", FEWER_PERIODS, "periods")
         complementarity = not setup.deterministic or bool(options.get("lmmcp") or options.get("solve_algo") in (10, 11))
         return replace(
             self,
@@ -139,7 +146,13 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         if equations.constraints:
             warn(f"The occbin constraint {listing(equations.constraints)} is ignored. Method bounds respects it.")
         system, given = self._system(equations, bool(self.linearised)), given_shocks(self.shocks, problem)
-        return system, scenario(system, setup, given, self.periods, self.terminal == "first-order")
+        return system, scenario(system, setup, given, self.periods, self.terminal == "first-order", self.size)
+
+    @property
+    def _advice(self) -> str:
+        if self.solver != "auto":
+            return "Try each solver in turn (solver = auto)."
+        return f"Try smaller shocks (size = {self.size / 2:g}), or another horizon."
 
     @staticmethod
     def _arrays(plan: Scenario, levels: Floats) -> dict[str, AnyArray]:
@@ -163,20 +176,30 @@ class Stacked(_Deterministic):
         "Stacked time",
         "Solves the nonlinear equations of all periods at once, with every shock foreseen.",
         (
-            "Write the equations for periods 1 to T as one system, from the given initial values.",
-            "Take the leads beyond T as given, or from the first-order solution, which allows a much shorter horizon.",
-            "Solve by Newton's method. Each period involves only its neighbours, so the cost is proportional to T.",
+            "Write the equations of periods 1 to $T$ as one system $F(Y) = 0$, from the given initial values $y_0$."
+            "\n\n"
+            r"$f(y_{t+1}, y_t, y_{t-1}, u_t) = 0, \quad t = 1, \ldots, T$",
+            "Take $y_{T+1}$ as given, or from the first-order solution, which allows a much shorter horizon."
+            "\n\n"
+            r"$y_{T+1} = \bar y + G\,(y_T - \bar y)$",
+            "From a guess at the whole path, take Newton's steps. Each period involves only its neighbours, so the "
+            "cost of a step is proportional to $T$."
+            "\n\n"
+            r"$Y \leftarrow Y - J^{-1} F(Y)$",
             "If that fails, control the step, or raise the shocks gradually from zero.",
         ),
         _CITATION,
     )
 
+    guess: str | None = guess_field("Levels at which variables stay in the first guess at the path.")
+
     def resolved(self, problem: EquationForm) -> Self:
         settings = super().resolved(problem)
+        guessed_values(self.guess, problem.equations)
         if not self.sparsity and (count := settings.periods * len(problem.equations.variables)) > _MOST_DENSE_UNKNOWNS:
             raise InputError(
                 f"Without sparsity the Jacobian is a dense matrix in {count:,} unknowns, and the limit is "
-                f"{_MOST_DENSE_UNKNOWNS:,}. Use fewer periods.",
+                f"{_MOST_DENSE_UNKNOWNS:,}. Use fewer periods, or sparsity = true.",
                 "sparsity",
             )
         return settings
@@ -185,12 +208,15 @@ class Stacked(_Deterministic):
         system, plan = self._prepare(problem)
         stack = Stack(system, plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
         solver, count, start = self.chosen_solver(FALLBACKS), 0, _first_guess(stack, plan)
+        if guessed := guessed_values(self.guess, problem.equations):
+            stack.levels[list(guessed), 1:-1] = np.array(list(guessed.values()))[:, None]
+            start = stack.current()
         yield (last := blockwise.newton_step(0, start, self._arrays(plan, stack.levels)))
         try:
             for count, iterate in enumerate(blockwise.solve(stack, solver, bool(self.blocks)), 1):
                 yield (last := blockwise.newton_step(count, iterate, self._arrays(plan, stack.levels)))
         except Stall as stall:
-            advice = "Try smaller shocks or another horizon." if self.solver == "auto" else "Try the default solver."
+            advice = "Try a starting guess nearer the steady state." if self.guess else self._advice
             raise blockwise.failure(stack, stall, "No path was found.", advice) from None
         if not np.array_equal(last.arrays["levels"], stack.levels):
             yield blockwise.newton_step(count, stack.current(), self._arrays(plan, stack.levels))
@@ -229,9 +255,10 @@ def _warn_if_unsettled(system: OnePeriod, levels: Floats) -> None:
     gaps = np.abs(levels[own, 1:-1] - levels[own, -1:])
     late = gaps[:, -1] > np.maximum(_UNSETTLED_SHARE * gaps.max(axis=1), 1e-8 * (1 + np.abs(levels[own, -1])))
     if late.any():
+        longer = min(max(4 * gaps.shape[1], _PERIODS), MAX_PERIODS)
         warn(
             f"In the last period {listing(system.equations.variables[at] for at in own[late])} has not settled, so the "
-            "terminal values bend the path. Use more periods, or terminal = first-order."
+            f"terminal values bend the path. Use terminal = first-order, or periods = {longer}."
         )
 
 
@@ -242,9 +269,10 @@ class PeriodByPeriod(_Deterministic):
         "Period by period",
         "Solves the nonlinear equations of one period after another, with every shock a surprise.",
         (
-            "Take last period's values as known.",
-            "Take the leads as given by the terminal values, or by the first-order solution from this period on.",
-            "Solve this period's equations, and move on. Leads are never revised, so this is not perfect foresight.",
+            "Take last period's values $y_{t-1}$ as known.",
+            "Take the leads $y^e$ as given by the terminal values, or by the first-order solution from this period on.",
+            "Solve this period's equations for $y_t$ by Newton's method.\n\n$f(y^e, y_t, y_{t-1}, u_t) = 0$",
+            "Move on to the next period. Leads are never revised, so this is not perfect foresight.",
         ),
         _CITATION,
     )
@@ -265,5 +293,5 @@ class PeriodByPeriod(_Deterministic):
                 if period == self.periods or period % stride == 0:
                     yield blockwise.newton_step(count, last, self._arrays(plan, stack.levels))
         except Stall as stall:
-            raise blockwise.failure(stack.window, stall, "No path was found.", "Try smaller shocks.") from None
+            raise blockwise.failure(stack.window, stall, "No path was found.", self._advice) from None
         return f"Solved {counted(self.periods, 'period')} in {counted(count, 'iteration')}."

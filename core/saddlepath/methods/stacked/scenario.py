@@ -51,8 +51,13 @@ def _closure(system: OnePeriod, steady: Point, setup: Setup) -> Closure:
     return Closure(expansion.levels, transition)
 
 
-def scenario(system: OnePeriod, setup: Setup, given: Floats | None, periods: int, first_order: bool) -> Scenario:
-    """`given` shocks, with a row for each period, replace the file's whole scenario."""
+def scenario(
+    system: OnePeriod, setup: Setup, given: Floats | None, periods: int, first_order: bool, size: float
+) -> Scenario:
+    """`given` shocks, with a row for each period, replace the file's whole scenario.
+
+    `size` multiplies them, or the file's dated shocks. It leaves the initial and terminal values alone.
+    """
     equations = system.equations
     transition = setup.transition if given is None else Transition(setup.steady, setup.steady)
     terminal = _solved(equations, transition.terminal)
@@ -66,6 +71,9 @@ def scenario(system: OnePeriod, setup: Setup, given: Floats | None, periods: int
     else:
         shocks = (terminal.shocks + padded(np.vstack([0 * given[0], given[:periods]]), periods + 2)).T
         latest = int(np.flatnonzero(given.any(axis=1)).max(initial=-1)) + 1
+    if size != 1:
+        calm = shock_levels((), initial.shocks, terminal.shocks, periods).T
+        shocks = calm + size * (shocks - calm)
     if latest > periods + (given is None):
         warn(f"There are shocks up to period {latest}. Those after the last period, {periods}, are left out.")
 

@@ -17,20 +17,20 @@ class Ending(Enum):
     SOLVED = Status.SOLVED, "The solution was checked by its residual."
     NONE = Status.NO_SOLUTION, "There is no solution."
     BEYOND = Status.FAILED, "The answer breaks a bound after the horizon."
-    RAY = Status.FAILED, "Lemke's method ended on a ray, which proves nothing. Use solver milp or auto."
+    RAY = Status.FAILED, "Lemke's method ended on a ray, which proves nothing. Use solver = auto."
     CYCLE = (
         Status.FAILED,
-        "Guess-and-verify returned to an earlier guess, which proves nothing. Use solver milp or auto.",
+        "Guess-and-verify returned to an earlier guess, which proves nothing. Use solver = auto.",
     )
-    SINGULAR = Status.FAILED, "A guess gave singular equations, which proves nothing. Use solver milp or auto."
+    SINGULAR = Status.FAILED, "A guess gave singular equations, which proves nothing. Use solver = auto."
     TOO_LONG = (
         Status.ITERATION_LIMIT,
-        "The solver used all of its steps, which proves nothing. Use solver milp or auto.",
+        "The solver used all of its steps, which proves nothing. Use solver = auto.",
     )
     INEXACT = Status.FAILED, "No answer passed the check of its residual, which proves nothing. Rescale the problem."
     TIME = (
         Status.TIMEOUT,
-        "The MILP reached its time limit, which proves nothing. Raise time_limit, or cut the horizon.",
+        "The integer program reached its time limit, which proves nothing. Raise time_limit, or cut the horizon.",
     )
 
     def __init__(self, status: Status, message: str) -> None:

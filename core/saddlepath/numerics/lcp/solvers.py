@@ -12,7 +12,12 @@ from saddlepath.numerics.lcp import milp, pivoting
 from saddlepath.numerics.lcp.classes import certified_size
 from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
 
-SOLVERS = {"auto": "Pivot, else MILP", "milp": "MILP", "lemke": "Lemke", "guess-verify": "Guess and verify"}
+SOLVERS = {
+    "auto": "Fastest safe solver",
+    "milp": "Integer program",
+    "lemke": "Lemke's pivoting",
+    "guess-verify": "Guess and verify",
+}
 _MOST_GUESSES = 200
 
 
