@@ -4,14 +4,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, listing
+from saddlepath.base.fields import Values
 from saddlepath.base.files import replacing
+from saddlepath.export.plot_data import plot_data
+from saddlepath.export.progress import Progress, unwatched
 from saddlepath.export.recipes import as_script, as_study
 from saddlepath.export.tables import TABLE_FORMATS
+from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Plot, Table
 from saddlepath.figures.view import RunView
 
 PLOT_FORMATS = (".pdf", ".svg", ".png")
 COMPARISON_FORMATS = (".html", ".toml", ".py")
+REPLAY_FORMAT = ".gif"
 
 
 def _write(path: Path, content: bytes | str) -> None:
@@ -20,16 +25,36 @@ def _write(path: Path, content: bytes | str) -> None:
 
 
 def export_figure(content: Plot | Table, path: Path) -> None:
-    suffix, formats = path.suffix.lower(), PLOT_FORMATS if isinstance(content, Plot) else tuple(TABLE_FORMATS)
+    """As CSV, a plot gives the numbers behind it."""
+    suffix = path.suffix.lower()
+    formats = (*PLOT_FORMATS, ".csv") if isinstance(content, Plot) else tuple(TABLE_FORMATS)
     if suffix not in formats:
         kind = type(content).__name__.lower()
         raise InputError(f"Cannot save a {kind} as {path.name}. Its formats are {listing(formats)}.")
+    if isinstance(content, Plot) and suffix == ".csv":
+        content = plot_data(content)
     if isinstance(content, Table):
         _write(path, TABLE_FORMATS[suffix](content))
         return
     from saddlepath.export.plots import picture  # matplotlib is slow to import
 
     _write(path, picture(content, suffix[1:]))
+
+
+def export_replay(
+    title: str,
+    figures: Sequence[Figure],
+    views: Sequence[RunView],
+    picks: Values,
+    path: Path,
+    progress: Progress = unwatched,
+) -> None:
+    """The plots among `figures`, iteration by iteration, as an animated GIF."""
+    if path.suffix.lower() != REPLAY_FORMAT:
+        raise InputError(f"Cannot save a replay as {path.name}. Its format is {REPLAY_FORMAT}.")
+    from saddlepath.export.replay import animation
+
+    _write(path, animation(title, figures, views, picks, progress))
 
 
 def export_comparison(title: str, views: Sequence[RunView], path: Path) -> None:

@@ -1,25 +1,32 @@
-"""Plots and formulas drawn by matplotlib, which needs no screen."""
+"""Plots drawn by matplotlib, which needs no screen."""
 
 import io
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
+from saddlepath.figures.extent import Extent, Span, extent_of
 from saddlepath.figures.markers import RUN_COLOURS, marker
 from saddlepath.figures.shapes import FAINT, Axis, Plot, Series, power_of_ten
 
 _STYLE: Any = {
-    "text.parse_math": False,
+    "text.parse_math": False,  # a user's text stays text, and the window's typesetting has mathtext to itself
     "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
     "font.size": 9,
     "pdf.fonttype": 42,
     "axes.spines.top": False,
@@ -32,22 +39,34 @@ _STYLE: Any = {
 _INCHES, _DOTS_PER_INCH = (6.0, 3.6), 300
 _MARKS_ON_CURVE = 6
 _SIZES = {"points": 2.0, "marks": 7.0, "joined": 5.5, "curve": 5.0, "cells": 3.0, "line": 0.0}
+_INK = "#222222"
+_CALLOUT_BOX = {"boxstyle": "round", "facecolor": "#fdf3dc", "edgecolor": "#999999", "linewidth": 0.5}
+_HEAT = LinearSegmentedColormap.from_list("", [RUN_COLOURS[0], "white", RUN_COLOURS[1]])
+
+_style_lock = threading.RLock()
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """matplotlib's settings are global, so one thread draws at a time."""
+    with _style_lock, mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def _colour(number: int | None) -> str:
-    return "#222222" if number is None else RUN_COLOURS[number % len(RUN_COLOURS)]
+    return _INK if number is None else RUN_COLOURS[number % len(RUN_COLOURS)]
 
 
 def _shown(values: Any, axis: Axis) -> Any:
     values = np.asarray(values, dtype=float)
-    return np.where((np.abs(values) < 1e150) & ((values > 0) | (not axis.log)), values, np.nan)
+    return np.where((np.abs(values) < 1e100) & ((values > 0) | (not axis.log)), values, np.nan)
 
 
-def _draw(axes: Axes, plot: Plot, series: Series) -> Any:
+def line_of(plot: Plot, series: Series) -> Line2D:
     corners, every = marker(series.colour or 0), max(len(series.x) // _MARKS_ON_CURVE, 1)
     dashes = "--" if series.colour is None else "-"
     marked = series.style != "line" and not (series.colour is None and series.style == "curve")
-    return axes.plot(
+    return Line2D(
         _shown(series.x, plot.x),
         _shown(series.y, plot.y),
         color=_colour(series.colour),
@@ -58,63 +77,114 @@ def _draw(axes: Axes, plot: Plot, series: Series) -> Any:
         markersize=_SIZES[series.style],
         markeredgewidth=0,
         markevery=((series.colour or 0) * every // 5 % every, every) if series.style == "curve" else None,
-    )[0]
+    )
 
 
-def _label(axes: Axes, which: str, axis: Axis) -> None:
+def _set_axis(axes: Axes, which: str, axis: Axis, span: Span | None) -> None:
     own = getattr(axes, f"{which}axis")
     own.set_label_text(axis.label)
-    if axis.log and np.isfinite(own.get_data_interval()).all():
+    if span is None:
+        return
+    if axis.log:
         getattr(axes, f"set_{which}scale")("log")
-        own.set_major_formatter(lambda value, _: power_of_ten(np.log10(value)))
-        own.set_minor_formatter(
-            lambda value, _: f"{value:.3g}" if np.ptp(np.log10(own.get_view_interval())) < 1 else ""
-        )
+        narrow = span[1] - span[0] < 1  # it may then hold no power of ten
+        own.set_major_formatter(lambda value, _: f"{value:.3g}" if narrow else power_of_ten(np.log10(value)))
+        own.set_minor_formatter(lambda value, _: f"{value:.3g}" if narrow else "")
+        span = 10 ** span[0], 10 ** span[1]
     elif axis.names:
         own.set_ticks(range(1, len(axis.names) + 1), axis.names)
     elif axis.whole:
         own.set_major_locator(MaxNLocator(integer=True))
-    own.set_inverted(axis.reversed)
+    getattr(axes, f"set_{which}lim")(span[::-1] if axis.reversed else span)
+
+
+def set_axes(axes: Axes, plot: Plot, extent: Extent | None) -> None:
+    if extent and plot.square:
+        # The narrower range grows, so that the plot keeps its shape.
+        shape = _INCHES[0] / _INCHES[1]
+        (left, right), (low, high) = extent
+        half = max((right - left) / shape, high - low) / 2
+        x, y = (left + right) / 2, (low + high) / 2
+        extent = (x - shape * half, x + shape * half), (y - half, y + half)
+        axes.set_aspect("equal")
+    _set_axis(axes, "x", plot.x, extent[0] if extent else None)
+    _set_axis(axes, "y", plot.y, extent[1] if extent else None)
+
+
+def add_heat(axes: Axes, plot: Plot) -> Any:
+    if plot.heat is None or not plot.heat.size:
+        return None
+    rows, columns = plot.heat.shape
+    reach = float(np.abs(np.nan_to_num(plot.heat)).max()) or 1.0
+    edges = np.arange(columns + 1) + 0.5, np.arange(rows + 1) + 0.5
+    return axes.pcolormesh(*edges, plot.heat, cmap=_HEAT, vmin=-reach, vmax=reach)
+
+
+def _add_callouts(axes: Axes, plot: Plot) -> list[Artist]:
+    """Each stands on the side of its point that faces the middle of the plot."""
+    added: list[Artist] = []
+    style: dict[str, Any] = {"bbox": _CALLOUT_BOX, "fontsize": 8, "in_layout": False}
+    if loose := [each.text for each in plot.callouts if each.x is None or each.y is None]:
+        added.append(axes.text(0.98, 0.96, "\n".join(loose), transform=axes.transAxes, ha="right", va="top", **style))
+    for callout in plot.callouts:
+        if callout.x is None or callout.y is None:
+            continue
+        point = callout.x, callout.y
+        right, high = (axes.transScale + axes.transLimits).transform(point) > 0.5
+        style |= {"ha": "right" if right else "left", "va": "top" if high else "bottom"}
+        offset = -16 if right else 16, -16 if high else 16
+        arrow = {"arrowstyle": "->", "color": _INK}
+        added.append(axes.annotate(callout.text, point, offset, textcoords="offset points", arrowprops=arrow, **style))
+    return added
+
+
+def add_marks(axes: Axes, plot: Plot) -> list[Artist]:
+    """Everything that is drawn on the axes, but for a heat map."""
+    added: list[Artist] = []
+    for band in plot.bands:
+        spans, full_height = [(x - 0.5, 1) for x in band.x], axes.get_xaxis_transform()
+        added.append(axes.broken_barh(spans, (0, 1), transform=full_height, fc=_colour(band.colour), alpha=0.12))
+    added += [axes.add_line(line_of(plot, series)) for series in plot.series]
+    return added + _add_callouts(axes, plot)
+
+
+def legend_entries(plot: Plot) -> dict[str, Line2D]:
+    named: dict[str, Line2D] = {}
+    for series in plot.series:
+        if series.label and not series.faint and series.label not in named:
+            named[series.label] = line_of(plot, series)
+    return named
+
+
+def add_legend(figure: Figure, named: dict[str, Line2D]) -> None:
+    """Below the axes, where it hides no data. The figure grows to hold it."""
+    if not named:
+        return
+    letters = int(14 * figure.get_figwidth())
+    columns = max(1, min(4, letters // (max(map(len, named)) + 6)))
+    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(named) // columns))
+    legend = figure.legend(
+        list(named.values()), [" "] * len(named), loc="outside lower center", ncols=columns, frameon=False
+    )
+    for text, name in zip(legend.get_texts(), named, strict=True):
+        text.set_text(name)  # given to `legend`, a name that begins with an underscore would be dropped
 
 
 def drawn(plot: Plot) -> Figure:
-    """With its legend below the axes, where it hides no data."""
     figure = Figure(_INCHES, layout="constrained")
-    axes, named = figure.add_subplot(), dict[str, Any]()
-    if plot.heat is not None and plot.heat.size:
-        rows, columns = plot.heat.shape
-        reach = float(np.abs(np.nan_to_num(plot.heat)).max()) or 1.0
-        colours = LinearSegmentedColormap.from_list("", [RUN_COLOURS[0], "white", RUN_COLOURS[1]])
-        edges = np.arange(columns + 1) + 0.5, np.arange(rows + 1) + 0.5
-        figure.colorbar(axes.pcolormesh(*edges, plot.heat, cmap=colours, vmin=-reach, vmax=reach))
-    for band in plot.bands:
-        spans = [(x - 0.5, 1) for x in band.x]
-        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), fc=_colour(band.colour), alpha=0.12)
-    for series in plot.series:
-        line = _draw(axes, plot, series)
-        if series.label and not series.faint:
-            named.setdefault(series.label, line)
-    if plot.bands and plot.series:
-        axes.set_xlim(min(each.x[0] for each in plot.series) - 0.5, max(each.x[-1] for each in plot.series) + 0.5)
-    _label(axes, "x", plot.x)
-    _label(axes, "y", plot.y)
+    axes = figure.add_subplot()
+    set_axes(axes, plot, extent_of(plot))
+    if heat := add_heat(axes, plot):
+        figure.colorbar(heat)
+    add_marks(axes, plot)
     axes.set_title(plot.note, loc="right", fontsize=8)
-    if plot.square:
-        axes.set_aspect("equal", "datalim")
-    if named:
-        columns = max(1, min(4, 85 // (max(map(len, named)) + 6)))
-        figure.set_figheight(_INCHES[1] + 0.18 * -(-len(named) // columns))
-        legend = figure.legend(
-            list(named.values()), [" "] * len(named), loc="outside lower center", ncols=columns, frameon=False
-        )
-        for text, name in zip(legend.get_texts(), named, strict=True):
-            text.set_text(name)  # given to `legend`, a name that begins with an underscore would be dropped
+    add_legend(figure, legend_entries(plot))
     return figure
 
 
 def picture(plot: Plot, format: str) -> bytes:
     content = io.BytesIO()
-    with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+    with styled():
         drawn(plot).savefig(content, format=format, dpi=_DOTS_PER_INCH)
     return content.getvalue()
 

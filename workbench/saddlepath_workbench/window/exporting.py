@@ -1,6 +1,6 @@
 """Saving and copying what the window shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -8,13 +8,17 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
+from saddlepath import export
 from saddlepath.base.errors import InputError
+from saddlepath.base.fields import Values
 from saddlepath.export import export_figure
 from saddlepath.export.tables import as_latex, as_markdown, delimited
+from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Plot, Table
+from saddlepath.figures.view import RunView
 from saddlepath_workbench.window import file_commands
 
-_PLOT_KINDS = {".pdf": "&PDF", ".svg": "&SVG", ".png": "P&NG"}
+_PLOT_KINDS = {".pdf": "&PDF", ".svg": "&SVG", ".png": "P&NG", ".csv": "&CSV data"}
 _TABLE_KINDS = {".csv": "&CSV", ".tex": "&LaTeX", ".md": "&Markdown"}
 
 
@@ -29,6 +33,13 @@ def save_as(parent: QWidget, name: str, suffix: str, write: Callable[[Path], Non
                 QGuiApplication.restoreOverrideCursor()
         except InputError as error:
             file_commands.ask(parent, str(error))
+
+
+def export_replay(
+    parent: QWidget, title: str, figures: Sequence[Figure], views: Sequence[RunView], picks: Values
+) -> None:
+    """Asks for a GIF, and writes the plots among `figures` to it, iteration by iteration."""
+    save_as(parent, title, export.REPLAY_FORMAT, partial(export.export_replay, title, figures, views, picks))
 
 
 def copy(content: Plot | Table) -> None:
