@@ -56,6 +56,7 @@ class _Reader:
         self._describing: dict[str, Callable[[Token], None]] = {
             **dict.fromkeys(_DECLARING, self._declare),
             "predetermined_variables": self._predetermine,
+            "model_local_variable": self._local_names,
             "change_type": self._change_type,
             "model": self._model,
             "steady_state_model": self._steady_state_model,
@@ -145,14 +146,22 @@ class _Reader:
             name = scanner.name("a name or ';'")
             if name.text in (*_DECLARING, "model"):
                 raise self._error(opening, f"This {opening.text} list runs on into '{name.text}'. End it with ';'.")
-            if scanner.token.kind == "tex":
-                scanner.take()
-            declaration = shared._replace(at=name.at, long_name=self._parser.options().get("long_name", ""))
+            tex = self._tex()
+            declaration = shared._replace(at=name.at, tex=tex, long_name=self._parser.options().get("long_name", ""))
             earlier = self.file.declared.setdefault(name.text, declaration)
             if earlier.kind != declaration.kind:
                 where = self.file.source.line(earlier.at)
                 raise self._error(name, f"{name.text} is already declared as a {earlier.kind} on {where}. Rename one.")
             scanner.accept(",")
+
+    def _tex(self) -> str:
+        return self._scanner.take().text[1:-1] if self._scanner.token.kind == "tex" else ""
+
+    def _local_names(self, _: Token) -> None:
+        """Only their TeX is of any use."""
+        while not self._scanner.ended and not self._scanner.accept(";"):
+            name = self._scanner.take().text
+            self.file.local_tex[name] = self._tex()
 
     def _predetermine(self, _: Token) -> None:
         self.file.predetermined.update(self._names(VARIABLE))

@@ -18,6 +18,7 @@ class Declaration(NamedTuple):
     logged: bool = False
     scaling: Tree | None = None
     in_logs: bool = False
+    tex: str = ""
 
 
 class WrittenEquation(NamedTuple):
@@ -104,6 +105,7 @@ class ParsedFile:
     predetermined: set[str] = field(default_factory=set)
     model_at: int | None = None
     equations: list[WrittenEquation] = field(default_factory=list)
+    local_tex: dict[str, str] = field(default_factory=dict)  # from model_local_variable
     constraints: dict[str, dict[str, Tree]] = field(default_factory=dict)
     steady_state_model: list[Assignment] | None = None
     estimates: list[Assignment] = field(default_factory=list)

@@ -57,6 +57,7 @@ _SIGNS = {
     "leftarrow": "←",
     "mid": "|",
     "ast": "*",
+    "imath": "i",
     "star": "*",
     **dict.fromkeys(("dots", "ldots", "cdots"), "…"),
     **GREEK,

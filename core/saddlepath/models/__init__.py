@@ -5,24 +5,13 @@ from saddlepath.base.files import Folder
 from saddlepath.forms.model import Model
 from saddlepath.forms.registry import Registry, is_model
 from saddlepath.models.bounded import BOUNDED
+from saddlepath.models.business_cycles import BALANCED_GROWTH, RBC
 from saddlepath.models.growth import COUNTRIES, GROWTH
 from saddlepath.models.markov import MARKOV
-from saddlepath.models.model_file import FileModel, built_in, parse
+from saddlepath.models.model_file import FileModel, parse
 from saddlepath.models.olg.economy import OLG
 
-_RBC = built_in(
-    "rbc",
-    "Real business cycles",
-    "A household works, consumes and saves, while productivity and government spending move at random.",
-    "After King, Plosser and Rebelo (1988), Journal of Monetary Economics 21(2).",
-)
-_BALANCED_GROWTH = built_in(
-    "balanced-growth",
-    "Balanced growth",
-    "Productivity grows for ever, and nothing pins down its level. The steady state has a level and a change for "
-    "each variable, and a singular Jacobian.",
-)
-_BUILT_IN = (GROWTH, COUNTRIES, MARKOV, _RBC, _BALANCED_GROWTH, *BOUNDED, OLG)
+_BUILT_IN = (GROWTH, COUNTRIES, MARKOV, RBC, BALANCED_GROWTH, *BOUNDED, OLG)
 MODELS = Registry[Model]({model.name: model for model in _BUILT_IN}, is_model)
 
 

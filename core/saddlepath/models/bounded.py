@@ -10,7 +10,9 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.fields import Options, real
 from saddlepath.forms.equations import Yardstick
+from saddlepath.forms.model import Description
 from saddlepath.forms.planning import Choice, Planner
+from saddlepath.models.file_description import Parameter
 from saddlepath.models.model_file import built_in
 from saddlepath.numerics.interpolation import interpolate_rows
 from saddlepath.numerics.symbolic.operations import FUNCTIONS
@@ -24,17 +26,27 @@ def _parameter(label: str, help: str, **limits: Unpack[Options]) -> Any:
 
 @dataclass(frozen=True)
 class _Shared:
-    betta: float = _parameter("Discount factor β", "Weight on next period's utility.", above=0, below=1)
-    rho: float = _parameter("Persistence ρ", "Of the exogenous state.", above=-1, below=1)
-    sig: float = _parameter("Shock size σ", "Standard deviation of its innovation.", above=0, at_most=1)
+    betta: float = _parameter(
+        "Discount factor β", "Weight on next period's utility.", above=0, below=1, slider=(0.9, 0.999)
+    )
+    rho: float = _parameter(
+        "Persistence ρ", "Autocorrelation of the exogenous state.", above=-1, below=1, slider=(0, 0.99)
+    )
+    sig: float = _parameter(
+        "Volatility σ",
+        "Standard deviation of the innovation to the exogenous state.",
+        above=0,
+        at_most=1,
+        slider=(0.001, 0.1),
+    )
 
 
 @dataclass(frozen=True)
 class BoundedGrowth(_Shared, Yardstick):
     variable, driver = "r", "g"
 
-    gam: float = _parameter("Risk aversion γ", "Curvature of utility.", above=0)
-    gbar: float = _parameter("Mean growth ḡ", "Without the bound.")
+    gam: float = _parameter("Risk aversion γ", "Curvature of utility.", above=0, slider=(0.5, 10))
+    gbar: float = _parameter("Mean growth ḡ", "Mean growth of consumption, were there no bound.", slider=(0.001, 0.02))
 
     def exact(self, now: Mapping[str, Floats], before: Mapping[str, Floats]) -> Floats:
         normal, mean = FUNCTIONS["normcdf"], (1 - self.rho) * self.gbar + self.rho * now["g"]
@@ -53,9 +65,15 @@ class CapitalFloor(_Shared, Planner):
 
     variable, driver, stock = "c", "a", "k"
 
-    alph: float = _parameter("Capital share α", "Exponent on capital in production.", above=0, below=1)
-    nu: float = _parameter("Labour curvature ν", "Inverse of the Frisch elasticity.", at_least=0)
-    theta: float = _parameter("Floor θ", "The least share of its capital that the economy must keep.", above=0, below=1)
+    alph: float = _parameter(
+        "Capital share α", "Exponent on capital in production.", above=0, below=1, slider=(0.1, 0.6)
+    )
+    nu: float = _parameter(
+        "Labour curvature ν", "Inverse of the Frisch elasticity of labour supply.", at_least=0, slider=(0, 5)
+    )
+    theta: float = _parameter(
+        "Floor θ", "The least share of its capital that the economy must keep.", above=0, below=1, slider=(0.9, 0.999)
+    )
 
     @functools.cached_property
     def _free_hours(self) -> float:
@@ -108,12 +126,21 @@ class CapitalFloor(_Shared, Planner):
 class BorrowingLimit(_Shared, Planner):
     variable, driver, stock = "x", "a", "b"
 
-    mu: float = _parameter("Mean income μ", "Without its floor.", above=0, below=1)
+    mu: float = _parameter("Mean income μ", "Mean income, were there no floor.", above=0, below=1, slider=(0.3, 0.9))
     ymin: float = _parameter(
-        "Income floor", "It also limits debt, whose interest must always be payable.", above=0, below=1
+        "Income floor",
+        "The least income. It also limits debt, whose interest must always be payable.",
+        above=0,
+        below=1,
+        slider=(0.05, 0.45),
     )
-    R: float = _parameter("Gross interest R", "By default 1/β.", above=1)
-    phi: float = _parameter("Cost of bonds φ", "By default R − 1.", above=0)
+    R: float = _parameter("Gross interest R", "Return on a bond; by default 1/β.", above=1, slider=(1.001, 1.02))
+    phi: float = _parameter(
+        "Cost of bonds φ",
+        "Slope of the marginal cost of holding bonds; by default R − 1.",
+        above=0,
+        slider=(0.001, 0.05),
+    )
 
     @property
     def mean(self) -> float:
@@ -140,43 +167,84 @@ class BorrowingLimit(_Shared, Planner):
         return choose
 
 
+_CONSTRAINTS, _ZERO_BOUND = "Occasionally binding constraints", "The zero lower bound"
+_NEW_KEYNESIAN = {
+    "betta": Parameter("Discount factor β", "Weight on next period's utility.", (0.9, 0.999)),
+    "sigm": Parameter("Risk aversion σ", "The higher it is, the less demand responds to the real rate.", (0.5, 5)),
+    "kap": Parameter("Phillips slope κ", "Response of inflation to the output gap.", (0.01, 0.5)),
+    "phipi": Parameter("Rule: inflation", "Response of the interest rate to inflation.", (1.01, 3)),
+    "rho": Parameter("Persistence ρ", "Autocorrelation of the shift in the natural rate.", (0, 0.95)),
+    "ibar": Parameter("Normal interest rate", "The steady-state rate per period: its room to fall.", (0.001, 0.03)),
+}
+_ON_GROWTH = Parameter("Rule: output growth", "Response of the interest rate to the change in the output gap.", (0, 4))
+
 BOUNDED = (
     built_in(
         "bounded-growth",
-        "Growth that cannot be negative",
-        "An endowment economy whose growth is bounded below by zero. The interest rate has a closed form.",
-        "Holden (2016), section 4.2.",
+        Description(
+            "Growth that cannot be negative",
+            "An endowment economy whose growth is bounded below by zero. The interest rate has a closed form.",
+            citation="Holden (2016), section 4.2.",
+            group=_CONSTRAINTS,
+        ),
         BoundedGrowth,
     ),
     built_in(
         "capital-floor",
-        "A floor under capital",
-        "Capital wears out fully, but may not fall below θ times its last level. Without that floor the model is "
-        "log-linear, so every error comes from the bound.",
-        "Holden (2016), section 4.3.",
+        Description(
+            "A floor under capital",
+            "Capital wears out fully, but may not fall below θ times its last level. Without that floor the model is "
+            "log-linear, so every error comes from the bound.",
+            citation="Holden (2016), section 4.3.",
+            group=_CONSTRAINTS,
+        ),
         CapitalFloor,
     ),
     built_in(
         "borrowing-limit",
-        "A borrowing limit",
-        "A small open economy that is linear apart from four bounds: on income, debt, consumption and disposal.",
-        "Holden (2016), section 4.4.",
+        Description(
+            "A borrowing limit",
+            "A small open economy that is linear apart from four bounds: on income, debt, consumption and disposal.",
+            citation="Holden (2016), section 4.4.",
+            group=_CONSTRAINTS,
+        ),
         BorrowingLimit,
     ),
     built_in(
         "nk-zlb",
-        "The zero lower bound",
-        "The three-equation New Keynesian model with a floor under the interest rate. Its solution is unique.",
+        Description(
+            "New Keynesian, three equations",
+            "The three-equation New Keynesian model with a floor under the interest rate. Its solution is unique.",
+            group=_ZERO_BOUND,
+        ),
+        parameters={
+            **_NEW_KEYNESIAN,
+            "phix": Parameter("Rule: output gap", "Response of the interest rate to the output gap.", (0, 1)),
+        },
     ),
     built_in(
         "nk-growth-rule",
-        "The zero lower bound, with a rule on growth",
-        "The interest rate responds to output growth. Some shocks then have two equilibria, and others none.",
-        "After Brendon, Paustian and Yates (2013).",
+        Description(
+            "New Keynesian, rule on growth",
+            "The interest rate responds to output growth. Some shocks then have two equilibria, and others none.",
+            citation="After Brendon, Paustian and Yates (2013).",
+            group=_ZERO_BOUND,
+        ),
+        parameters={**_NEW_KEYNESIAN, "phig": _ON_GROWTH},
     ),
     built_in(
         "nk-inertial",
-        "The zero lower bound, with inertia",
-        "Habits, indexation and a smoothed rule. Guess-and-verify cycles on it, though there are two equilibria.",
+        Description(
+            "New Keynesian, with inertia",
+            "Habits, indexation and a smoothed rule. Guess-and-verify cycles on it, though there are two equilibria.",
+            group=_ZERO_BOUND,
+        ),
+        parameters={
+            **_NEW_KEYNESIAN,
+            "hab": Parameter("Habit h", "Weight on last period's output gap in demand.", (0, 0.9)),
+            "ind": Parameter("Indexation ω", "Weight on last period's inflation in the Phillips curve.", (0, 0.9)),
+            "rhoi": Parameter("Rule: smoothing", "Weight on last period's interest rate.", (0, 0.95)),
+            "phig": _ON_GROWTH,
+        },
     ),
 )

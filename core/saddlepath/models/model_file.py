@@ -20,6 +20,7 @@ from saddlepath.language.equations import build_equations
 from saddlepath.language.reader import read_file
 from saddlepath.language.script import Script
 from saddlepath.language.setup import Settle, Setup
+from saddlepath.models.file_description import Contents, Parameter, contents_of
 from saddlepath_resources import model_path
 
 _REMEMBERED_FILES = 16
@@ -39,6 +40,10 @@ class ParsedModel:
     def form(self, overrides: Mapping[str, float], euler: EulerForm | None = None) -> EquationForm:
         outline = self.setup(overrides) if overrides else self._own_setup
         return EquationForm(self.equations, outline, functools.partial(self.setup, overrides), euler)
+
+    @functools.cached_property
+    def contents(self) -> Contents:
+        return contents_of(self.file, self.equations)
 
     @functools.cached_property
     def _own_setup(self) -> Setup:
@@ -98,12 +103,13 @@ class FileModel(Model):
         load: Callable[[], ParsedModel],
         about: Description | None = None,
         known: type[Yardstick] | None = None,
+        parameters: Mapping[str, Parameter] | None = None,
     ) -> None:
         """`known` is a dataclass of the file's parameters, with their allowed values, that knows the true solution."""
         self.name = name
         self.forms = (EquationForm, PlanningForm) if known and issubclass(known, Planner) else (EquationForm,)
         self._load = functools.cache(load)
-        self._about, self._known = about, known
+        self._about, self._known, self._parameters = about, known, parameters or {}
 
     @property
     def summary(self) -> str:
@@ -116,16 +122,17 @@ class FileModel(Model):
         sizes = ((equations.variables, "variable"), (equations.shocks, "shock"), (equations.parameters, "parameter"))
         summary = f"A model file with {', '.join(counted(len(names), noun) for names, noun in sizes)}."
         about = self._about or Description(PurePath(self.name).name, summary)
-        return Description(about.title, about.summary, tuple(each.text for each in equations.dynamic), about.citation)
+        contents, details = self._load().contents, tuple(each.text for each in equations.dynamic)
+        return replace(about, details=details, formulas=contents.formulas, variables=contents.variables)
 
     @functools.cached_property
     def fields(self) -> tuple[Field, ...]:  # type: ignore[override]
+        own = {field.name: field for field in self._load().contents.fields}
         if self._known:
-            return fields_of(self._known)
-        equations = self._load().equations
-        return tuple(
-            Field(name, "real", None, name, equations.long_names.get(name, "")) for name in equations.parameters
-        )
+            return tuple(replace(field, symbol=own[field.name].symbol) for field in fields_of(self._known))
+        for name, (label, help, slider) in self._parameters.items():
+            own[name] = replace(own[name], label=label, help=help, slider=slider)
+        return tuple(own.values())
 
     @property
     def text(self) -> str:  # type: ignore[override]
@@ -138,9 +145,12 @@ class FileModel(Model):
 
 
 def built_in(
-    name: str, title: str, summary: str, citation: str = "", known: type[Yardstick] | None = None
+    name: str,
+    about: Description,
+    known: type[Yardstick] | None = None,
+    parameters: Mapping[str, Parameter] | None = None,
 ) -> FileModel:
-    return FileModel(name, functools.partial(parse_built_in, name), Description(title, summary, (), citation), known)
+    return FileModel(name, functools.partial(parse_built_in, name), about, known, parameters)
 
 
 def model_from_text(name: str, text: str, description: Description | None = None) -> Model:
