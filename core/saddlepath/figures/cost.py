@@ -59,7 +59,8 @@ def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
         line = np.array(sorted(costs[view][0].tolist() for view in family))
         series.append(Series(family[0].label, family[0].colour, line[:, 0], line[:, 1], faint=True))
     series += [Series(view.label, view.colour, own[:, 0], own[:, 1], "joined") for view, own in costs.items()]
-    if len(best := _frontier(np.vstack([np.empty((0, 2)), *costs.values()]))) > 1 and len(views) > 1:
+    sound = [own for view, own in costs.items() if not view.failed]
+    if len(best := _frontier(np.vstack([np.empty((0, 2)), *sound]))) > 1 and len(views) > 1:
         series.append(Series("frontier", None, best[:, 0].repeat(2)[1:], best[:, 1].repeat(2)[:-1]))
     busy = not all(view.record for view in views)
     return Plot(
@@ -74,19 +75,21 @@ def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
 def ranked(views: Sequence[RunView], metric: str) -> list[RunView]:
     def merit(view: RunView) -> tuple[bool, float, float]:
         error = view.metrics.get(metric)
-        return view.run.state != "solved", np.inf if error is None else float(f"{error:.1e}"), view.run.seconds
+        return view.state != "solved", np.inf if error is None else float(f"{error:.1e}"), view.run.seconds
 
     return sorted(views, key=merit)
 
 
 def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], Table]:
     metric = _metric(views, picks)
-    best = _frontier(np.vstack([np.empty((0, 2)), *(_costs(view, metric) for view in views)]))
+    judged = [view for view in views if view.state == "solved" and view.metrics.get(metric) is not None]
+    # Whole runs, as the rows show them: a quick early stage does not put its run on the frontier.
+    ends = {view: [view.run.seconds, float(f"{view.metrics[metric]:.1e}")] for view in judged}
+    best = _frontier(np.array(list(ends.values())).reshape(-1, 2)).tolist()
     order, rows = ranked(views, metric), []
     for place, view in enumerate(order, 1):
-        placed = view.run.state == "solved" and view.metrics.get(metric) is not None
-        efficient = placed and np.isin(_costs(view, metric)[:, 0], best[:, 0]).any()
-        remarks = view.run.state, "yes" if efficient else "", note(view.run)
+        placed = view in ends
+        remarks = view.state, "yes" if ends.get(view) in best else "", note(view.run) if view.record else ""
         seconds = view.record.seconds if view.record else None
         cells = view.label, place if placed else None, view.metrics.get(metric), seconds, *remarks
         rows.append(Row(cells, view.colour))
@@ -96,7 +99,9 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
         Column("Rank", "d"),
         error,
         Column("Seconds", ".3f"),
-        *map(Column, ("Status", "Frontier", "Note")),
+        Column("Status"),
+        Column("Frontier", help="No other run is both quicker and as accurate"),
+        Column("Note"),
     )
     return order, Table(columns, tuple(rows))
 

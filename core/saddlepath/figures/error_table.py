@@ -1,52 +1,85 @@
-"""The error table: a row for each run and stage."""
+"""The error table: a row for each stage of each run, or a row for each run that unfolds into those."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 from saddlepath.accuracy.verdict import COUNTS, METRICS
 from saddlepath.figures.shapes import Cell, Column, Row, Table
 from saddlepath.figures.view import RunView
 from saddlepath.study.driver import Run
 
+Part: TypeAlias = dict[str, Any]  # as a record's stage; whatever is not known yet is left out
 
-def _parts(run: Run) -> list[dict[str, Any]]:
+
+def _whole(view: RunView) -> Part:
+    """Only a run that has ended has figures of error, and only then is its time known."""
+    level = view.steps[-1].stage if view.steps else 0
+    if record := view.record:
+        spent = {"iterations": record.iterations, "seconds": record.seconds} if view.run.job else {}
+        return {"level": level, "status": record.status, "metrics": record.metrics, **spent}
+    return {"level": level, "status": view.state, "iterations": view.steps[-1].iteration if view.steps else None}
+
+
+def _parts(view: RunView) -> list[Part]:
     """The run's stages, with the one under way or the run as a whole where they do not tell its end."""
-    record, stages, steps = run.record, run.stages, run.history.steps
-    if record and record.status == "solved" and stages and not any(stage["metrics"] for stage in stages):
-        return [stages[-1] | {"iterations": record.iterations, "seconds": record.seconds}]
-    if record and stages and stages[-1]["status"] == record.status:
+    record, stages = view.record, view.stages
+    if not stages or (record and record.status == "solved" and not any(stage["metrics"] for stage in stages)):
+        return [_whole(view)]
+    if record and stages[-1]["status"] == record.status:
         return stages
-    if record:
-        whole = {"iterations": record.iterations, "seconds": record.seconds, "metrics": record.metrics}
-        return [*stages, {"status": record.status, **({} if stages else whole)}]
-    if steps and not steps[-1].settled:
-        return [*stages, run.open_stage(run.state)]
-    return [*stages, {"status": run.state}]
+    if record or view.steps[-1].settled:
+        return [*stages, {"status": view.state}]
+    iterations = view.steps[-1].iteration - sum(stage["iterations"] for stage in stages)
+    return [*stages, {"level": view.steps[-1].stage, "status": view.state, "iterations": iterations}]
+
+
+class _Columns:
+    """They go by all that the runs have reached, so that they stay put during a replay."""
+
+    def __init__(self, views: Sequence[RunView], notes: bool) -> None:
+        judged = [stage["metrics"] for view in views for stage in view.run.stages]
+        judged += [view.run.record.metrics for view in views if view.run.record]
+        self._metrics = [name for name in METRICS if any(name in own for own in judged)]
+        self._stage_names = {view.job.method.stage_name for view in views if view.run.job} - {""}
+        self._notes = notes
+
+    def headings(self) -> tuple[Column, ...]:
+        columns = [Column("Run")]
+        if names := self._stage_names:
+            columns.append(Column(next(iter(names)).capitalize() if len(names) == 1 else "Stage", "d"))
+        columns.append(Column("Status"))
+        for name in self._metrics:
+            heading, meaning = METRICS[name]
+            columns.append(Column(heading, ".6g" if name in COUNTS else ".2e", meaning))
+        columns += [Column("Iterations", "d"), Column("Seconds", ".3f", "The solver's own time for this row")]
+        return (*columns, Column("Note")) if self._notes else tuple(columns)
+
+    def row(self, view: RunView, part: Part, noted: bool) -> Row:
+        cells: list[Cell] = [view.label]
+        if self._stage_names:
+            cells.append(part.get("level") or None)
+        cells += [part["status"], *map(part.get("metrics", {}).get, self._metrics)]
+        cells += [part.get("iterations"), part.get("seconds")]
+        if self._notes:
+            cells.append(note(view.run) if noted and view.record else "")
+        return Row(tuple(cells), view.colour)
 
 
 def error_table(views: Sequence[RunView], notes: bool = True) -> Table:
-    parts = [_parts(view.run) for view in views]
-    present = {name for own in parts for part in own for name in part.get("metrics", {})}
-    metrics = [name for name in METRICS if name in present]
-    stage_names = {view.job.method.stage_name for view in views if view.run.job} - {""}
-    columns = [Column("Run")]
-    if stage_names:
-        columns.append(Column(next(iter(stage_names)).capitalize() if len(stage_names) == 1 else "Stage", "d"))
-    columns += [
-        Column("Status"),
-        *(Column(METRICS[name][0], ".6g" if name in COUNTS else ".2e", METRICS[name][1]) for name in metrics),
-    ]
-    columns += [Column("Iterations", "d"), Column("Seconds", ".3f", "The solver's own time for this row")]
-    columns += [Column("Note")] if notes else []
-    rows = []
-    for view, own in zip(views, parts, strict=True):
-        for part in own:
-            cells: list[Cell] = [view.label, part.get("level") or None] if stage_names else [view.label]
-            cells += [part["status"], *map(part.get("metrics", {}).get, metrics)]
-            cells += [part.get("iterations"), part.get("seconds")]
-            cells += [note(view.run) if part is own[-1] else ""] if notes else []
-            rows.append(Row(tuple(cells), view.colour))
-    return Table(tuple(columns), tuple(rows))
+    columns, rows = _Columns(views, notes), []
+    for view in views:
+        parts = _parts(view)
+        rows += [columns.row(view, part, noted=part is parts[-1]) for part in parts]
+    return Table(columns.headings(), tuple(rows))
+
+
+def run_table(views: Sequence[RunView]) -> Table:
+    columns, rows = _Columns(views, notes=True), []
+    for view in views:
+        stages = [columns.row(view, part, noted=False) for part in _parts(view) if part.get("level")]
+        rows.append(replace(columns.row(view, _whole(view), noted=True), parts=tuple(stages) * (len(stages) > 1)))
+    return Table(columns.headings(), tuple(rows))
 
 
 def note(run: Run) -> str:

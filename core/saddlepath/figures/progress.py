@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.rules import has_closed_form, has_rule
 from saddlepath.figures.shapes import Axis, Plot, Series
@@ -20,21 +21,43 @@ def shared_name(names: Iterable[str], otherwise: str) -> str:
     return distinct.pop() if len(distinct) == 1 else otherwise
 
 
+def _history(view: RunView, value: str | None) -> list[float]:
+    """Filled in by `_so_far`, which then reads each step once however often the run is drawn."""
+    return []
+
+
+def _so_far(view: RunView, value: str | None) -> tuple[AnyArray, Floats]:
+    """The iterations that the run has reached, past the view's own, with one of their values or the criterion."""
+    iterations, values = view.constant(_history, "iteration"), view.constant(_history, value)
+    steps = view.run.history.steps[:]
+    iterations[len(iterations) :] = [step.iteration for step in steps[len(iterations) :]]
+    for step in steps[len(values) :]:
+        values.append(step.values.get(value, np.nan) if value else step.criterion)
+    return np.array(iterations[: len(steps)], dtype=int), np.array(values[: len(steps)], dtype=float)
+
+
 def over_iterations(view: RunView, value: str | None = None) -> Series:
     """One of the steps' values, or the criterion."""
-    y = [step.values.get(value, np.nan) if value else step.criterion for step in view.steps]
-    return Series(view.label, view.colour, np.array([step.iteration for step in view.steps]), np.array(y), "curve")
+    x, y = (own[: len(view.steps)] for own in _so_far(view, value))
+    return Series(view.label, view.colour, x, y, "curve", iterations=x)
+
+
+def _still_to_come(view: RunView) -> Series:
+    x, y = (own[max(len(view.steps) - 1, 0) :] for own in _so_far(view, None))
+    return Series(view.label, view.colour, x, y, faint=True, iterations=x)
 
 
 @figure("Overview", "Convergence", lambda view: view.run.job is not None and bool(view.job.method.criterion_name), 60)
 def convergence(views: Sequence[RunView], _: Picks) -> Plot:
-    """What each method compares with its tolerance. It jumps whenever a new stage, such as a degree, begins."""
-    series = [view.remember(over_iterations) for view in views]
-    last = max((view.steps[-1].iteration for view in views if view.steps), default=0)
+    """What each method compares with its tolerance. It jumps whenever a new stage, such as a degree, begins.
+    Click a point to go to that iterate."""
+    series = [_still_to_come(view) for view in views if view.rewound]
+    series += [view.remember(over_iterations) for view in views]
+    last = max((each.x[-1] for each in series if len(each.x)), default=0)
     tolerances = {view.job.settings.get("tolerance") for view in views}
     if last and len(tolerances) == 1 and (tolerance := tolerances.pop()):
         series.append(Series("tolerance", None, np.array([0, last]), np.full(2, tolerance)))
-    label = shared_name((view.job.method.criterion_name for view in views), "Convergence criterion")
+    label = shared_name((view.job.method.criterion_name for view in views), "Each method's criterion")
     return Plot(ITERATION, Axis(label, log=True), series)
 
 
@@ -59,19 +82,19 @@ def _metric_by_stage(views: Sequence[RunView], metric: str, label: str) -> Plot:
 @figure("Accuracy", "Mean error", _staged)
 def mean_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Mean absolute Euler error on fresh shocks. A line that flattens has met a limit other than its degree."""
-    return _metric_by_stage(views, "euler_mean", "Mean |error|")
+    return _metric_by_stage(views, "euler_mean", "Mean Euler error")
 
 
 @figure("Accuracy", "Largest error", _staged)
 def max_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Largest absolute Euler error on fresh shocks, usually met at the edge of the ergodic set."""
-    return _metric_by_stage(views, "euler_max", "Max |error|")
+    return _metric_by_stage(views, "euler_max", "Largest Euler error")
 
 
 @figure("Accuracy", "Largest distance from the closed form", lambda view: _staged(view) and has_closed_form(view))
 def distance_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """The largest relative gap between the rule and the exact one, on the states visited."""
-    return _metric_by_stage(views, "policy_max", "Max |k′ / exact − 1|")
+    return _metric_by_stage(views, "policy_max", "Relative gap in next capital")
 
 
 @figure("Accuracy", "Iterations", lambda view: _staged(view) and bool(view.job.method.criterion_name))

@@ -34,10 +34,12 @@ class RunView:
     ) -> None:
         self.run, self.label, self.colour, self.pinned = run, label, colour, pinned
         self._retimed, record, stages, state = run.retimed, run.record, run.stages, run.state
+        computed = run.computed
         self.failed = record is not None and record.status not in (Status.SOLVED, Status.CANCELLED)
         self.steps = run.history.up_to(iteration)
         self.step = latest_whole(self.steps)
         self.rewound = iteration is not None and len(self.steps) < len(run.history.steps)
+        self.complete = computed and not self.rewound  # this is its last iterate, though perhaps not yet judged
         if self.rewound:
             record, stages = None, stages[: sum(step.settled for step in self.steps)]
             state = f"iteration {self.steps[-1].iteration if self.steps else 0}"
@@ -50,7 +52,15 @@ class RunView:
     def identity(self) -> Hashable:
         """Equal for views that draw the same."""
         judged = sum(bool(stage["metrics"]) for stage in self.stages)
-        progress = len(self.steps), len(self.stages), judged, self.record is None, self.failed, self._retimed
+        progress = (
+            len(self.steps),
+            len(self.stages),
+            judged,
+            self.complete,
+            self.record is None,
+            self.failed,
+            self._retimed,
+        )
         return self.run, self.label, self.colour, self.pinned, progress
 
     @property

@@ -21,6 +21,7 @@ from saddlepath.study.spec import Job, RunSpec, prepare
 
 _log = logging.getLogger("saddlepath")
 _LEAST_JUDGING_SECONDS = 10.0
+_GRACE_SECONDS = 0.15  # longer than a moving hand takes to ask for the next value
 _UNJUDGED = "The judge ran out of time, so some error figures are missing. Allow the run more time."
 
 
@@ -28,19 +29,25 @@ class Run:
     """One thread calls `execute`; any other may watch it, pause it or stop it.
 
     Once `record` is set the run is over, and nothing that its thread finds afterwards is kept.
+
+    A `fleeting` run will probably be replaced at once, as while a value is dragged. It is judged only after all its
+    steps and a short wait, which changes no result.
     """
 
-    def __init__(self, spec: RunSpec, timeout: float | None = None, model: Model | None = None) -> None:
+    def __init__(
+        self, spec: RunSpec, timeout: float | None = None, model: Model | None = None, fleeting: bool = False
+    ) -> None:
         self.spec = spec
         self.history = History()
         self.stages: list[dict[str, Any]] = []
         self.record: Record | None = None
         self.started = self.retimed = False
+        self._fleeting, self._stepping = fleeting, True
+        self._unjudged: list[tuple[int, Step]] = []  # each with its stage's place
         self.job: Job | None = None
         self.error: InputError | None = None
         self._monitor = Monitor(timeout)
         self._judging = Monitor(None if timeout is None else max(timeout, _LEAST_JUDGING_SECONDS))
-        self._judging.warnings = self._monitor.warnings
         self._gate = threading.Condition()
         self._allowance = math.inf  # steps that it may take before it waits
         self._verdict = Verdict()
@@ -63,6 +70,11 @@ class Run:
         if self._allowance == 0:
             return "paused"
         return (self._monitor.activity or self._judging.activity or "running") if self.started else "waiting"
+
+    @property
+    def computed(self) -> bool:
+        """Whether it has taken its last step. The judge may still be at work."""
+        return self.record is not None or not self._stepping
 
     @property
     def seconds(self) -> float:
@@ -116,17 +128,34 @@ class Run:
         steps = job.method.steps(job.problem)
         try:
             while isinstance(outcome := self._advance(steps), Step):
-                self._keep(job, outcome)
+                self._keep(outcome)
+                if not self._fleeting:
+                    self._judge_stages(job)
             status, message = Status.SOLVED, outcome
         except Failure as failure:
-            # An iterate that merely ran out of iterations is still worth judging.
-            if failure.status != Status.ITERATION_LIMIT or not self.history.steps:
-                raise
             status, message = failure.status, str(failure)
+        self._stepping = False
+        if self._fleeting:
+            with self._gate:
+                self._gate.wait_for(lambda: self.record is not None, _GRACE_SECONDS)
+        self._judge_stages(job)
+        # An iterate that merely ran out of iterations is still worth judging.
+        if self.record or status not in (Status.SOLVED, Status.ITERATION_LIMIT) or not self.history.steps:
+            self._finish(status, message)
+            return
         last = self.history.steps[-1]
         solution = job.solution(last)
         verdict = self._verdict if last.settled else self._judge(job, solution)
         self._finish(status, message, verdict, solution.results())
+
+    def _judge_stages(self, job: Job) -> None:
+        while self._unjudged and not self.record:
+            at, step = self._unjudged.pop(0)
+            self._verdict = self._judge(job, job.solution(step))
+            with self._gate:
+                if not self.record:
+                    judged = self.stages[at] | {"metrics": plain(self._verdict.metrics)}
+                    self.stages = [*self.stages[:at], judged, *self.stages[at + 1 :]]
 
     def _judge(self, job: Job, solution: Solution) -> Verdict:
         """On a clock of its own, so that a run's time is the solver's alone and a time limit still ends it."""
@@ -155,16 +184,15 @@ class Run:
         finally:
             self._monitor.set_timing(False)
 
-    def _keep(self, job: Job, step: Step) -> None:
-        if step.settled:
-            self._verdict = self._judge(job, job.solution(step))
+    def _keep(self, step: Step) -> None:
         with self._gate:
             if self.record:
                 return
             self.history.append(step)
             self._allowance = max(self._allowance - 1, 0)
             if step.settled:
-                self.stages = [*self.stages, self.open_stage(Status.SOLVED, self._verdict)]
+                self._unjudged.append((len(self.stages), step))
+                self.stages = [*self.stages, self.open_stage(Status.SOLVED)]
 
     def open_stage(self, status: str, verdict: Verdict | None = None) -> dict[str, Any]:
         """The share of the work since the last settled stage."""
@@ -204,7 +232,7 @@ class Run:
                 settings=plain(job.settings if job else spec.settings),
                 status=str(status),
                 message=message,
-                warnings=[*self._monitor.warnings, *verdict.warnings],
+                warnings=list(dict.fromkeys([*self._monitor.warnings, *self._judging.warnings, *verdict.warnings])),
                 iterations=steps[-1].iteration if steps else 0,
                 seconds=self._monitor.seconds,
                 metrics=plain(verdict.metrics),

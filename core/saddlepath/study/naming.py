@@ -13,7 +13,7 @@ from saddlepath.study.spec import Job, RunSpec, settings_of
 _PEOPLE = ("Anderson", "Broyden", "Howard", "Jacobian", "Markov", "Sobol")
 
 
-def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None]) -> list[str]:
+def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None], prefixes: Sequence[str] = ()) -> list[str]:
     """One distinct name for each run. A job is None where its spec was refused.
 
     Runs are compared by the values that they really use, so an automatic value that differs is named too.
@@ -32,6 +32,8 @@ def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None]) -> list[str]
             differing = [("method",)]
         parts = [text for key, text in own.items() if text and key in (*differing, *standing)]
         names.append(", ".join([spec.label, *parts] if spec.label else parts) or _method_title(spec))
+    if prefixes:
+        names = [prefix + name for prefix, name in zip(prefixes, names, strict=True)]
     totals, counts = Counter(names), Counter[str]()
     for at, name in enumerate(names):
         counts[name] += 1

@@ -38,6 +38,7 @@ class SavedRun:
     run: Run
     colour: int
     shown: bool = True
+    pinned: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Workspace:
     title: str
     runs: Sequence[SavedRun]
     sweep: Sweep | None = None
+    titled: str = ""  # the model that the title is about, if not the first run's
 
 
 def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> None:
@@ -62,9 +64,8 @@ def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> No
         entries = []
         for number, saved in enumerate(workspace.runs):
             spec, record = saved.run.spec, saved.run.record if results else None
-            entries.append(
-                entry_of(spec) | {"colour": saved.colour, "shown": saved.shown, "record": record and record.to_dict()}
-            )
+            look = {"colour": saved.colour, "shown": saved.shown, "pinned": saved.pinned}
+            entries.append(entry_of(spec) | look | {"record": record and record.to_dict()})
             if record:
                 steps, data = pack_steps(saved.run.history.steps)
                 archive.writestr(f"runs/{number}/steps.json", json.dumps(steps, allow_nan=False))
@@ -75,7 +76,7 @@ def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> No
             with archive.open(_SWEEP_RECORDS, "w", force_zip64=True) as lines:
                 for text in workspace.sweep.record_texts():
                     lines.write(text.encode() + b"\n")
-        index = {"format": FORMAT, "saddlepath": __version__, "title": workspace.title}
+        index = {"format": FORMAT, "saddlepath": __version__, "title": workspace.title, "titled": workspace.titled}
         archive.writestr(
             _INDEX, json.dumps(index | {"runs": entries, "sweep": swept, "texts": list(texts)}, allow_nan=False)
         )
@@ -116,9 +117,10 @@ def _load(archive: zipfile.ZipFile) -> Workspace:
             steps = json.loads(archive.read(f"runs/{number}/steps.json"))
             history = unpack_steps(steps, archive.read(f"runs/{number}/arrays.bin"))
             run = Run.finished(spec, checked_record(entry["record"]), history)
-        runs.append(SavedRun(run, expect(entry["colour"], int) % 2**16, expect(entry["shown"], bool)))
+        shown, pinned = expect(entry["shown"], bool), expect(entry.get("pinned", False), bool)
+        runs.append(SavedRun(run, expect(entry["colour"], int) % 2**16, shown, pinned))
     title, swept = expect(index["title"], str), [_spec(entry, index["texts"]) for entry in expect(index["sweep"], list)]
-    return Workspace(title, runs, _load_sweep(archive, swept) if swept else None)
+    return Workspace(title, runs, _load_sweep(archive, swept) if swept else None, expect(index.get("titled", ""), str))
 
 
 def _spec(entry: dict[str, Any], texts: list[Any]) -> RunSpec:

@@ -13,12 +13,13 @@ Section: TypeAlias = Literal["parameters", "settings"]
 
 @dataclass(frozen=True)
 class Entry:
-    """A run's place in the list. Its colour is unique among its model's runs."""
+    """A run's place in the list. Its colour is unique among its model's runs. A `pinned` run is a baseline."""
 
     id: int
     spec: RunSpec
     colour: int
     shown: bool = True
+    pinned: bool = False
 
     def takes(self, setting: str) -> bool:
         return any(field.name == setting for field in settings_of(self.spec.method))
@@ -35,11 +36,12 @@ def with_value(spec: RunSpec, section: Section, name: str, value: Value) -> RunS
 
 @dataclass(frozen=True)
 class Document:
-    """Runs on any number of models, of which one is in view."""
+    """Runs on any number of models, of which one is in view. The title is about the model `titled`."""
 
     title: str
     model: str
     entries: tuple[Entry, ...]
+    titled: str = ""
 
     @property
     def in_view(self) -> list[Entry]:
@@ -68,7 +70,12 @@ class Document:
     def showing(self, id: int, shown: bool) -> "Document":
         return replace(self, entries=tuple(replace(e, shown=shown) if e.id == id else e for e in self.entries))
 
+    def pinning(self, id: int, pinned: bool) -> "Document":
+        return replace(self, entries=tuple(replace(e, pinned=pinned) if e.id == id else e for e in self.entries))
+
     def varying(self, base: Entry, section: Section, name: str, values: Sequence[Value]) -> "Document":
-        """`base` gives way to one run for each value."""
+        """`base` gives way to one run for each value, unless it is a baseline."""
         first, *rest = (with_value(base.spec, section, name, value) for value in values)
+        if base.pinned:
+            return self.adding([first, *rest], after=base.id)
         return self.changing({base.id: first}).adding(rest, after=base.id)

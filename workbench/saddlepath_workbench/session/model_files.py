@@ -40,17 +40,16 @@ def _unused(pattern: str, taken: Container[str]) -> str:
 
 
 def with_attached(
-    document: Document, selected: Entry | None, setting: str, chosen: tuple[str | None, str] | None, everywhere: bool
+    document: Document, entries: Iterable[Entry], setting: str, chosen: tuple[str | None, str] | None
 ) -> Document:
-    """Gives the selected run a file, or every run in view whose method has that setting."""
+    """Gives these runs a file, or takes it from them."""
     name, text = chosen or (None, "")
     if chosen and name is None:
         name = _unused("table {}", {known for entry in document.entries for known in entry.spec.files})
     specs = {}
-    for entry in document.in_view:
-        if entry.takes(setting) and (everywhere or entry == selected):
-            spec = with_value(entry.spec, "settings", setting, name)
-            specs[entry.id] = with_files(replace(spec, files={**spec.files, name or "": text}))
+    for entry in entries:
+        spec = with_value(entry.spec, "settings", setting, name)
+        specs[entry.id] = with_files(replace(spec, files={**spec.files, name or "": text}))
     return document.changing(specs)
 
 

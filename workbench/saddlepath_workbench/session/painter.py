@@ -1,12 +1,12 @@
 """Prepares figures off the window's thread, since even a plot of a rule may have to compile a kernel."""
 
 import logging
-import time
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from saddlepath.base.fields import Value
+from saddlepath.figures.extent import Extent, extent_of
 from saddlepath.figures.figure import Drawing, Figure
 from saddlepath.figures.shapes import Axis, Plot
 from saddlepath.figures.sweeps import SweepView
@@ -19,43 +19,46 @@ _log = logging.getLogger("saddlepath")
 
 @dataclass(frozen=True)
 class Painting:
-    runs: tuple[Hashable, ...]
+    """`ends` has each plot's extent at the first and the latest iterate, by which a replay keeps its axes still."""
+
+    views: Sequence[View]
     drawings: dict[Figure, Drawing]
-    seconds: float
+    ends: dict[Figure, list[Extent]]
 
 
 class Painter:
-    """`seconds` is the processor time that it has used so far."""
-
     def __init__(self) -> None:
-        self.seconds = 0.0
         self._worker = LatestOnly[Painting]("figures")
         self._views: dict[Hashable, View] = {}
         self._requested: Hashable = None
+        self._surveyed: Hashable = None
+        self._ends: dict[Figure, list[Extent]] = {}
 
     @property
     def busy(self) -> bool:
         return self._worker.busy
 
-    def request(self, figures: Sequence[Figure], views: Sequence[View], picks: dict[str, Value]) -> bool:
+    def request(
+        self, figures: Sequence[Figure], views: Sequence[View], picks: dict[str, Value], replaying: bool
+    ) -> bool:
         """Starts on these figures, unless it is busy or has just drawn the same. Says whether it started."""
-        wanted = (tuple(figures), tuple(view.identity for view in views), tuple(picks.items()))
+        subject = tuple(figures), tuple(picks.items())
+        wanted = subject, tuple(view.identity for view in views), replaying
         if self.busy or wanted == self._requested:
             return False
         self._requested = wanted
         self._views = {view.identity: self._views.get(view.identity, view) for view in views}
         kept, made = list(self._views.values()), dict(picks)
-        self._worker.start(lambda: _paint(figures, kept, made))
+        self._worker.start(lambda: self._paint(figures, kept, made, subject if replaying else None))
         return True
 
-    def take(self, views: Sequence[View]) -> dict[Figure, Drawing]:
+    def take(self, views: Sequence[View], patience: float = 0.0) -> Painting | None:
         """What has been prepared, unless it shows a run that is no longer among `views`."""
-        painting = self._worker.take()
-        self.seconds += painting.seconds if painting else 0.0
-        if painting and painting.runs != tuple(view.run for view in views):
+        painting = self._worker.take(patience)
+        if painting and [view.run for view in painting.views] != [view.run for view in views]:
             self.forget()
-            return {}
-        return painting.drawings if painting else {}
+            return None
+        return painting
 
     def forget(self) -> None:
         self._requested = None
@@ -63,11 +66,29 @@ class Painter:
     def close(self) -> None:
         self._worker.close()
 
+    def _paint(
+        self, figures: Sequence[Figure], views: Sequence[Any], picks: dict[str, Value], replayed: Hashable
+    ) -> Painting:
+        drawings = {figure: _draw(figure, views, picks) for figure in figures}
+        if replayed is None:
+            return Painting(views, drawings, {})
+        # A run that is still going is surveyed again each time that its history has doubled.
+        progress = [(view.run, view.run.computed, len(view.run.history.steps).bit_length()) for view in views]
+        if self._surveyed != (replayed, *progress):
+            self._surveyed, self._ends = (replayed, *progress), _ends(drawings, views, picks)
+        return Painting(views, drawings, self._ends)
 
-def _paint(figures: Sequence[Figure], views: Sequence[View], picks: dict[str, Value]) -> Painting:
-    began = time.thread_time()
-    drawings = {figure: _draw(figure, views, picks) for figure in figures}
-    return Painting(tuple(view.run for view in views), drawings, time.thread_time() - began)
+
+def _ends(drawings: dict[Figure, Drawing], views: Sequence[RunView], picks: dict[str, Value]) -> dict[Figure, Any]:
+    earliest = [view.at(view.run.history.steps[0].iteration) for view in views if view.run.history.steps]
+    latest = [view.at(None) for view in views]
+    ends: dict[Figure, list[Extent]] = {}
+    for figure, drawing in drawings.items():
+        if isinstance(now := drawing.content, Plot):
+            plots = (_draw(figure, own, picks).content for own in (earliest, latest))
+            alike = [each for each in plots if isinstance(each, Plot) and each.y == now.y and each.x == now.x]
+            ends[figure] = list(filter(None, map(extent_of, alike)))
+    return ends
 
 
 def _draw(figure: Figure, views: Sequence[View], picks: dict[str, Value]) -> Drawing:

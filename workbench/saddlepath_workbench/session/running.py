@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 
 from saddlepath.base.errors import Status
 from saddlepath.study.driver import Run
@@ -39,7 +40,7 @@ class Running:
         for run in runs:
             self._runner.submit(run)
 
-    def follow(self, entries: Sequence[Entry]) -> None:
+    def follow(self, entries: Sequence[Entry], fleeting: bool = False) -> None:
         before, self._runs = self._runs, {}
         for entry in entries:
             if entry.id in before and before[entry.id].spec.key == entry.spec.key:
@@ -49,7 +50,7 @@ class Running:
         for entry in entries:
             if entry.id not in self._runs:
                 known = entry.spec.key in self._retired
-                self._runs[entry.id] = self._retired.pop(entry.spec.key) if known else self._start(entry.spec)
+                self._runs[entry.id] = self._retired.pop(entry.spec.key) if known else self._start(entry.spec, fleeting)
             self[entry].spec = entry.spec  # the same computation, perhaps under a new label
         while len(self._retired) > _REMEMBERED_RUNS:
             self._retired.popitem(last=False)
@@ -60,8 +61,8 @@ class Running:
         if run.state != Status.CANCELLED:
             self._retired[run.spec.key] = run
 
-    def _start(self, spec: RunSpec) -> Run:
-        run = Run(spec)
+    def _start(self, spec: RunSpec, fleeting: bool = False) -> Run:
+        run = Run(spec, fleeting=fleeting)
         if self.paused:
             run.pause()
         self._runner.submit(run)
@@ -74,6 +75,9 @@ class Running:
 
     def poll(self) -> None:
         self._runner.dispatch()
+
+    def giving_way(self) -> AbstractContextManager[None]:
+        return self._runner.giving_way()
 
     def pause(self) -> None:
         self.paused = True

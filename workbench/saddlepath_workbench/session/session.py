@@ -1,22 +1,26 @@
 """A document with its runs, its sweep, its undo history and its file: all that the window acts on."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Value
+from saddlepath.figures.view import RunView
 from saddlepath.forms.model import Model
 from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
-from saddlepath.study.spec import RunSpec, model_of, prepare
+from saddlepath.study.spec import RunSpec, model_of, prepare, settings_of
 from saddlepath.study.sweep import Sweep
 from saddlepath.study.workspace import SavedRun, Workspace, save_workspace
 from saddlepath_workbench.session import edits
 from saddlepath_workbench.session.document import Document, Entry, Section, with_value
+from saddlepath_workbench.session.edits import Change
+from saddlepath_workbench.session.hand import Hand
 from saddlepath_workbench.session.model_files import (
     DiskWatch,
     with_attached,
@@ -26,7 +30,10 @@ from saddlepath_workbench.session.model_files import (
     with_text,
 )
 from saddlepath_workbench.session.opening import OPENING_MODEL, comparison_for
+from saddlepath_workbench.session.playhead import Playhead
 from saddlepath_workbench.session.running import Running
+from saddlepath_workbench.session.selection import Selection
+from saddlepath_workbench.session.showing import Showing
 from saddlepath_workbench.session.stopwatch import Stopwatch
 from saddlepath_workbench.session.sweeping import Sweeping
 from saddlepath_workbench.session.undo import UndoStack
@@ -45,22 +52,26 @@ class Session:
         self.sweeping: Sweeping | None = None
         self.stopwatch = Stopwatch()
         self.running = Running()
+        self.playhead = Playhead()
+        self.showing = Showing(self.playhead)
         self.load(workspace, path)
 
     def load(self, workspace: Workspace, path: Path | None = None) -> None:
         """Starts afresh. `path` is where the workspace is saved, if anywhere."""
         self.running.load([saved.run for saved in workspace.runs])
         self._replace_sweep(Sweeping(workspace.sweep) if workspace.sweep else None)
-        entries = tuple(Entry(at, s.run.spec, s.colour, s.shown) for at, s in enumerate(workspace.runs))
-        self.document = Document(workspace.title, entries[0].spec.model if entries else OPENING_MODEL, entries)
+        entries = tuple(Entry(at, s.run.spec, s.colour, s.shown, s.pinned) for at, s in enumerate(workspace.runs))
+        model = entries[0].spec.model if entries else OPENING_MODEL
+        self.document = Document(workspace.title, model, entries, workspace.titled or model)
         self.path = path
         self.history = UndoStack()
-        self.sliding = False
-        self._slid: tuple[str, float] | None = None
-        self._selected: int | None = None
+        self.hand = Hand()
+        self._selection = Selection()
+        self._memories: dict[Run, dict[Any, Any]] = {}
         self._templates: dict[str, RunSpec] = {}
         self._disk = DiskWatch()
         self._mark_saved()
+        self._begin_showing(for_show=True)
         self._changed()
 
     # What there is
@@ -96,13 +107,50 @@ class Session:
     @functools.cached_property
     def _names(self) -> dict[int, str]:
         entries = self.document.in_view
-        names = name_runs([entry.spec for entry in entries], [run.job for run in self.runs])
+        specs = [entry.spec for entry in entries]
+        names = name_runs(specs, [run.job for run in self.runs], ["Pinned: " * e.pinned for e in entries])
         return {entry.id: name for entry, name in zip(entries, names, strict=True)}
 
     @property
+    def title(self) -> str:
+        """A study's title is about its own model, and is not carried over to the others."""
+        document = self.document
+        return self.model.description.title if self.model and document.model != document.titled else document.title
+
+    def views(self) -> list[RunView]:
+        """Of every run in view, at the playhead."""
+        iteration, views = self.playhead.iteration, []
+        self._memories = {run: self._memories.get(run, {}) for run in self.runs}
+        for entry in self.document.in_view:
+            run = self.run(entry)
+            views.append(RunView(run, self.name(entry), entry.colour, iteration, entry.pinned, self._memories[run]))
+        return views
+
+    @property
+    def selection(self) -> list[Entry]:
+        return self._selection.entries(self.document)
+
+    @property
     def selected(self) -> Entry | None:
-        in_view = self.document.in_view
-        return next((entry for entry in in_view if entry.id == self._selected), in_view[0] if in_view else None)
+        return self._selection.foremost(self.document)
+
+    @property
+    def lit(self) -> frozenset[int]:
+        return self._selection.lit(self.document)
+
+    def reached(self, section: Section, name: str, everywhere: bool = False) -> list[Entry]:
+        """The runs in which an edit of that value takes effect, the current one first."""
+        selected, entries = self.selected, self.document.in_view if everywhere else self.selection
+        if section == "settings" and selected and not everywhere:
+            # Another method's setting of the same name may mean something else.
+            entries = [entry for entry in entries if entry.spec.method == selected.spec.method]
+        entries = sorted(edits.reached(self.document, entries, section, name), key=lambda entry: entry != selected)
+        return [entry for entry in entries if section == "parameters" or self._heeds(entry, name)] or entries
+
+    def _heeds(self, entry: Entry, name: str) -> bool:
+        job = self.run(entry).job
+        fields = settings_of(entry.spec.method)
+        return job is None or any(each.shared or each.applies(job.settings) for each in fields if each.name == name)
 
     @property
     def busy(self) -> bool:
@@ -117,52 +165,55 @@ class Session:
 
     # Editing
 
-    def select(self, id: int) -> None:
-        self._selected = id
+    def select(self, id: int, others: Collection[int] = ()) -> None:
+        self.release()
+        self._selection = Selection(id, frozenset([id, *others]))
         self._changed()
 
-    def edit(self, description: str, document: Document, continuing: bool = False) -> None:
-        """Makes `document` current, as one step of undo. A new run becomes the selected one."""
+    def select_colour(self, colour: int) -> None:
+        for entry in self.document.in_view:
+            if entry.colour == colour:
+                self.select(entry.id)
+
+    def select_all(self) -> None:
+        self.release()
+        self._selection = Selection(self._selection.current)
+        self._changed()
+
+    def edit(self, description: str, document: Document, for_show: bool = False) -> None:
+        """Makes `document` current, as one step of undo."""
         if document == self.document:
             return
-        self.history.record(description, self.document, continuing)
-        self._selected = next((e.id for e in document.entries if not self.document.entry(e.id)), self._selected)
-        self._become(document)
+        self.history.record(description, self.document, continuing=self.hand.has_edited)
+        self.hand.has_edited = self.hand.dragging
+        self._selection = self._selection.after(self.document, document)
+        self._become(document, for_show)
 
     def set_value(self, section: Section, name: str, value: Value, everywhere: bool = False) -> None:
-        """Changes the selected run, or raises InputError and changes nothing.
+        """Changes the runs that it reaches, or raises InputError and changes nothing."""
+        self.release()
+        for entry in self.reached(section, name, everywhere)[:1]:
+            self._check(with_value(entry.spec, section, name, value), name)
+        self._apply(Change(section, {name: value}, everywhere))
 
-        A parameter also changes in the runs that share its value, so runs that vary it keep doing so.
-        A setting changes in the other runs of the same method if `everywhere`.
-        """
-        selected = self.selected
-        if selected is None:
-            return
-        changed = with_value(selected.spec, section, name, value)
-        self._check(changed, name)
-        if section == "parameters":
-            current = self._parameter(selected, name)
-            affected = [entry for entry in self.document.in_view if self._parameter(entry, name) == current]
-        else:
-            affected = edits.sharing_setting(self.document, selected, name, everywhere)
-        self.edit(f"Change {name}", edits.with_values(self.document, affected, section, name, value))
+    def drag(self, change: Change) -> None:
+        """Notes where the hand is. A whole drag, up to `release`, is one step of undo."""
+        self.hand.move(change)
 
-    def slide(self, name: str, value: float, held: bool) -> None:
-        """Notes where a slider is. `follow_slider` applies that, once the last position has been drawn."""
-        self._slid = name, value
-        if not held:
-            self.follow_slider()
-            self.sliding = False
+    def follow_hand(self, drawn: bool) -> None:
+        if change := self.hand.take(drawn):
+            self._apply(change)
 
-    def follow_slider(self) -> bool:
-        """Changes every run in view that has the setting. A whole drag is one step of undo."""
-        if self._slid is None:
-            return False
-        (name, value), self._slid = self._slid, None
-        affected = [entry for entry in self.document.in_view if entry.takes(name)]
-        begun, self.sliding = self.sliding, True
-        self.edit(f"Change {name}", edits.with_values(self.document, affected, "settings", name, value), begun)
-        return True
+    def release(self) -> None:
+        self.follow_hand(drawn=True)
+        self.hand.let_go()
+
+    def _apply(self, change: Change) -> None:
+        document = self.document
+        for name, value in change.values.items():
+            entries = self.reached(change.section, name, change.everywhere)
+            document = edits.with_values(document, entries, change.section, name, value)
+        self.edit(change.description, document)
 
     def _check(self, spec: RunSpec, name: str) -> None:
         """A fault that lies at another field is let through: the run shows it, and it can be mended there."""
@@ -172,12 +223,15 @@ class Session:
             if error.field == name:
                 raise
 
-    def _parameter(self, entry: Entry, name: str) -> Value:
-        job = self.run(entry).job
-        if job:
-            return job.parameters.get(name)
-        fields = self.model.fields if self.model else ()
-        return entry.spec.parameters.get(name, next((f.default for f in fields if f.name == name), None))
+    def remedy(self, entry: Entry, name: str, value: Value) -> None:
+        """Takes the advice that a run's note gives, in that run or, for the experiment, in all."""
+        self.release()
+        reached = edits.reached(self.document, [entry], "settings", name)
+        self.edit(f"Change {name}", edits.with_values(self.document, reached, "settings", name, value))
+
+    def pin_selected(self) -> None:
+        if entry := self.selected:
+            self.edit("Unpin run" if entry.pinned else "Pin run", edits.with_baseline(self.document, entry))
 
     def choose_model(self, model: str) -> None:
         """Brings a model's runs into view, adding its opening comparison if it has none. The rest are kept."""
@@ -185,10 +239,10 @@ class Session:
         document = replace(self.document, model=model)
         if not document.in_view and model in MODELS:
             document = document.adding(comparison_for(model).runs)
-        self.edit("Choose model", document)
+        self.edit("Choose model", document, for_show=True)
 
     def add_run(self, method: str) -> None:
-        """With the parameters of the selected run, and its shocks if the method takes any."""
+        """With the parameters of the selected run, and the comparison's experiment."""
         self.edit("Add run", edits.with_run(self.document, self.template, method))
 
     def compare_all(self) -> None:
@@ -198,13 +252,14 @@ class Session:
         """Prepared runs take the place of those on their models. That alone is nothing to save."""
         self.apply_typing()
         untouched = not self.modified and self.path is None
-        self.edit("Lesson step", edits.with_prepared(self.document, title, specs, alone=untouched))
+        self.edit("Lesson step", edits.with_prepared(self.document, title, specs, alone=untouched), for_show=True)
         if untouched:
             self._mark_saved()
 
-    def set_file(self, setting: str, chosen: tuple[str | None, str] | None, everywhere: bool) -> None:
+    def set_file(self, setting: str, chosen: tuple[str | None, str] | None) -> None:
         """`chosen` is a file's name and text. Text without a name gets one."""
-        self.edit(f"Change {setting}", with_attached(self.document, self.selected, setting, chosen, everywhere))
+        reached = self.reached("settings", setting, everywhere=True)
+        self.edit(f"Change {setting}", with_attached(self.document, reached, setting, chosen))
 
     def apply_typing(self) -> None:
         for apply in self.unapplied:
@@ -234,19 +289,27 @@ class Session:
         if selected := self.selected:
             in_view = self.document.in_view
             at = in_view.index(selected)
-            self._selected = in_view[at + 1 if at + 1 < len(in_view) else at - 1].id
+            following = in_view[at + 1 if at + 1 < len(in_view) else at - 1].id
+            self._selection = Selection(following, frozenset([following] if self.lit else ()))
             self.edit("Remove run", self.document.removing([selected.id]))
 
     def undo(self) -> None:
+        self.release()
         self._become(self.history.undo(self.document))
 
     def redo(self) -> None:
+        self.release()
         self._become(self.history.redo(self.document))
 
-    def _become(self, document: Document) -> None:
-        self.document = document
-        self.running.follow(document.entries)
+    def _become(self, document: Document, for_show: bool = False) -> None:
+        before, self.document = self.runs, document
+        self.running.follow(document.entries, fleeting=self.hand.dragging)
+        if set(self.runs) - set(before):
+            self._begin_showing(for_show)
         self._changed()
+
+    def _begin_showing(self, for_show: bool) -> None:
+        self.showing.begin(self.runs, for_show, at_once=self.hand.dragging or self.running.paused)
 
     def _changed(self) -> None:
         if selected := self.selected:
@@ -262,6 +325,7 @@ class Session:
         for path, text in self._disk.changes(self.document.entries):
             self.reload(path, text)
         self.running.poll()
+        self.showing.poll(self.runs)
         self.stopwatch.poll(self.runs, quiet=not self.busy)
         if self.sweeping and not self.running.paused:
             self.sweeping.poll()
@@ -285,13 +349,17 @@ class Session:
 
     def _restart(self) -> None:
         self.running.restart(self.document.in_view)
+        self._begin_showing(for_show=True)
         self._changed()
 
     def toggle_pause(self) -> None:
         if self.running.paused:
             self.running.resume()
+            if self.playhead.premiere:
+                self.playhead.play()
             return
         self.running.pause()
+        self.playhead.hold()
         if self.sweeping:
             self.sweeping.sweep.stop()  # the runs that were under way begin again when it is next polled
 
@@ -299,12 +367,17 @@ class Session:
         """Advances each run in view by one iteration; once all have finished, begins again at the first."""
         if not self.running.paused:
             self.toggle_pause()
+        if (shown := self.playhead.iteration) is not None and shown < self.playhead.latest:
+            self.playhead.go_to(shown + 1)
+            return
+        self.playhead.follow()
         if all(run.record for run in self.runs):
             self._restart()
         for run in self.runs:
             run.step()
 
     def stop(self) -> None:
+        self.playhead.follow()
         self.running.stop()
         if self.sweeping:
             self.sweeping.stop()
@@ -319,8 +392,9 @@ class Session:
     def workspace(self) -> Workspace:
         """The model in view comes first, and so is in view when the file is opened."""
         entries = sorted(self.document.entries, key=lambda entry: entry.spec.model != self.document.model)
-        runs = [SavedRun(self.run(entry), entry.colour, entry.shown) for entry in entries]
-        return Workspace(self.document.title, runs, self.sweeping.sweep if self.sweeping else None)
+        runs = [SavedRun(self.run(entry), entry.colour, entry.shown, entry.pinned) for entry in entries]
+        sweep = self.sweeping.sweep if self.sweeping else None
+        return Workspace(self.document.title, runs, sweep, self.document.titled)
 
     def save(self, path: Path) -> None:
         self.apply_typing()

@@ -8,8 +8,8 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Generic, TypeVar
 
@@ -19,9 +19,8 @@ T = TypeVar("T")
 
 _STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
 _NICENESS = 10
-_SHORTEST_TURN_SECONDS, _LONGEST_TURN_SECONDS = 0.06, 0.25
-_TURN_SHARE = 0.25
-_LONG_STEP_SECONDS = 0.1
+_TURN_SECONDS = 0.003  # so that four runs all move between one frame and the next
+_LONG_STEP_SECONDS = 0.02
 
 
 def start_thread(work: Callable[[], object], name: str, background: bool) -> threading.Thread:
@@ -41,18 +40,21 @@ def start_thread(work: Callable[[], object], name: str, background: bool) -> thr
 class _Turns:
     """Lets runs with short steps take turns. Side by side they would spend their time passing the GIL around.
 
-    A long step is mostly in compiled code, so the next run starts beside it. Turns are short after a run joins, so
-    that every curve appears at once, and then lengthen, since each change of thread starts on a cold core.
+    A long step is mostly in compiled code, so the next run starts beside it. While a frame is being drawn, no step
+    begins at all.
     """
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._line: deque[int] = deque()
         self._holder: int | None = None
-        self._joined = self._turn_began = self._step_began = 0.0
+        self._drawing = False
+        self._turn_began = self._step_began = 0.0
 
-    def join(self) -> None:
-        self._joined = time.monotonic()
+    def set_drawing(self, drawing: bool) -> None:
+        with self._changed:
+            self._drawing = drawing
+            self._changed.notify_all()
 
     def leave(self) -> None:
         with self._changed:
@@ -62,8 +64,7 @@ class _Turns:
 
     def wait(self) -> None:
         me, now = threading.get_ident(), time.monotonic()
-        turn = min(max(_TURN_SHARE * (now - self._joined), _SHORTEST_TURN_SECONDS), _LONGEST_TURN_SECONDS)
-        if self._holder == me and now < self._turn_began + turn:
+        if self._holder == me and not self._drawing and now < self._turn_began + _TURN_SECONDS:
             self._step_began = now
             return
         with self._changed:
@@ -72,6 +73,7 @@ class _Turns:
             self._changed.wait_for(lambda: self._line[0] == me)
             while self._holder and (patience := self._step_began + _LONG_STEP_SECONDS - time.monotonic()) > 0:
                 self._changed.wait(patience)
+            self._changed.wait_for(lambda: not self._drawing)
             self._holder = self._line.popleft()
             self._turn_began = self._step_began = time.monotonic()
             self._changed.notify_all()
@@ -98,8 +100,16 @@ class Runner:
             self._waiting.remove(run)
             self._threads[run] = start_thread(partial(self._execute, run), "run", background=True)
 
+    @contextmanager
+    def giving_way(self) -> Iterator[None]:
+        """Meanwhile the runs wait between steps, off their clocks, and leave the GIL to the window."""
+        self._turns.set_drawing(True)
+        try:
+            yield
+        finally:
+            self._turns.set_drawing(False)
+
     def _execute(self, run: Run) -> None:
-        self._turns.join()
         run.execute(self._turns.wait)
         self._turns.leave()
 
@@ -126,7 +136,10 @@ class LatestOnly(Generic[T]):
     def start(self, work: Callable[[], T]) -> None:
         self._thread = start_thread(lambda: self._results.append(work()), self._name, background=False)
 
-    def take(self) -> T | None:
+    def take(self, patience: float = 0.0) -> T | None:
+        """The result, if it is there within that many seconds."""
+        if self._thread and (patience or self._results):
+            self._thread.join(None if self._results else patience)
         return self._results.pop() if self._results else None
 
     def close(self) -> None:

@@ -14,6 +14,7 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.files import replacing
 from saddlepath.study.workspace import Workspace
 from saddlepath_workbench.session.opening import saved_at
+from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.file_commands import ask
 from saddlepath_workbench.window.main_window import MainWindow
@@ -60,6 +61,7 @@ def run_window(workspace: Workspace, name: str, screenshot: Path | None) -> None
     window.files.opened(name)
     signal.signal(signal.SIGINT, lambda *_: QApplication.exit())
     if screenshot:
+        window.session.playhead.set_speed(FULL_SPEED, live=True)
         watch = QTimer(window)
         watch.timeout.connect(lambda: window.settled and QApplication.exit())
         watch.start(100)

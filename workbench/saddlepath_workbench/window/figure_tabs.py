@@ -1,54 +1,30 @@
 """The tabs of figures. Only the one in view is drawn."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+import time
+from collections import defaultdict
+from collections.abc import Sequence
 
-from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
-from saddlepath.base.fields import Value, fields_of
+from saddlepath.base.fields import Value
 from saddlepath.figures import figures_for
-from saddlepath.figures.figure import Drawing, Figure
-from saddlepath.figures.shapes import Plot, Table
+from saddlepath.figures.figure import Figure
+from saddlepath.figures.shapes import Callout, Plot, Table
 from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import RunView
-from saddlepath.methods import METHODS
-from saddlepath.study.driver import Run
-from saddlepath_workbench.session.painter import Painter, View
+from saddlepath.study.lessons import LessonStep
+from saddlepath_workbench.session.painter import Painter, Painting, View
 from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.session.steady_axes import Motion
 from saddlepath_workbench.session.sweeping import Sweeping
-from saddlepath_workbench.window.description_page import DescriptionPage
+from saddlepath_workbench.window.description_page import MethodPage, ModelPage
+from saddlepath_workbench.window.figure_page import FigurePage
 from saddlepath_workbench.window.source_page import SourcePage
 
-if TYPE_CHECKING:
-    from saddlepath_workbench.window.figure_card import FigureCard
-
 _SWEEP = "Sweep"
-
-
-class FigurePage(QWidget):
-    """Its cards are made when it is first shown."""
-
-    def __init__(self, figures: Sequence[Figure], pick: Callable[[str, Value], None]) -> None:
-        super().__init__()
-        self.figures = figures
-        self.cards: dict[Figure, FigureCard] = {}
-        self._pick = pick
-
-    def fill(self) -> None:
-        if self.cards:
-            return
-        # pyqtgraph takes as long to import as the rest of the window takes to appear.
-        from saddlepath_workbench.window.figure_card import FigureCard
-
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 6, 0, 0)
-        columns = 1 if len(self.figures) == 1 else 2 if len(self.figures) <= 4 else 3
-        for at, figure in enumerate(self.figures):
-            self.cards[figure] = FigureCard(figure, self._pick)
-            row, column = divmod(at, columns)
-            grid.addWidget(self.cards[figure], row, column, 1, columns - column if figure is self.figures[-1] else 1)
-            grid.setRowStretch(row, 1)
-            grid.setColumnStretch(column, 1)
+_PATIENCE_SECONDS = 0.04  # for a frame's figures; slower ones are picked up by a later frame
+# After an edit, a quick run is given time to end and a slow one to begin, so that the plots do not flicker.
+_TO_END_SECONDS, _TO_BEGIN_SECONDS = 0.05, 0.25
 
 
 class FigureTabs(QTabWidget):
@@ -56,89 +32,111 @@ class FigureTabs(QTabWidget):
         super().__init__()
         self._session = session
         self._painter = Painter()
-        self._picks: dict[str, Value] = {}
-        self._pending: dict[Figure, Drawing] = {}
-        self._runs: dict[int, Run] = {}
-        self._wanted = True
-        self._subject: object = None
-        self._rough = False
-        self.iteration: int | None = None
+        self.picks: dict[str, Value] = {}
+        self.weight = 1.0
         self.offered: dict[str, list[Figure]] = {}
         self._closed: set[str] = set()
         self.pages: dict[str, FigurePage] = {}
-        self._model_page, self._method_page = DescriptionPage(numbered=False), DescriptionPage(numbered=True)
+        self._descriptions = ModelPage(session), MethodPage(session)
         self.source = SourcePage(session)
         self._model = ""
         self._sweeping: Sweeping | None = None
+        self._step: LessonStep | None = None
+        self._lit: frozenset[int] = frozenset()
+        self._drawn: object = None  # the runs that are on screen
+        self._motion: Motion = "rest"
         self.addTab(self.source, "Source")
-        self.addTab(self._model_page, "Model")
-        self.addTab(self._method_page, "Method")
+        for page, title in zip(self._descriptions, ("Model", "Method"), strict=True):
+            self.addTab(page, title)
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
         self.tabBar().setExpanding(False)
 
     @property
+    def page(self) -> FigurePage | None:
+        page = self.currentWidget()
+        return page if isinstance(page, FigurePage) else None
+
+    @property
+    def caught_up(self) -> bool:
+        """Whether the runs of the latest edit have been drawn."""
+        return self._drawn == self._session.runs
+
+    @property
     def settled(self) -> bool:
-        """Whether what is on screen is what the last call of `tick` asked for."""
-        return not (self._painter.busy or self._pending)
+        """Whether what is on screen is what the last call of `draw` asked for."""
+        zooming = any(card.plot.zooming for card in self.page.cards.values()) if self.page else False
+        return self.caught_up and not (self._painter.busy or zooming)
 
     @property
     def shows_cost(self) -> bool:
         return self.currentWidget() is self.pages.get("Cost")
 
     def on_show(self) -> list[tuple[str, Plot | Table]]:
-        page = self.currentWidget()
-        cards = page.cards.items() if isinstance(page, FigurePage) else ()
+        cards = [(figure, self.page.cards[figure]) for figure in self.page.shown] if self.page else []
         return [(figure.title, card.content) for figure, card in cards if card.content]
 
     def rebuild(self) -> None:
-        """Plots take their font when they are made."""
+        """Plots take their font and weight when they are made."""
         current = self.tabText(self.currentIndex())
         self._arrange({})
         self.refresh()
         self._select(current)
 
     def pick(self, name: str, value: Value) -> None:
-        self._picks[name] = value
+        self.picks[name] = value
 
     def views(self) -> list[RunView]:
-        session = self._session
-        shown = [entry for entry in session.document.in_view if entry.shown and session.run(entry).job]
-        return [RunView(session.run(entry), session.name(entry), entry.colour, self.iteration) for entry in shown]
+        """Of the runs that are ticked and can be drawn."""
+        entries = self._session.document.in_view
+        return [
+            view for entry, view in zip(entries, self._session.views(), strict=True) if entry.shown and view.run.job
+        ]
+
+    def stage(self, step: LessonStep | None) -> None:
+        """Shows a lesson's step as it asks to be shown, or goes back to showing everything."""
+        self._step = step
+        if step:
+            self.picks = dict(step.show)
+            self.show_tab(step.tab)
+        self._focus()
+        self._painter.forget()
+
+    def _focus(self) -> None:
+        for title, page in self.pages.items():
+            page.focus_on(self._step.figures if self._step and self._step.tab == title else ())
 
     def refresh(self) -> None:
-        """Follows a change of the document: a run that is gone leaves every plot now, not at the next drawing."""
-        views = self.views()
-        runs = {view.colour: view.run for view in views}
-        if stale := [colour for colour, run in self._runs.items() if runs.get(colour) is not run]:
-            self._pending.clear()
-            self._painter.forget()
-            for page in self.pages.values():
-                for card in page.cards.values():
-                    card.drop(stale, fade=self._session.sliding)
-        self._runs = runs
-        sweeping, known = self._session.sweeping, self._sweeping
-        self._sweeping = sweeping
-        if self._model != self._session.document.model:
+        """Follows a change of the document or the selection."""
+        session, views = self._session, self.views()
+        sweeping, known, self._sweeping = session.sweeping, self._sweeping, session.sweeping
+        arrived = self._model != session.document.model
+        if arrived:
             self._closed.clear()
-        if views or sweeping or known:
+            current = self.tabText(self.currentIndex()) if self.pages else ""
+            self._arrange({})  # another model's curves, axes and choices must not linger
+            self._arrange(figures_for(views))
+            self._select(current)
+        if (views or sweeping or known) and not session.hand.dragging:
             self._arrange(figures_for(views) | ({_SWEEP: SWEEP_FIGURES} if sweeping else {}))
         if sweeping and sweeping is not known:
             self.show_tab(_SWEEP)
-        self._refresh_source(drawable=bool(views))
-        model, entry = self._session.model, self._session.selected
-        method = METHODS.get(entry.spec.method) if entry else None
-        self._model_page.present(model.description if model else None, model.fields if model else ())
-        self._method_page.present(method.description if method else None, fields_of(method) if method else ())
+        if not session.hand.dragging:
+            self._refresh_source(faulty=arrived and not views)
+        self._model = session.document.model
+        for description in self._descriptions:
+            description.refresh()
+        if self._lit != session.lit:
+            self._lit = session.lit
+            for page in self.pages.values():
+                for card in page.cards.values():
+                    card.light(self._lit)
 
-    def _refresh_source(self, drawable: bool) -> None:
+    def _refresh_source(self, faulty: bool) -> None:
         """A file that opens with a fault is shown at that fault."""
-        session = self._session
         self.source.refresh()
-        self.setTabVisible(self.indexOf(self.source), bool(session.sources))
-        arrived, self._model = self._model != session.document.model, session.document.model
-        if arrived and not drawable and session.sources:
-            self._arrange({})
+        self.setTabVisible(self.indexOf(self.source), bool(self._session.sources))
+        if faulty and self._session.sources:
             self.setCurrentWidget(self.source)
             self.source.go_to_error()
 
@@ -154,8 +152,9 @@ class FigureTabs(QTabWidget):
                 self.pages.pop(title).deleteLater()
         for at, (title, figures) in enumerate(wanted.items()):
             if title not in self.pages:
-                self.pages[title] = FigurePage(figures, self.pick)
+                self.pages[title] = FigurePage(figures, self._session, self.pick, self.weight)
                 self.insertTab(at, self.pages[title], title)
+        self._focus()
         self._select(current)
         self._painter.forget()
 
@@ -180,45 +179,71 @@ class FigureTabs(QTabWidget):
 
     def restyle(self) -> None:
         self.source.editor.restyle()
+        for description in self._descriptions:
+            description.restyle()
         for page in self.pages.values():
             for card in page.cards.values():
                 card.plot.restyle()
+                card.show_zoomed(page.zoomed)
 
-    def tick(self, due: bool) -> None:
-        """While runs are going, it draws their progress only once that is `due`."""
-        self._wanted |= due
-        page = self.currentWidget()
-        runs, sweeping = self.views(), self._sweeping if page is self.pages.get(_SWEEP) else None
-        views: Sequence[View] = [sweeping.view] if sweeping else runs
-        self._pending |= self._painter.take(views)
-        if not isinstance(page, FigurePage):
-            self._pending.clear()
+    # Drawing
+
+    @property
+    def awaiting_runs(self) -> bool:
+        """Whether an edit is so fresh that its runs would be drawn before they have anything to show."""
+        session, waited = self._session, time.monotonic() - self._session.showing.began_at
+        if self.caught_up or waited > _TO_BEGIN_SECONDS or all(run.computed for run in session.runs):
+            return False
+        return waited < _TO_END_SECONDS or not all(run.history.steps or run.record for run in session.runs)
+
+    def draw(self) -> None:
+        """Brings the page in view up to the playhead."""
+        session, page = self._session, self.page
+        if page is None:
+            self._painter.take(())
             self._painter.forget()
+            self._drawn = session.runs
             self.source.refresh_error()
             return
         page.fill()
-        live = any(view.run.state.startswith("running") for view in runs) and not self._session.sliding
-        live = sweeping.busy if sweeping else live
-        if self._session.sliding and not all(view.steps or view.record for view in runs):
-            return
-        ready, self._pending = self._pending, {}
-        for figure, drawing in ready.items():
-            if figure in page.cards:
-                page.cards[figure].present(drawing, live)
-                self._rough |= live
-        if self._rough and not live:
-            self._rough = False
+        sweeping = self._sweeping if page is self.pages.get(_SWEEP) else None
+        views: Sequence[View] = [sweeping.view] if sweeping else self.views()
+        motion = self._motion_now(sweeping)
+        if motion != self._motion:
+            self._motion = motion
             self._painter.forget()
-        # Another tab, a choice, the first curve and the last to join it do not wait for their turn.
-        begun = {bool(view.steps or view.record) for view in runs}
-        subject = page, self.iteration, dict(self._picks), [view.run for view in runs], begun
-        wanted = self._wanted or not live or subject != self._subject
-        if wanted and self._painter.request(page.figures, views, self._picks):
-            self._wanted, self._subject = False, subject
+        self._present(page, self._painter.take(views))
+        if self._painter.request(page.shown, views, self.picks, replaying=motion == "replay"):
+            self._present(page, self._painter.take(views, _PATIENCE_SECONDS))
+        elif not self._painter.busy:
+            self._drawn = session.runs
 
-    @property
-    def painting_seconds(self) -> float:
-        return self._painter.seconds
+    def _motion_now(self, sweeping: Sweeping | None) -> Motion:
+        session = self._session
+        if sweeping:
+            return "live" if sweeping.busy else "rest"
+        if session.playhead.iteration is not None:
+            return "replay"
+        return "live" if session.hand.dragging or not all(run.record for run in session.runs) else "rest"
+
+    def _present(self, page: FigurePage, painting: Painting | None) -> None:
+        from saddlepath_workbench.window.figure_card import Frame
+
+        if painting is None:
+            return
+        runs = [view for view in painting.views if isinstance(view, RunView)]
+        frame = Frame(runs, self._motion, self._lit if runs else (), self._session.playhead.premiere)
+        page.present(painting, frame, self._callouts(page, runs))
+        self._drawn = self._session.runs
+
+    def _callouts(self, page: FigurePage, views: Sequence[RunView]) -> dict[str, list[Callout]]:
+        """A lesson's annotations are of its own runs, finished: after an edit they might be untrue."""
+        step, callouts = self._step, defaultdict[str, list[Callout]](list)
+        if step and page is self.pages.get(step.tab) and all(view.record for view in views):
+            unchanged = [view.run.spec.key for view in views] == [spec.key for spec in step.runs]
+            for each in step.annotations if unchanged and self.picks == dict(step.show) else ():
+                callouts[each.figure].append(Callout(each.text, each.x, each.y))
+        return callouts
 
     def shut_down(self) -> None:
         self._painter.close()

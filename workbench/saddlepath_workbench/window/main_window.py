@@ -1,72 +1,48 @@
-"""The window: it lays out the panels, and polls the session on a timer."""
+"""The window: it lays out the panels, and draws a frame on each beat of a timer."""
 
 import time
 from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import (
-    QCloseEvent,
-    QDragEnterEvent,
-    QDropEvent,
-    QGuiApplication,
-    QPaintEvent,
-)
-from PySide6.QtWidgets import (
-    QApplication,
-    QDialog,
-    QHBoxLayout,
-    QMainWindow,
-    QSplitter,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import QCoreApplication, QEvent, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QPaintEvent
+from PySide6.QtWidgets import QApplication, QDialog, QHBoxLayout, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
-from saddlepath.base.runtime import COMPILING
-from saddlepath.figures.error_table import error_table, note
-from saddlepath.figures.view import RunView
-from saddlepath.study.driver import Run
-from saddlepath_workbench.session.pace import Pace
+from saddlepath.figures.error_table import run_table
 from saddlepath_workbench.session.preferences import read_preferences, remember
 from saddlepath_workbench.session.recovery import Recovery
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.exporting import offer_export
 from saddlepath_workbench.window.figure_tabs import FigureTabs
 from saddlepath_workbench.window.file_commands import FileCommands
+from saddlepath_workbench.window.legend import Legend
 from saddlepath_workbench.window.lesson_panel import LessonPanel
 from saddlepath_workbench.window.menus import Menus
-from saddlepath_workbench.window.model_panel import ModelPanel
-from saddlepath_workbench.window.parts import action_button, label
+from saddlepath_workbench.window.notice_bar import NoticeBar
+from saddlepath_workbench.window.parts import Splitter, action_button
 from saddlepath_workbench.window.replay_bar import ReplayBar
-from saddlepath_workbench.window.run_commands import RunCommands
-from saddlepath_workbench.window.run_list import RunList
-from saddlepath_workbench.window.settings_panel import SettingsPanel
+from saddlepath_workbench.window.run_commands import RunCommands, command
+from saddlepath_workbench.window.side_panel import SidePanel
 from saddlepath_workbench.window.table_view import TableView
 from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
 
 _FIRST_SIZE = QSize(1280, 720)
-_PRESENTATION_SCALE = 1.4
-_TICK_MILLISECONDS, _BUSY_TICK_MILLISECONDS = 25, 80  # every tick keeps the GIL from the runs
-_LONGEST_NOTICE = 600
+_PRESENTATION_SCALE = 1.3
+_FRAME_SECONDS = 0.022
+_GLANCE_SECONDS = 0.002  # while a frame waits for runs that a hand has just started
+_RUNS_SHARE = 0.3  # however long a frame takes, the runs then get this share of that time to themselves
+_REPORT_SECONDS = 0.15  # between updates of the counts in the list and the table, which nobody can read faster
 _LONGEST_WAIT_SECONDS = 1.0
-_LONGEST_SLIDE_SECONDS = 1.0
 
 
-def _splitter(orientation: Qt.Orientation, *panes: tuple[QWidget, int, int]) -> QSplitter:
-    """Each pane comes with its first size and its share of any more room."""
-    splitter = QSplitter(orientation)
-    splitter.setChildrenCollapsible(False)
-    splitter.setHandleWidth(8)
-    for at, (widget, _, stretch) in enumerate(panes):
-        splitter.addWidget(widget)
-        splitter.setStretchFactor(at, stretch)
-    splitter.setSizes([size for _, size, _ in panes])
-    return splitter
-
-
-def _is_working(run: Run) -> bool:
-    """A run that has only just begun may end at once, and should be seen to."""
-    return not run.record and (bool(run.history.steps) or run.state == COMPILING)
+def _column(*widgets: QWidget, stretching: QWidget) -> QWidget:
+    holder = QWidget()
+    column = QVBoxLayout(holder)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(4)
+    for widget in widgets:
+        column.addWidget(widget, widget is stretching)
+    return holder
 
 
 class MainWindow(QMainWindow):
@@ -77,24 +53,27 @@ class MainWindow(QMainWindow):
         apply_theme(self.theme_choice)
         self.session = session
         self.tabs = FigureTabs(session)
-        self.lesson = LessonPanel(session, self.tabs.show_tab)
+        self.show_side = command(self, "All &settings", self._arrange, "F9", "The model, its runs and every setting")
+        self.show_side.setIconText("Settings")
+        self.show_side.setCheckable(True)
+        self.lesson = LessonPanel(session, self.tabs.stage, self.show_side)
         self.files = FileCommands(self, session, self.lesson.begin)
         self._recovery = Recovery(session)
         self._presenting, self._usual_font, self._large_font = False, QApplication.font(), QApplication.font()
         self._large_font.setPointSizeF(self._usual_font.pointSizeF() * _PRESENTATION_SCALE)
         self.commands = commands = RunCommands(self, session, self.tabs.show_tab)
-        self.model_panel = ModelPanel(session)
-        self.run_list = RunList(session, [commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
-        self.settings_panel = SettingsPanel(session)
-        self.replay = ReplayBar()
-        self.notice = label(role="notice", wrap=True)
-        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        run_actions = [commands.methods.menuAction(), commands.copy, commands.pin, commands.vary, commands.remove]
+        self.side = SidePanel(session, run_actions)
+        self.legend = Legend(session)
+        self.replay = ReplayBar(session)
+        self.notice = NoticeBar(session)
         self.table = TableView()
         self.table.setAccessibleName("Error table")
-        self._pace, self._slid_at = Pace(), 0.0
+        self.table.run_clicked.connect(session.select_colour)
         self._progress: object = None
+        self._stage: object = None
+        self._reported_at = 0.0
         self._opened_at, self._painted = time.monotonic(), False
-        self._runs = session.runs
         self._lay_out()
         self.menus = Menus(self)
         offer_export(self.table, "Error table", lambda: self.table.content)
@@ -104,12 +83,15 @@ class MainWindow(QMainWindow):
 
         commands.restyle()
         session.listeners.append(self._refresh)
+        self.lesson.changed.connect(self._arrange)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
-        self._refresh()
-        self.run_list.view.setFocus()
-        self._timer = QTimer(self)
+        self._arrange()
+        self.side.run_list.view.setFocus()
+        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.tick)
-        self._timer.start(_TICK_MILLISECONDS)
+        self._timer.start(0)
+
+    # Layout
 
     def _lay_out(self) -> None:
         corner = QWidget()
@@ -122,34 +104,49 @@ class MainWindow(QMainWindow):
             buttons.addWidget(button)
         self.tabs.setCornerWidget(corner)
 
-        below = QWidget()
-        column = QVBoxLayout(below)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
-        for widget in (self.replay, self.notice, self.table):
-            column.addWidget(widget, widget is self.table)
-        down = Qt.Orientation.Vertical
-        side = _splitter(down, (self.model_panel, 195, 1), (self.run_list, 170, 2), (self.settings_panel, 300, 4))
-        main = _splitter(down, (self.tabs, 470, 5), (below, 205, 2))
-        whole = _splitter(Qt.Orientation.Horizontal, (side, 300, 0), (main, 950, 1), (self.lesson, 330, 0))
-        self._splitters = whole, side, main
+        above = _column(self.tabs, self.legend, stretching=self.tabs)
+        self._below = _column(self.replay, self.notice, self.table, stretching=self.table)
+        self._main = Splitter(Qt.Orientation.Vertical, (above, 480, 5), (self._below, 200, 1))
+        self._scene = QStackedWidget()
+        self._scene.addWidget(self._main)
+        self._scene.addWidget(self.lesson.question)
+        whole = Splitter(Qt.Orientation.Horizontal, (self.lesson, 350, 0), (self.side, 320, 0), (self._scene, 930, 1))
+        self._splitters = whole, self._main
         whole.setContentsMargins(10, 4, 10, 8)
         self.setCentralWidget(whole)
 
     def _restore_layout(self, stored: Any) -> None:
         with suppress(TypeError, LookupError, ValueError, OverflowError):
             self.resize(QSize(*stored["size"]).boundedTo(self.screen().availableSize().expandedTo(_FIRST_SIZE)))
-            for splitter, sizes in zip(self._splitters, stored["panes"], strict=True):
-                splitter.setSizes([max(int(size), 0) or own for size, own in zip(sizes, splitter.sizes(), strict=True)])
+            for splitter, sizes in zip(self._splitters, stored["splits"], strict=True):
+                if all(size >= 0 for size in sizes) and len(sizes) == splitter.count():
+                    splitter.setSizes([int(size) or 350 for size in sizes])
+
+    def _arrange(self) -> None:
+        """A lesson or a presentation gives the side panel's room to the plots, and a presentation the table's too."""
+        stage = self._presenting, self.lesson.lesson
+        if stage != self._stage:
+            self._stage = stage
+            self.show_side.setChecked(not any(stage))
+        self.side.setVisible(self.show_side.isChecked() and not self.lesson.asking)
+        self.legend.setVisible(not self.show_side.isChecked())
+        self.table.setVisible(not self._presenting)
+        self._scene.setCurrentWidget(self.lesson.question if self.lesson.asking else self._main)
+        self._refresh()
 
     def toggle_presentation(self) -> None:
-        """Large type, and only the runs beside the plots."""
+        """Large type and heavy lines."""
         self._presenting = not self._presenting
+        if self._presenting:
+            self._usual_heights = self._main.sizes()
         QApplication.setFont(self._large_font if self._presenting else self._usual_font)
-        for panel in (self.model_panel, self.settings_panel):
-            panel.setVisible(not self._presenting)
+        self.tabs.weight = _PRESENTATION_SCALE if self._presenting else 1.0
+        self._arrange()
         self._restyle()
-        self.tabs.rebuild()
+        for part in (self.tabs, self.side, self.lesson.form):
+            part.rebuild()
+        if not self._presenting:
+            self._main.setSizes(self._usual_heights)
 
     def set_theme(self, choice: str) -> None:
         self.theme_choice = choice
@@ -162,69 +159,85 @@ class MainWindow(QMainWindow):
             part.restyle()
         self._refresh()
 
+    def escape(self) -> None:
+        """Back from a maximised figure, or else from a selection."""
+        page = self.tabs.page
+        page.restore() if page and page.zoomed and not self.lesson.lesson else self.session.select_all()
+
+    # Frames
+
     @property
     def settled(self) -> bool:
-        """Whether every run has ended and the window shows its end."""
-        self.session.stopwatch.wanted = self.tabs.shows_cost
-        ended = not (self.session.busy or self.session.stopwatch.pending(self._runs))
+        """Whether every run has ended and the window shows where the playhead has come to rest."""
+        session = self.session
+        session.stopwatch.wanted = self.tabs.shows_cost
+        ended = not (session.busy or session.stopwatch.pending(session.runs) or session.playhead.playing)
         self.tick()
-        return ended and self._painted and self.tabs.settled
+        return ended and self._painted and self.tabs.settled and not session.hand.waiting
 
     def _refresh(self) -> None:
-        if self._runs != self.session.runs:
-            self._runs = self.session.runs
-            self.replay.follow()
-        for panel in (self.model_panel, self.run_list, self.settings_panel, self.tabs):
+        for panel in (self.side, self.tabs, self.lesson):
             panel.refresh()
-        self._report(due=True)
+        # Under a moving hand the runs are about to change again, so the next frame is soon enough.
+        self._progress = None
+        if not self.session.hand.dragging:
+            self._report()
 
     def tick(self) -> None:
         # Plots and runs begin with slow imports, so they wait until the window is on screen.
         if not self._painted and time.monotonic() < self._opened_at + _LONGEST_WAIT_SECONDS:
+            self._rest(_FRAME_SECONDS)
             return
-        under_way = any(map(_is_working, self._runs)) and not self.session.sliding
-        due = self._pace.due(self.tabs.painting_seconds)
-        catching_up = due or not under_way or self.session.running.paused
-        if catching_up:
-            histories = [steps for run in self._runs if (steps := run.history.steps)]
-            first = min((steps[0].iteration for steps in histories), default=1)
-            self.replay.span(first, max((steps[-1].iteration for steps in histories), default=0))
-        self.replay.tick()
-        self.tabs.iteration = self.replay.iteration
-        self.tabs.tick(due)
-        drawn = self.tabs.settled and all(run.history.steps or run.record for run in self._runs)
-        if (drawn or time.monotonic() > self._slid_at + _LONGEST_SLIDE_SECONDS) and self.session.follow_slider():
-            self._slid_at = time.monotonic()
-        self.session.stopwatch.wanted = self.tabs.shows_cost
-        self.session.poll()
-        self._recovery.poll()
-        if (interval := _BUSY_TICK_MILLISECONDS if under_way else _TICK_MILLISECONDS) != self._timer.interval():
-            self._timer.setInterval(interval)
-        if catching_up or self._progress != self._states():
-            self._report(due and self.session.busy)
-
-    def _states(self) -> object:
-        return [(run.state, run.retimed) for run in self._runs]
-
-    def _report(self, due: bool) -> None:
         session = self.session
-        self.run_list.refresh_states()
+        session.follow_hand(drawn=self.tabs.caught_up)
+        session.stopwatch.wanted = self.tabs.shows_cost
+        session.poll()
+        if self.tabs.awaiting_runs:
+            self._rest(_GLANCE_SECONDS)
+            return
+        began = time.monotonic()
+        with session.running.giving_way():
+            self.replay.refresh()
+            self.tabs.draw()
+            self._report()
+            QCoreApplication.sendPostedEvents(self, QEvent.Type.UpdateRequest)  # paints now, while the runs wait
+        if not session.hand.dragging:
+            self._recovery.poll()
+        spent = time.monotonic() - began
+        solving = not all(run.computed for run in session.runs)
+        if session.hand.dragging:
+            self._rest(_GLANCE_SECONDS if session.hand.waiting else _FRAME_SECONDS / 2)
+        else:
+            self._rest(max(_FRAME_SECONDS - spent, _RUNS_SHARE * spent if solving else _GLANCE_SECONDS))
+
+    def _rest(self, seconds: float) -> None:
+        if self._timer.isActive():
+            self._timer.start(round(1000 * min(seconds, _LONGEST_WAIT_SECONDS)))
+
+    def _report(self) -> None:
+        """A run's end is reported at once, and its progress now and then."""
+        session, views = self.session, self.session.views()
         self.commands.refresh()
+        moving = session.busy or session.playhead.playing
+        ends = [(view.record is None, view.run.retimed, view.run.state) for view in views]
+        progress = ends, moving, None if moving else session.playhead.iteration
+        due = time.monotonic() > self._reported_at + _REPORT_SECONDS
+        if not (due or (progress != self._progress and not session.hand.dragging)):
+            return
+        self._progress, self._reported_at = progress, time.monotonic()
+        self.side.run_list.refresh_states()
+        if not self.legend.isHidden():
+            self.legend.refresh()
         self._fit_buttons()
-        title = session.path.name if session.path else session.document.title
+        title = session.path.name if session.path else session.title
         self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – Saddlepath")
         self.setWindowModified(session.modified)
-        notice = self._notice()[:_LONGEST_NOTICE]
-        self.notice.setText(notice)
-        if not session.sliding:  # the plots would jump
-            self.notice.setVisible(bool(notice))
-        progress = self._states()
-        if due or progress != self._progress:
-            self._progress = progress
-            views = [
-                RunView(session.run(entry), session.name(entry), entry.colour) for entry in session.document.in_view
-            ]
-            self.table.present(error_table(views))
+        if not session.hand.dragging:  # the plots might jump
+            self.notice.refresh()
+        if self._presenting:
+            self._main.setSizes([self.height(), 1])
+        self.table.present(run_table(views))
+        self.table.light(session.lit)
 
     def _fit_buttons(self) -> None:
         """Their words give way to the tabs."""
@@ -235,20 +248,7 @@ class MainWindow(QMainWindow):
             if button.toolButtonStyle() != style:
                 button.setToolButtonStyle(style)
 
-    def _notice(self) -> str:
-        """The selected run's failure or warning, or else the first run's that has one."""
-        session = self.session
-        if any(run.state == COMPILING for run in self._runs):
-            return "Compiling numerical kernels. This takes a few seconds on first use, and is kept for next time."
-        if session.sweeping and session.sweeping.notice:
-            return session.sweeping.notice
-        if session.selected is None:
-            return "There are no runs on this model. Choose Add to make one."
-        for entry in (session.selected, *session.document.in_view):
-            run = session.run(entry)
-            if run.state != "cancelled" and (text := note(run)):
-                return f"{session.name(entry)}: {text}"
-        return ""
+    # Events
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self._painted = True
@@ -266,7 +266,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         if self._timer.isActive() and not self._presenting:
-            remember("layout", {"size": self.size().toTuple(), "panes": [each.sizes() for each in self._splitters]})
+            remember("layout", {"size": self.size().toTuple(), "splits": [each.sizes() for each in self._splitters]})
         self.shut_down()
 
     def shut_down(self, keep_unsaved: bool = False) -> None:

@@ -13,7 +13,7 @@ from saddlepath.replications import REPLICATIONS, Replication
 from saddlepath.study.lessons import read_lesson
 from saddlepath_resources import lesson_paths
 from saddlepath_workbench.session.preferences import recent_files
-from saddlepath_workbench.window.exporting import fill_menu, save_as
+from saddlepath_workbench.window.exporting import export_replay, fill_menu, save_as
 from saddlepath_workbench.window.replication_dialog import ReplicationDialog
 from saddlepath_workbench.window.run_commands import command
 from saddlepath_workbench.window.tabs_menu import TabsMenu
@@ -41,6 +41,7 @@ class Menus:
         self.lessons.aboutToShow.connect(self._list_lessons)
         self.presentation = command(window, "&Presentation", window.toggle_presentation, "F11")
         self.presentation.setCheckable(True)
+        self.maximise = command(window, "&Maximise the next figure", self._maximise_next, "Ctrl+M")
         for replication in REPLICATIONS.values():
             self.replications.addAction(replication.title, partial(self._replicate, replication))
         self._file()
@@ -71,8 +72,9 @@ class Menus:
         menu = window.menuBar().addMenu("&Edit")
         menu.addActions([commands.undo, commands.redo])
         menu.addSeparator()
-        menu.addActions([commands.methods.menuAction(), commands.copy, commands.vary, commands.remove])
-        menu.addAction(command(window, "Re&name", window.run_list.rename_selected, "F2"))
+        menu.addActions([commands.methods.menuAction(), commands.copy, commands.pin, commands.vary, commands.remove])
+        menu.addAction(command(window, "Re&name", window.side.run_list.rename_selected, "F2"))
+        menu.addAction(command(window, "Select a&ll runs", window.escape, "Esc"))
         menu = window.menuBar().addMenu("&Run")
         menu.addActions([commands.run_all, commands.pause, commands.step, commands.stop])
         menu.addSeparator()
@@ -91,7 +93,11 @@ class Menus:
         menu.addSeparator()
         menu.addActions([self.tabs.menuAction(), self.tabs.close_current])
         menu.addSeparator()
-        menu.addAction(self.presentation)
+        menu.addActions([self.maximise, window.show_side, self.presentation])
+
+    def _maximise_next(self) -> None:
+        if page := self._window.tabs.page:
+            page.zoom_to_next()
 
     def _list_recent(self) -> None:
         self.recent.clear()
@@ -105,15 +111,19 @@ class Menus:
         for inner in self.exports.findChildren(QMenu):
             inner.deleteLater()
         self.exports.clear()
-        title = window.session.document.title
+        title = window.session.title
+        self._views = [view.at(None) for view in window.tabs.views()]
         for suffix, text in _COMPARISONS.items():
             self.exports.addAction(text, partial(save_as, window, title, suffix, self._export_comparison))
+        if page := window.tabs.page:
+            replay = partial(export_replay, window, title, list(page.shown), self._views, dict(window.tabs.picks))
+            self.exports.addAction("Replay of this tab, as a &GIF…", replay)
         self.exports.addSeparator()
         for name, content in [*window.tabs.on_show(), ("Error table", window.table.content)]:
             fill_menu(self.exports.addMenu(_literal(name)), window, name, content)
 
     def _export_comparison(self, path: Path) -> None:
-        export_comparison(self._window.session.document.title, self._window.tabs.views(), path)
+        export_comparison(self._window.session.title, self._views, path)
 
     def _list_lessons(self) -> None:
         if self.lessons.isEmpty():

@@ -3,8 +3,20 @@
 from collections.abc import Callable
 from html import escape
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, Qt
-from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap, QPolygonF, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QIcon,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QPixmap,
+    QPolygonF,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -13,6 +25,11 @@ from PySide6.QtWidgets import (
     QLabel,
     QScrollArea,
     QSizePolicy,
+    QSlider,
+    QSplitter,
+    QSplitterHandle,
+    QStyle,
+    QStyleOptionComboBox,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -37,6 +54,8 @@ _GLYPHS: dict[str, list[list[tuple[float, float]]]] = {
     "first": [[(10, 2), (4, 6), (10, 10)], [(2, 2), (4, 2), (4, 10), (2, 10)]],
     "next": [[(4, 2), (9, 6), (4, 10), (4, 8), (6.5, 6), (4, 4)]],
     "previous": [[(8, 2), (3, 6), (8, 10), (8, 8), (5.5, 6), (8, 4)]],
+    "maximise": [[(6, 2), (10, 2), (10, 6)], [(2, 6), (2, 10), (6, 10)]],
+    "restore": [[(6.5, 1.5), (6.5, 5.5), (10.5, 5.5)], [(1.5, 6.5), (5.5, 6.5), (5.5, 10.5)]],
 }
 
 
@@ -66,12 +85,12 @@ def _icon(colour: QColor, draw: Callable[[QPainter], None]) -> QIcon:
     return QIcon(pixmap)
 
 
-def glyph(name: str) -> QIcon:
+def glyph(name: str, muted: bool = False) -> QIcon:
     def draw(painter: QPainter) -> None:
         for polygon in _GLYPHS[name]:
             painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in polygon]))
 
-    return _icon(QColor(theme().text), draw)
+    return _icon(QColor(theme().muted if muted else theme().text), draw)
 
 
 def marker_outline(colour: int) -> QPolygonF:
@@ -124,6 +143,31 @@ class Picker(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(characters)
         self.setMaxVisibleItems(20)
+        self._wanted_width = 0
+
+    def fit_to_choice(self, narrowest: float, widest: float) -> None:
+        """As wide as the current choice needs, between that many heights of a line."""
+        line, needed = self.fontMetrics().height(), self.fontMetrics().horizontalAdvance(self.currentText()) + 36
+        self._wanted_width = round(min(max(needed, narrowest * line), widest * line))
+        self.setMinimumWidth(round(narrowest * line))
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        usual = super().sizeHint()
+        return QSize(self._wanted_width or usual.width(), usual.height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A choice that is too long ends in an ellipsis, where Qt would cut it through a letter."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        control, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(control, option, field, self).width() - 2
+        text = self.currentText() if self.currentIndex() >= 0 else self.placeholderText()
+        option.currentText = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(QPalette.ColorRole.Text))
+            self.style().drawComplexControl(control, option, painter, self)
+            self.style().drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option, painter, self)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
@@ -131,6 +175,69 @@ class Picker(QComboBox):
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
         super().showPopup()
+
+
+class Track(QSlider):
+    """A slider that jumps to wherever it is pressed. Without `wheel`, it leaves the wheel to its parent."""
+
+    _HANDLE_PIXELS = 14
+
+    def __init__(self, wheel: bool = False) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._wheel = wheel
+
+    def _position(self, value: int) -> float:
+        span = self.width() - self._HANDLE_PIXELS
+        return QStyle.sliderPositionFromValue(self.minimum(), self.maximum(), value, span) + self._HANDLE_PIXELS / 2
+
+    def _follow(self, event: QMouseEvent) -> None:
+        at, span = round(event.position().x() - self._HANDLE_PIXELS / 2), self.width() - self._HANDLE_PIXELS
+        self.setValue(QStyle.sliderValueFromPosition(self.minimum(), self.maximum(), at, span))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.setSliderDown(True)
+            if abs(event.position().x() - self._position(self.value())) > self._HANDLE_PIXELS / 2:
+                self._follow(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.isSliderDown():
+            self._follow(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.setSliderDown(False)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        super().wheelEvent(event) if self._wheel else event.ignore()
+
+
+class _Grip(QSplitterHandle):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        length, thickness = 36, 3
+        upright = self.orientation() == Qt.Orientation.Horizontal
+        grip = QRectF(0, 0, thickness, length) if upright else QRectF(0, 0, length, thickness)
+        grip.moveCenter(QRectF(self.rect()).center())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(theme().washed(QColor(theme().muted), 0.6))
+            painter.drawRoundedRect(grip, thickness / 2, thickness / 2)
+
+
+class Splitter(QSplitter):
+    """Each pane comes with its first size and its share of any more room. Its handles can be seen."""
+
+    def __init__(self, orientation: Qt.Orientation, *panes: tuple[QWidget, int, int]) -> None:
+        super().__init__(orientation)
+        self.setChildrenCollapsible(False)
+        self.setHandleWidth(9)
+        for at, (widget, _, stretch) in enumerate(panes):
+            self.addWidget(widget)
+            self.setStretchFactor(at, stretch)
+        self.setSizes([size for _, size, _ in panes])
+
+    def createHandle(self) -> QSplitterHandle:
+        return _Grip(self.orientation(), self)
 
 
 class ElidedLabel(QLabel):
@@ -145,8 +252,8 @@ class ElidedLabel(QLabel):
 
     def present(self, text: str) -> None:
         self._whole = text
-        self.setToolTip(tip(text))
         self.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()))
+        self.setToolTip(tip(text) if self.text() != text else "")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.present(self._whole)

@@ -4,29 +4,15 @@ import math
 from html import escape
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QApplication
 
-from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.figures.shapes import Axis, power_of_ten
+from saddlepath_workbench.session.scales import round_spacing
 from saddlepath_workbench.window.theme import theme
 
 _OVERHANG = 4
-_DRAWABLE = 1e100
-
-
-def placed(values: AnyArray, axis: Axis) -> Floats:
-    """Where values go on the axis; NaN for those that have no place on it."""
-    with np.errstate(all="ignore"):
-        positions = np.log10(values, dtype=float) if axis.log else np.asarray(values, dtype=float)
-    return np.where(np.abs(positions) < _DRAWABLE, positions, np.nan)
-
-
-def _round_spacing(least: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(least))
-    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
 
 
 class PlotAxis(pg.AxisItem):
@@ -66,13 +52,13 @@ class PlotAxis(pg.AxisItem):
         if not (span > 0 and pixels > 0):
             return []
         least = span / max(pixels / (26 if self.orientation == "left" else 62), 2.5)
-        spacing = _round_spacing(least)
+        spacing = round_spacing(least)
         if self.axis.log and least < 0.35 and span > 0.7:
             decades = range(math.floor(low), math.ceil(high))
             ticks = [decade + math.log10(digit) for decade in decades for digit in (1, 2, 5)]
             return [(spacing, [tick for tick in ticks if low <= tick <= high])]
         if self.axis.log and span <= 0.7 and abs(high) < 300:
-            gap = _round_spacing((10**high - 10**low) * least / span * 1.3)
+            gap = round_spacing((10**high - 10**low) * least / span * 1.3)
             multiples = range(math.ceil(10**low / gap), math.floor(10**high / gap) + 1)
             return [(spacing, [math.log10(gap * multiple) for multiple in multiples])]
         if self.axis.log:

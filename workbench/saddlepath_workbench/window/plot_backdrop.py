@@ -30,7 +30,6 @@ class Backdrop(pg.GraphicsObject):
         self._bands = [band for band in plot.bands if len(band.x)]
         self._picture = None if plot.heat is None else _picture(plot.heat)
         self.setVisible(bool(self._bands) or self._picture is not None)
-        self.update()
 
     def boundingRect(self) -> QRectF:
         return self.viewRect() or QRectF()

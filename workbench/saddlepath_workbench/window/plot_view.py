@@ -1,218 +1,296 @@
-"""Draws a plot, live."""
+"""Draws a plot, live, and lets the pointer read it and act on it."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtCore import QEasingCurve, QEvent, QPointF, QRectF, Qt, QVariantAnimation, Signal
+from PySide6.QtGui import QColor, QHideEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QGraphicsView
 
-from saddlepath.base.arrays import Floats
-from saddlepath.figures.shapes import FAINT, Axis, Plot, Series
-from saddlepath_workbench.window.parts import tip
-from saddlepath_workbench.window.plot_axes import PlotAxis, placed
+from saddlepath.figures.extent import Extent, Points, extent_of, placed, points_of
+from saddlepath.figures.shapes import Axis, Handle, Plot
+from saddlepath_workbench.session.steady_axes import Motion, SteadyAxes
+from saddlepath_workbench.window import plot_overlay as overlay
+from saddlepath_workbench.window.plot_axes import PlotAxis
 from saddlepath_workbench.window.plot_backdrop import Backdrop
-from saddlepath_workbench.window.plot_markers import Markers
+from saddlepath_workbench.window.plot_readout import Reading, ReadoutBox, read, readout
+from saddlepath_workbench.window.plot_traces import Traces
 from saddlepath_workbench.window.theme import theme
 
-_MARKERS_ON_CURVE = 5
-_MOST_LINE_POINTS = 1200
-_HOVER_PIXELS = 24
-
-
-@dataclass
-class _Trace:
-    line: pg.PlotCurveItem
-    dots: Markers
-    shown: tuple[Series, float, bool, Axis, Axis] | None = None
-
-
-def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Fewer points with the same outline: the lowest and the highest of each stretch."""
-    stretch = 2 * len(x) // _MOST_LINE_POINTS
-    if stretch < 3:
-        return x, y
-    whole = len(x) // stretch * stretch
-    blocks, starts = y[:whole].reshape(-1, stretch), np.arange(0, whole, stretch)
-    extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)]
-    kept = np.unique(np.concatenate([[0, len(x) - 1], *extremes, np.arange(whole, len(x))]))
-    return x[kept], y[kept]
-
-
-def _marker_size(series: Series, above: int) -> float:
-    """Joined points often coincide, so those drawn first are larger and show round the rest."""
-    if series.style in ("joined", "marks"):
-        return 8 + 2.5 * min(above, 3)
-    return 5 if series.style == "points" else 9
-
-
-def _steadied(wanted: tuple[float, float], current: list[float]) -> tuple[float, float]:
-    """Keeps the current range while it nearly fits, so that axes do not tremble during a run."""
-    (low, high), span = wanted, wanted[1] - wanted[0]
-    if current[0] <= low + span / 30 and high - span / 30 <= current[1] and current[1] - current[0] < 1.5 * span:
-        return current[0], current[1]
-    return low, high + (span / 5 if current[0] <= low + span / 30 and high > current[1] else 0)
+_CLICK_PIXELS = 10
+_ZOOM_MILLISECONDS = 450
+_CURSORS = {"x": Qt.CursorShape.SizeHorCursor, "y": Qt.CursorShape.SizeVerCursor, "both": Qt.CursorShape.SizeAllCursor}
 
 
 class PlotView(pg.PlotWidget):
     """Drag to pan and scroll to zoom; a double click fits the view again."""
 
-    def __init__(self) -> None:
+    run_clicked = Signal(int)  # its colour
+    iterate_clicked = Signal(int)
+    handle_dragged = Signal(object)  # the settings that it asks for
+    handle_released = Signal()
+
+    def __init__(self, weight: float = 1.0) -> None:
         self._axes = PlotAxis("bottom"), PlotAxis("left")
-        super().__init__(axisItems={"bottom": self._axes[0], "left": self._axes[1]}, enableMenu=False)
+        self._pointer: QPointF | None = None
+        self._box: ReadoutBox | None = None
         self.content = Plot(Axis(""), Axis(""), [])
-        self._traces: list[_Trace] = []
-        self._positions: list[tuple[Floats, Floats]] = []
-        self._fitted = True
-        self._live = False
-        self._backdrop = Backdrop()
-        self.getViewBox().addItem(self._backdrop, ignoreBounds=True)
+        super().__init__(axisItems={"bottom": self._axes[0], "left": self._axes[1]}, enableMenu=False)
+        self._points: list[Points] = []
+        self._extent: Extent | None = None
+        self._steady, self._fitted = SteadyAxes(), True
+        self._motion: Motion = "rest"
+        self._range: Extent | None = None
+        self._pressed_at: QPointF | None = None
+        self._held: Handle | None = None
+        self._backdrop, self._traces = Backdrop(), Traces(weight)
+        self._zoom = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=_ZOOM_MILLISECONDS)
+        self._zoom.setEasingCurve(QEasingCurve.Type.InOutCubic)
+        self._zoom.valueChanged.connect(self._zoomed)
+        box = self.getViewBox()
+        for item in (self._backdrop, self._traces):
+            box.addItem(item, ignoreBounds=True)
         self.hideButtons()
         self.showGrid(x=True, y=True)
-        self.getViewBox().disableAutoRange()
-        self.getViewBox().sigRangeChangedManually.connect(self._leave_range_alone)
+        for axis in self._axes:
+            axis.setZValue(-1000)  # the grid goes under the data
+        box.disableAutoRange()
+        box.sigRangeChangedManually.connect(self._leave_range_alone)
         self.getPlotItem().layout.setContentsMargins(2, 6, 14, 3)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        # Left to itself the scene would ask for a second paint of whatever moved during the first.
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
         self.restyle()
 
     def restyle(self) -> None:
         self.setBackground(theme().surface)
         for axis in self._axes:
             axis.restyle()
-        for trace in self._traces:
-            trace.shown = None
-        self.present(self.content, self._live)
+        self._backdrop.present(self.content)
+        self._redraw()
 
-    def drop(self, colours: Collection[int], fade: bool) -> None:
-        """Takes runs off the plot at once or, so that it does not flicker while a slider moves, only fades them."""
+    def light(self, lit: Collection[int]) -> None:
+        self._traces.present(self.content.series, self._points, lit)
+        self._redraw()
+
+    def present(
+        self, plot: Plot, motion: Motion = "rest", ends: Sequence[Extent] = (), lit: Collection[int] = ()
+    ) -> None:
         old = self.content
-        if fade:
-            faded = [replace(series, faint=True) if series.colour in colours else series for series in old.series]
-            self.present(replace(old, series=faded), live=True)
-            return
-        kept = [series for series in old.series if series.colour not in colours]
-        bands = [band for band in old.bands if band.colour not in colours]
-        alone = all(series.colour is None for series in kept)
-        self.present(replace(old, series=[] if alone else kept, bands=bands, heat=None), live=True)
-
-    def present(self, plot: Plot, live: bool = False) -> None:
-        """While `live`, lines are not antialiased, which is many times faster."""
-        self._fitted |= (plot.x, plot.y) != (self.content.x, self.content.y)
-        if (plot.square, plot.y.reversed) != (self.content.square, self.content.y.reversed):
+        if (plot.x, plot.y) != (old.x, old.y):
+            self._fitted, self._range = True, None
+            self._steady.forget()
+        if (plot.square, plot.y.reversed) != (old.square, old.y.reversed):
             self.getViewBox().setAspectLocked(plot.square)
             self.getViewBox().invertY(plot.y.reversed)
-        self.content, self._live = plot, live
-        self._positions = [(placed(series.x, plot.x), placed(series.y, plot.y)) for series in plot.series]
+        self.content, self._points = plot, [points_of(series, plot) for series in plot.series]
+        self._extent = extent_of(plot, self._points)
         self._backdrop.present(plot)
-        while len(self._traces) < len(plot.series):
-            self._traces.append(_Trace(pg.PlotCurveItem(), Markers()))
-            for item in (self._traces[-1].line, self._traces[-1].dots):
-                self.getViewBox().addItem(item, ignoreBounds=True)
-        while len(self._traces) > len(plot.series):
-            spare = self._traces.pop()
-            for item in (spare.line, spare.dots):
-                self.getViewBox().removeItem(item)
-        for at, (trace, series) in enumerate(zip(self._traces, plot.series, strict=True)):
-            size = _marker_size(series, above=len({later.colour for later in plot.series[at:]} - {None}) - 1)
-            if trace.shown != (series, size, live, plot.x, plot.y):
-                trace.shown = (series, size, live, plot.x, plot.y)
-                self._draw(trace, series, size, *self._positions[at])
-        drawn = self._extent() is not None
+        self._traces.present(plot.series, self._points, lit)
+        framed = self._extent or next(iter(ends), None)
         for item, axis in zip(self._axes, (plot.x, plot.y), strict=True):
             item.present(axis)
-            if drawn != item.isVisible():
-                item.show() if drawn else item.hide()  # unlike setVisible, these make room for the axis
-        self._fit()
-        # Whatever is left to move during the paint asks for another one.
+            if (framed is not None) != item.isVisible():
+                item.show() if framed else item.hide()  # unlike setVisible, these make room for the axis
+        if framed and self._fitted and not self._held:
+            self._move_to(self._steady.follow(framed, motion, ends), gently=motion == "rest" != self._motion)
+        self._motion = motion
+        self._redraw()
+        self._read_out()
+
+    def _redraw(self) -> None:
         self.getPlotItem().layout.activate()
-        self.scene().prepareForPaint()
-        self.scene().update()
+        self.viewport().update()
 
-    def _draw(self, trace: _Trace, series: Series, size: float, x: Floats, y: Floats) -> None:
-        colour = theme().run_colour(series.colour)
-        colour.setAlphaF(FAINT if series.faint else 1.0)
-        trace.line.setVisible(series.style not in ("points", "marks", "cells"))
-        if trace.line.isVisible():
-            dashed = Qt.PenStyle.DashLine if series.colour is None else Qt.PenStyle.SolidLine
-            width = 1 if series.faint else 1.2 if series.colour is None else 2
-            pen = pg.mkPen(colour, width=width * self.devicePixelRatioF(), style=dashed)
-            trace.line.setData(
-                *((x, y) if series.colour is None else _thinned(x, y)),
-                pen=pen,
-                connect="finite",
-                antialias=not self._live,
-            )
-        if series.style == "line" or series.colour is None:
-            trace.dots.clear()
+    # The range
+
+    def _move_to(self, target: Extent, gently: bool = False) -> None:
+        if target == self._range:
             return
-        marked = np.flatnonzero(np.isfinite(x + y))
-        if series.style == "curve" and len(marked) > _MARKERS_ON_CURVE:
-            offset = (0.1 + series.colour * 0.382) % 1
-            marked = marked[((np.arange(_MARKERS_ON_CURVE) + offset) / _MARKERS_ON_CURVE * len(marked)).astype(int)]
-        trace.dots.present(x[marked], y[marked], None if series.style == "cells" else series.colour, colour, size)
+        self._zoom.stop()
+        start, self._range = self._range, target
+        if gently and start:
+            self._zoom_from = np.array(start)
+            self._zoom.start()
+        else:
+            self.getViewBox().setRange(xRange=target[0], yRange=target[1], padding=0)
 
-    def _extent(self) -> list[tuple[float, float]] | None:
-        if self.content.heat is not None:
-            return [(0.5, size + 0.5) for size in self.content.heat.shape[::-1]]
-        if not self._positions:
-            return None
-        x, y = (np.concatenate(parts) for parts in zip(*self._positions, strict=True))
-        drawable = np.isfinite(x + y)
-        return [(values[drawable].min(), values[drawable].max()) for values in (x, y)] if drawable.any() else None
-
-    def _fit(self) -> None:
-        if not (self._fitted and (extent := self._extent())):
+    def _zoomed(self, share: float) -> None:
+        """Widths change by a steady factor, since the end may be a million times narrower than the start."""
+        if self._range is None:
             return
-        ranges = []
-        for (low, high), axis in zip(extent, (self.content.x, self.content.y), strict=True):
-            flat = high - low <= 1e-13 * abs(high)
-            margin = (1.0 if axis.log or axis.whole else abs(high) / 20 or 1.0) if flat else (high - low) / 20
-            margin = max(margin, 0.6) if any(series.style == "cells" for series in self.content.series) else margin
-            margin *= self.content.heat is None
-            ranges.append((low - margin, high + margin))
-        if self._live and not self.content.square:
-            ranges = [_steadied(new, old) for new, old in zip(ranges, self.getViewBox().viewRange(), strict=True)]
-        self.getViewBox().setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+        start, end = self._zoom_from, np.array(self._range)
+        ratios = np.diff(end) / np.diff(start)
+        with np.errstate(all="ignore"):
+            shares = np.where(np.isclose(ratios, 1), share, (1 - ratios**share) / (1 - ratios))
+        across, up = start + shares * (end - start) if share < 1 else end
+        self.getViewBox().setRange(xRange=across, yRange=up, padding=0)
+        self._redraw()
+
+    @property
+    def zooming(self) -> bool:
+        return self._zoom.state() == QVariantAnimation.State.Running
 
     def _leave_range_alone(self) -> None:
+        self._zoom.stop()
         self._fitted = False
+        self._redraw()
+
+    def _fit(self) -> None:
+        self._fitted, self._range = True, None
+        self._steady.forget()
+        if self._extent:
+            self._move_to(self._steady.follow(self._extent, self._motion))
+        self._redraw()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
-        if event and self.content.square:
+        if event and self.content.square and self._fitted:
             self._fit()
 
+    # Between values and pixels
+
+    def _area(self) -> QRectF:
+        return self.getViewBox().sceneBoundingRect()
+
+    def pixel(self, x: float, y: float) -> QPointF:
+        plot = self.content
+        across, up = float(placed(np.array(x), plot.x)), float(placed(np.array(y), plot.y))
+        return self.getViewBox().mapViewToScene(QPointF(across, up))
+
+    def _values(self, pixel: QPointF) -> tuple[float, float]:
+        place, plot = self.getViewBox().mapSceneToView(pixel), self.content
+        x, y = (10 ** min(at, 100) if axis.log else at for at, axis in ((place.x(), plot.x), (place.y(), plot.y)))
+        return x, y
+
+    def readings(self, pixel: QPointF, faint: bool = False) -> list[Reading]:
+        """One for each run and named reference, from its series that is nearest."""
+        self.getViewBox().updateMatrix()
+        to = self.getViewBox().childGroup.sceneTransform()
+        nearest: dict[str, Reading] = {}
+        for series, (x, y) in zip(self.content.series, self._points, strict=True):
+            if not series.label or (series.faint and not (faint and series.iterations is not None)):
+                continue
+            found = read(series, (x * to.m11() + to.dx(), y * to.m22() + to.dy()), pixel.x(), pixel.y())
+            if found and found.distance < getattr(nearest.get(series.label), "distance", np.inf):
+                nearest[series.label] = found
+        return list(nearest.values())
+
+    def _handle_at(self, pixel: QPointF) -> Handle | None:
+        near = 2 * overlay.HANDLE_PIXELS
+        return next((h for h in self.content.handles if (self.pixel(h.x, h.y) - pixel).manhattanLength() < near), None)
+
+    # The pointer
+
+    def _read_out(self) -> None:
+        pointer, heat, text = self._pointer, self.content.heat, ""
+        if pointer is not None and heat is not None:
+            column, row = map(round, self._values(pointer))
+            if 1 <= row <= len(heat) and 1 <= column <= heat.shape[1]:
+                text = f"Row {row}, column {column}: <b>{heat[row - 1, column - 1]:.6g}</b>"
+        elif pointer is not None and (readings := self.readings(pointer)):
+            text = readout(self.content, readings)
+        if text and pointer is not None:
+            if self._box is None:
+                self._box = ReadoutBox(self.window())
+                self.destroyed.connect(self._box.deleteLater)
+            self._box.present(text, self.viewport().mapTo(self.window(), pointer.toPoint()))
+        elif self._box:
+            self._box.hide()
+
+    def _point_at(self, pointer: QPointF | None) -> None:
+        if pointer != self._pointer:
+            self._pointer = pointer
+            self._read_out()
+            self.viewport().update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        left = event.button() == Qt.MouseButton.LeftButton
+        self._pressed_at = event.position() if left else None
+        self._held = self._handle_at(event.position()) if left else None
+        self._point_at(None)
+        if self._held is None:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        place = event.position()
+        if held := self._held:
+            x, y = self._values(place)
+            self.handle_dragged.emit(
+                held.settings(held.x if held.moves == "y" else x, held.y if held.moves == "x" else y)
+            )
+            return
+        handle = self._handle_at(place)
+        self.viewport().setCursor(_CURSORS[handle.moves] if handle else Qt.CursorShape.ArrowCursor)
+        reads = self._extent and not (handle or event.buttons()) and self._area().contains(place)
+        self._point_at(place if reads else None)
+        super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pressed_at, held, self._pressed_at, self._held = self._pressed_at, self._held, None, None
+        if held:
+            self.handle_released.emit()
+            return
+        super().mouseReleaseEvent(event)
+        if pressed_at and (event.position() - pressed_at).manhattanLength() < QApplication.startDragDistance():
+            self._click(event.position())
+
+    def _click(self, pixel: QPointF) -> None:
+        runs = [each for each in self.readings(pixel, faint=True) if each.series.colour is not None]
+        nearest = min(runs, key=lambda each: each.distance, default=None)
+        if nearest is None or not self._area().contains(pixel):
+            return
+        if nearest.series.iterations is not None:
+            # Away from every curve, it goes to the iterate under the pointer.
+            aimed = nearest if nearest.distance < _CLICK_PIXELS else min(runs, key=lambda r: abs(r.x - pixel.x()))
+            if aimed.series.iterations is not None:
+                self.iterate_clicked.emit(int(aimed.series.iterations[aimed.at]))
+        if nearest.distance < _CLICK_PIXELS:
+            self.run_clicked.emit(nearest.series.colour)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._fitted = True
         self._fit()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._point_at(None)
+        super().leaveEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._point_at(None)
+        super().hideEvent(event)
+
+    # Painting
+
+    def _off_scale(self) -> list[tuple[int, bool]]:
+        """The runs that had no say in the axes and have no point within them, and whether each is above."""
+        (left, right), (low, high) = self.getViewBox().viewRange()
+        outside = {}
+        for series, (x, y) in zip(self.content.series, self._points, strict=True):
+            if series.colour is not None and not (series.sets_axes or series.faint) and np.isfinite(y).any():
+                inside = (left <= x) & (x <= right) & (low <= y) & (y <= high)
+                if not inside.any():
+                    outside[series.colour] = bool(np.nanmax(y) >= low)
+        return list(outside.items())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if not self._axes[0].isVisible():
-            with QPainter(self.viewport()) as painter:
+        with QPainter(self.viewport()) as painter:
+            if self._extent is None:
                 painter.setPen(QColor(theme().muted))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.content.empty)
-
-    def viewportEvent(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent):
-            place = self.getViewBox().mapSceneToView(self.mapToScene(event.pos()))
-            QToolTip.showText(event.globalPos(), tip(self.nearest(place)), self)
-            return True
-        return super().viewportEvent(event)
-
-    def nearest(self, place: QPointF) -> str:
-        """The run and the values at the point closest to `place`, if one is close."""
-        heat, row, column = self.content.heat, round(place.y()), round(place.x())
-        if heat is not None and 1 <= row <= len(heat) and 1 <= column <= heat.shape[1]:
-            return f"Row {row}, column {column}: {heat[row - 1, column - 1]:.6g}"
-        across, up = self.getViewBox().viewPixelSize()
-        best, text = float(_HOVER_PIXELS), ""
-        for series, (x, y) in zip(self.content.series, self._positions, strict=True):
-            distances = np.nan_to_num(np.hypot((x - place.x()) / across, (y - place.y()) / up), nan=np.inf)
-            if len(distances) and distances.min() < best:
-                at = int(distances.argmin())
-                best, text = distances[at], f"{series.label}: {series.y[at]:.6g} at {series.x[at]:.6g}"
-        return text
+                room = self._area().toRect() if self._axes[0].isVisible() else self.viewport().rect()
+                painter.drawText(room.adjusted(12, 0, -12, 0), flags, self.content.empty)
+                return
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            area, corner = self._area(), 0.0
+            overlay.draw_off_scale(painter, area, self._off_scale())
+            for handle in self.content.handles:
+                if area.adjusted(-2, -2, 2, 2).contains(point := self.pixel(handle.x, handle.y)):
+                    overlay.draw_handle(painter, area, handle.label, point, active=self._held is not None)
+            for callout in self.content.callouts:
+                target = None if callout.x is None or callout.y is None else self.pixel(callout.x, callout.y)
+                if target is None or area.contains(target):
+                    corner = overlay.draw_callout(painter, area, callout.text, target, corner)
+            if self._pointer is not None:
+                overlay.draw_crosshair(painter, area, self._pointer, self.readings(self._pointer))

@@ -1,95 +1,89 @@
-"""The slider that replays any iteration."""
+"""The playhead's controls: the slider that replays any iteration, and the speed."""
 
-import time
-
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from saddlepath_workbench.window.parts import action_button, glyph, label
+from saddlepath_workbench.session.playhead import FULL_SPEED
+from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.parts import Picker, Track, action_button, glyph, label, tip
 
-_PLAY_SECONDS = 12.0
-_SLOWEST_PLAY = 2.0  # iterations a second
+_RATES = (1, 2, 5, 10, 30, 100, 300)
+_SPEED_HELP = (
+    "Iterations shown each second, live and in replay. On Auto a new comparison plays over a few seconds, "
+    "and an edit is solved at full speed."
+)
 
 
 class ReplayBar(QWidget):
     """At its right end it follows the runs; anywhere else it holds that iteration."""
 
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._playing_from: tuple[float, int] | None = None
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self._session, self._playhead = session, session.playhead
+        self._shown: object = None
+        self.slider = Track(wheel=True)
         self.slider.setAccessibleName("Iteration")
         self.slider.setRange(1, 1)
-        self.slider.actionTriggered.connect(self._stop_playing)
-        self.slider.valueChanged.connect(self._caption)
+        self.slider.valueChanged.connect(self._playhead.go_to)
         self._label = label(role="muted")
-        self._label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Iteration 8888 of 8888"))
+        self.speed = Picker()
+        self.speed.setAccessibleName("Speed")
+        self.speed.setToolTip(tip(_SPEED_HELP))
+        self.speed.addItem("Auto speed", None)
+        for rate in _RATES:
+            self.speed.addItem(f"{rate} a second", float(rate))
+        self.speed.addItem("Full speed", FULL_SPEED)
+        self.speed.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToContents)
+        self.speed.activated.connect(self._choose_speed)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         self.commands: dict[str, QAction] = {}
         for name, text, shortcut, command in (
-            ("first", "First iteration", "Alt+Home", lambda: self.go_to(self.slider.minimum())),
-            ("previous", "Previous iteration", "Alt+Left", lambda: self.go_to(self.slider.value() - 1)),
+            ("first", "First iteration", "Alt+Home", lambda: self._playhead.go_to(self._playhead.first)),
+            ("previous", "Previous iteration", "Alt+Left", lambda: self._playhead.go_to(self._iteration - 1)),
             ("play", "Replay", "Alt+Return", self._toggle_play),
-            ("next", "Next iteration", "Alt+Right", lambda: self.go_to(self.slider.value() + 1)),
-            ("last", "Latest iteration", "Alt+End", lambda: self.go_to(self.slider.maximum())),
+            ("next", "Next iteration", "Alt+Right", lambda: self._playhead.go_to(self._iteration + 1)),
+            ("last", "Latest iteration", "Alt+End", self._playhead.follow),
         ):
             self.commands[name] = action = QAction(text, self)
             action.setShortcut(shortcut)
             action.setToolTip(f"{text} ({shortcut})")
-            action.triggered.connect(command)
+            action.triggered.connect(lambda _=False, command=command: command())
             layout.addWidget(action_button(action, text=False))
-        layout.addSpacing(8)
-        layout.addWidget(self.slider, 1)
-        layout.addSpacing(10)
-        layout.addWidget(self._label)
+        for widget in (self.slider, self._label, self.speed):
+            layout.addSpacing(8)
+            layout.addWidget(widget, widget is self.slider)
         self.restyle()
-        self._caption()
 
     @property
-    def iteration(self) -> int | None:
-        return None if self.slider.value() == self.slider.maximum() else self.slider.value()
+    def _iteration(self) -> int:
+        shown = self._playhead.iteration
+        return self._playhead.latest if shown is None else shown
 
-    def go_to(self, iteration: int) -> None:
-        self._stop_playing()
-        self.slider.setValue(iteration)
-
-    def follow(self) -> None:
-        self.go_to(self.slider.maximum())
-
-    def span(self, first: int, latest: int) -> None:
-        """`first` is 0 if some run shows its starting point."""
-        latest = max(latest, 1)
-        self.slider.setMinimum(min(first, 1))
-        if latest != self.slider.maximum() and not self.slider.isSliderDown():
-            following = self.iteration is None
-            self.slider.setMaximum(latest)
-            if following:
-                self.slider.setValue(latest)
-            self._caption()
-
-    def tick(self) -> None:
-        if self._playing_from:
-            began, first = self._playing_from
-            pace = max(self.slider.maximum() / _PLAY_SECONDS, _SLOWEST_PLAY)
-            self.slider.setValue(first + int((time.monotonic() - began) * pace))
-            if self.iteration is None:
-                self._stop_playing()
+    def refresh(self) -> None:
+        playhead = self._playhead
+        state = playhead.first, playhead.latest, self._iteration, playhead.playing
+        if state == self._shown:
+            return
+        if not isinstance(self._shown, tuple) or self._shown[-1] != playhead.playing:
+            self.commands["play"].setIcon(glyph("pause" if playhead.playing else "play"))
+        self._shown = state
+        if not self.slider.isSliderDown():
+            with QSignalBlocker(self.slider):
+                self.slider.setRange(playhead.first, playhead.latest)
+                self.slider.setValue(self._iteration)
+        self._label.setText(f"Iteration {self._iteration} of {playhead.latest}")
 
     def restyle(self) -> None:
+        self._shown = None
+        self._label.setFixedWidth(self.fontMetrics().horizontalAdvance("Iteration 88888 of 88888"))
         for name, action in self.commands.items():
-            action.setIcon(glyph("pause" if name == "play" and self._playing_from else name))
+            action.setIcon(glyph(name))
 
     def _toggle_play(self) -> None:
-        start = self.slider.minimum() if self.iteration is None else self.iteration
-        self._playing_from = None if self._playing_from else (time.monotonic(), start)
-        self.restyle()
+        self._playhead.hold() if self._playhead.playing else self._playhead.play()
 
-    def _stop_playing(self) -> None:
-        if self._playing_from:
-            self._toggle_play()
-
-    def _caption(self) -> None:
-        self._label.setText(f"Iteration {self.slider.value()} of {self.slider.maximum()}")
+    def _choose_speed(self, at: int) -> None:
+        self._playhead.set_speed(self.speed.itemData(at), live=not all(run.computed for run in self._session.runs))

@@ -46,6 +46,7 @@ class RunCommands:
         self.methods.setToolTipsVisible(True)
         self.methods.aboutToShow.connect(self._list_methods)
         self.copy = command(window, "&Copy", self._copy, "Ctrl+D", "Add a copy of the selected run")
+        self.pin = command(window, "Pi&n", session.pin_selected, "Ctrl+B", "Keep a copy of this run as a baseline")
         self.vary = command(window, "&Vary…", self._vary, "Ctrl+E", "Make a run for each value of one setting")
         self.sweep = command(window, "S&weep…", self._sweep, "Ctrl+Shift+E", "Cross parameters and settings")
         self.compare = command(window, "Compare a&ll", self._compare, "Ctrl+L", "Rank every method that fits the model")
@@ -60,17 +61,19 @@ class RunCommands:
     def refresh(self) -> None:
         session = self._session
         selected = session.selected
-        state = (session.busy, session.running.paused, selected, session.history.undoable, session.history.redoable)
+        going = session.busy or session.playhead.premiere
+        state = (going, session.running.paused, selected, session.history.undoable, session.history.redoable)
         if state == self._shown:
             return
         self._shown = state
-        resumable = session.running.paused and session.busy
+        resumable = session.running.paused and going
         self.pause.setText("&Resume" if resumable else "&Pause")
         self.pause.setIcon(glyph("next" if resumable else "pause"))
         for action in (self.pause, self.stop):
-            action.setEnabled(session.busy)
-        for action in (self.run_all, self.step, self.copy, self.remove):
+            action.setEnabled(going)
+        for action in (self.run_all, self.step, self.copy, self.pin, self.remove):
             action.setEnabled(selected is not None)
+        self.pin.setText("U&npin" if selected and selected.pinned else "Pi&n")
         self.sweep.setEnabled(selected is not None)
         self.vary.setEnabled(selected is not None and session.run(selected).job is not None)
         for action, verb, what in (

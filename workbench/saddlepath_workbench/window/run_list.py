@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QRect, Qt
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHBoxLayout,
@@ -21,6 +21,8 @@ from saddlepath_workbench.window.parts import RIGHT, TOP, Index, Role, action_bu
 from saddlepath_workbench.window.theme import theme
 
 _NAME, _STATE = 0, 1
+_FEWEST_LINES, _MOST_LINES = 2, 7  # in sight; more scroll
+_ICONS_PIXELS = 56  # the tick and the marker
 
 
 class _Runs(QAbstractTableModel):
@@ -29,6 +31,7 @@ class _Runs(QAbstractTableModel):
         self._session = session
         self.entries: list[Entry] = []
         self.states: list[str] = []
+        self.names: list[str] = []
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.entries)
@@ -46,7 +49,7 @@ class _Runs(QAbstractTableModel):
             return None
         if role == Role.ToolTipRole:
             record = self._session.run(entry).record
-            return tip(f"{self._session.name(entry)}: {record.message if record else state}")
+            return tip(f"{self._session.name(entry)}: {record.message if record and record.status == state else state}")
         if index.column() == _STATE:
             if role == Role.TextAlignmentRole:
                 return RIGHT
@@ -67,7 +70,8 @@ class _Runs(QAbstractTableModel):
 
     def refresh(self) -> None:
         entries = self._session.document.in_view
-        states = [self._session.run(entry).state for entry in entries]
+        states = [view.state for view in self._session.views()]
+        self.names = list(map(self._session.name, entries))
         if len(entries) != len(self.entries):
             self.beginResetModel()
             self.entries, self.states = entries, states
@@ -82,25 +86,26 @@ class RunList(QWidget):
         super().__init__()
         self._session = session
         self._runs = _Runs(session)
+        self._following = False
         self.view = view = QTableView()
         view.setAccessibleName("Runs")
         view.setModel(self._runs)
         view.setShowGrid(False)
-        view.setWordWrap(False)
-        view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         view.setTabKeyNavigation(False)
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         view.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
         view.horizontalHeader().hide()
         view.horizontalHeader().setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
         view.verticalHeader().hide()
-        view.selectionModel().currentRowChanged.connect(self._chosen)
+        view.verticalHeader().setMinimumSectionSize(1)
+        view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        view.selectionModel().selectionChanged.connect(self._chosen)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         view.addActions(actions)
 
         header = QHBoxLayout()
-        header.setSpacing(3)
+        header.setSpacing(2)
         header.addWidget(label("Runs", "heading"), 1)
         for action in actions:
             button = action_button(action)
@@ -110,26 +115,53 @@ class RunList(QWidget):
             header.addWidget(button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
         layout.addLayout(header)
         layout.addWidget(view)
 
-    def _chosen(self, index: QModelIndex) -> None:
-        if index.isValid() and self._runs.entries[index.row()] != self._session.selected:
-            self._session.select(self._runs.entries[index.row()].id)
+    def _chosen(self) -> None:
+        if self._following:
+            return
+        entries = [self._runs.entries[index.row()] for index in self.view.selectionModel().selectedRows()]
+        if entries:
+            self._session.select(entries[-1].id, [entry.id for entry in entries])
+        else:
+            self._session.select_all()
 
     def rename_selected(self) -> None:
-        self.view.edit(self.view.currentIndex().siblingAtColumn(_NAME))
+        if selected := self._session.selected:
+            self.view.edit(self._runs.index(self._runs.entries.index(selected), _NAME))
 
     def refresh(self) -> None:
+        self._following = True
         self._runs.refresh()
-        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
-        widths = map(self.fontMetrics().horizontalAdvance, self._runs.states)
-        self.view.setColumnWidth(_STATE, max(widths, default=0) + 14)
+        chosen = QItemSelection()
+        for entry in self._session.selection:
+            row = self._runs.entries.index(entry)
+            chosen.select(self._runs.index(row, _NAME), self._runs.index(row, _STATE))
+        self.view.selectionModel().select(chosen, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         if selected := self._session.selected:
             index = self._runs.index(self._runs.entries.index(selected), _NAME)
-            flags = QItemSelectionModel.SelectionFlag
-            self.view.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
+            self.view.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self._following = False
+        self._fit()
 
     def refresh_states(self) -> None:
-        if [run.state for run in self._session.runs] != self._runs.states:
-            self.refresh()
+        if [view.state for view in self._session.views()] != self._runs.states:
+            self._runs.refresh()
+
+    def _fit(self) -> None:
+        """A long name wraps, since it may differ from its neighbour's anywhere. No row moves under a dragging hand."""
+        if self._session.hand.dragging:
+            return
+        metrics, view = self.fontMetrics(), self.view
+        view.setColumnWidth(_STATE, metrics.horizontalAdvance("iteration-limit") + 12)
+        room = QRect(0, 0, max(self.width() - view.columnWidth(_STATE) - _ICONS_PIXELS, 40), 0)
+        heights = [metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, name).height() + 7 for name in self._runs.names]
+        for row, height in enumerate(heights):
+            view.setRowHeight(row, height)
+        line = metrics.height() + 7
+        view.setFixedHeight(min(max(sum(heights), _FEWEST_LINES * line), _MOST_LINES * line) + 2 * view.frameWidth())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()

@@ -8,7 +8,6 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
-    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
@@ -95,8 +94,6 @@ class ShockDialog(QDialog):
         self.periods.setKeyboardTracking(False)
         self.periods.setAccessibleName("Periods")
         self.periods.valueChanged.connect(self._resize)
-        self.everywhere = QCheckBox("Use in every run on this model")
-        self.everywhere.setChecked(True)
         top = QHBoxLayout()
         top.addWidget(label("Periods"))
         top.addWidget(self.periods)
@@ -115,7 +112,7 @@ class ShockDialog(QDialog):
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
-        for widget in (self.table, self.message, self.everywhere, buttons):
+        for widget in (self.table, self.message, buttons):
             layout.addWidget(widget)
         self.table.setFocus()
         if current:

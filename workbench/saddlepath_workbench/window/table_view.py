@@ -1,11 +1,11 @@
-"""A sortable view of a table."""
+"""A sortable view of a table, whose rows may unfold."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QResizeEvent, QStandardItem, QStandardItemModel
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from saddlepath.figures.shapes import Cell, Column, Row, Table
@@ -15,6 +15,7 @@ from saddlepath_workbench.window.theme import theme
 _WIDEST_COLUMN, _NARROWEST_NAMES, _LONGEST_HEADING = 42, 20, 13
 _ROWS_MEASURED = 200
 _ROOM_FOR_ARROW = "\N{NO-BREAK SPACE}" * 3
+_ARROWS = {"folded": "▸ ", "unfolded": "▾ ", "none": "\N{EN SPACE} "}
 _MOST_ROWS = 5000  # as many as a model can have variables; sorting and export reach the rest
 
 
@@ -64,10 +65,15 @@ def _item(column: Column, cell: Cell, colour: int | None) -> QStandardItem:
 class TableView(QTableView):
     """`rows` are in the order shown. Qt holds the cells: asking Python for each would keep the GIL from the runs."""
 
+    run_clicked = Signal(int)  # its colour
+
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[Row] = []
         self._table, self._order = Table((), ()), ("", False)
+        self._unfolded: set[int | None] = set()
+        self._lit: Collection[int] = ()
+        self._texts: list[tuple[object, ...]] = []
         self._cells = QStandardItemModel(self)
         self.setModel(self._cells)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -85,6 +91,8 @@ class TableView(QTableView):
         header.setSortIndicatorShown(True)
         header.setSectionsClickable(True)
         header.sortIndicatorChanged.connect(self._sort)
+        self.setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.clicked.connect(self._clicked)
 
     @property
     def content(self) -> Table:
@@ -93,14 +101,14 @@ class TableView(QTableView):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() in (QEvent.Type.FontChange, QEvent.Type.PaletteChange) and self.rows:
-            self.rows = []
+            self._texts = []
             self._fill()
 
     def present(self, table: Table) -> None:
         if table == self._table:
             return
         if table.columns != self._table.columns:
-            self.rows = []
+            self._texts = []
             self._head(table.columns)
         self._table = table
         self._fill()
@@ -116,15 +124,70 @@ class TableView(QTableView):
         self._head(columns)
         self._fill()
 
-    def _fill(self) -> None:
-        shown, self.rows = self.rows, _ordered(self._table, *self._order)
-        self._cells.setRowCount(min(len(self.rows), _MOST_ROWS))
+    def light(self, lit: Collection[int]) -> None:
+        """Selects the rows of these runs."""
+        self._lit = lit
+        if not any(row.colour is not None for row in self.rows):
+            return
+        chosen = QItemSelection()
         for number, row in enumerate(self.rows[:_MOST_ROWS]):
-            old = shown[number] if number < len(shown) and shown[number].colour == row.colour else None
-            for at, (column, cell) in enumerate(zip(self._table.columns, row.cells, strict=True)):
-                if old is None or old.cells[at] != cell:
-                    self._cells.setItem(number, at, _item(column, cell, None if at else row.colour))
+            if row.colour in lit:
+                chosen.select(self._cells.index(number, 0), self._cells.index(number, self._cells.columnCount() - 1))
+        self.selectionModel().select(chosen, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    def unfold(self, colour: int | None, unfolded: bool) -> None:
+        self._unfolded = self._unfolded | {colour} if unfolded else self._unfolded - {colour}
+        self._fill()
+
+    def _clicked(self, index: QModelIndex) -> None:
+        row = self.rows[index.row()]
+        if row.parts and index.column() == 0:
+            self.unfold(row.colour, row.colour not in self._unfolded)
+        if row.colour is not None:
+            self.run_clicked.emit(row.colour)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        index, opens = self.currentIndex(), event.key() == Qt.Key.Key_Right
+        row = self.rows[index.row()] if index.isValid() else Row(())
+        if row.parts and (opens or event.key() == Qt.Key.Key_Left) and opens != (row.colour in self._unfolded):
+            self.unfold(row.colour, opens)
+            return
+        super().keyPressEvent(event)
+        if (
+            self.currentIndex().row() != index.row()
+            and (colour := self.rows[self.currentIndex().row()].colour) is not None
+        ):
+            self.run_clicked.emit(colour)
+
+    def _listed(self) -> list[tuple[Row, bool]]:
+        """Each row in sight, and whether it is a part of the one above."""
+        listed = []
+        for row in _ordered(self._table, *self._order):
+            listed.append((row, False))
+            listed += [(part, True) for part in row.parts if row.colour in self._unfolded]
+        return listed
+
+    def _first_cell(self, row: Row, is_part: bool, unfoldable: bool) -> Cell:
+        if is_part:
+            return ""
+        state = "none" if not row.parts else "unfolded" if row.colour in self._unfolded else "folded"
+        return f"{_ARROWS[state]}{row.cells[0]}" if unfoldable else row.cells[0]
+
+    def _fill(self) -> None:
+        listed, columns = self._listed(), self._table.columns
+        unfoldable = any(row.parts for row in self._table.rows)
+        shown, self._texts, self.rows = self._texts, [], [row for row, _ in listed]
+        self._cells.setRowCount(min(len(listed), _MOST_ROWS))
+        for number, (row, is_part) in enumerate(listed[:_MOST_ROWS]):
+            cells = self._first_cell(row, is_part, unfoldable), *row.cells[1:]
+            colour = None if is_part else row.colour
+            self._texts.append((*cells, colour))
+            old = shown[number] if number < len(shown) and shown[number][-1] == colour else None
+            for at, (column, cell) in enumerate(zip(columns, cells, strict=True)):
+                if old is None or old[at] != cell:
+                    self._cells.setItem(number, at, _item(column, cell, None if at else colour))
         self._fit(self._table)
+        self.light(self._lit)
 
     def _fit(self, table: Table) -> None:
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
@@ -136,7 +199,7 @@ class TableView(QTableView):
             texts = {column.text(row.cells[at]) for row in table.rows[:_ROWS_MEASURED]}
             width = max(
                 max(map(measure, _heading_lines(column))) + 22,
-                max(map(measure, texts), default=0) + (36 if at == 0 else 16),
+                max(map(measure, texts), default=0) + (52 if at == 0 else 16),
             )
             widths.append(min(width, measure("n" * _WIDEST_COLUMN)))
         # Long names give way, so that the figures beside them stay in sight.

@@ -28,8 +28,13 @@ class Theme:
     def run_colour(self, number: int | None) -> QColor:
         return QColor(self.text if number is None else self.runs[number % len(self.runs)])
 
+    def washed(self, colour: QColor, strength: float) -> QColor:
+        """As it would look on a plot at that opacity."""
+        pairs = zip(colour.getRgb(), QColor(self.surface).getRgb(), strict=True)  # type: ignore[call-overload]
+        return QColor(*(round(strength * ink + (1 - strength) * paper) for ink, paper in pairs))
+
     def status_colour(self, status: str) -> QColor:
-        if status.startswith(("running", "compiling", "loading")):
+        if status.startswith(("running", "compiling", "loading", "iteration ")):
             return QColor(self.accent)
         if status in ("waiting", "paused", "cancelled"):
             return QColor(self.muted)
@@ -108,7 +113,15 @@ def _style_sheet(colours: Theme) -> str:
         QLabel#heading {{ font-weight: 600; }}
         QLabel#muted {{ color: {colours.muted}; }}
         QLabel#error {{ color: {colours.bad}; }}
-        QLabel#notice {{ background: {colours.notice}; border-radius: 6px; padding: 4px 8px; }}
+        QLabel#key {{ color: {colours.muted}; padding-left: 3px; }}
+        QFrame#notice {{ background: {colours.notice}; border-radius: 6px; }}
+        QFrame#scope {{ background: {colours.selection}; border-radius: 6px; }}
+        QLabel#readout {{
+            background: {colours.surface}; border: 1px solid {colours.muted}; border-radius: 4px; padding: 3px 6px;
+        }}
+        QPushButton#option {{ background: {colours.surface}; border: 1px solid {colours.border}; border-radius: 6px; }}
+        QPushButton#option:hover, QPushButton#option:focus {{ border-color: {colours.accent}; }}
+        QComboBox#explained {{ combobox-popup: 0; }}
         QLineEdit {{
             background: {colours.surface}; border: 1px solid {colours.border}; border-radius: 3px; padding: 2px;
         }}
@@ -128,7 +141,7 @@ def _style_sheet(colours: Theme) -> str:
         QSlider::sub-page:horizontal {{ background: {colours.accent}; border-radius: 2px; }}
         QSlider::handle:horizontal {{ width: 14px; margin: -5px 0; background: {colours.accent}; border-radius: 7px; }}
         QSlider::handle:horizontal:focus {{ background: {colours.text}; }}
+        QSlider::sub-page:horizontal:disabled, QSlider::handle:horizontal:disabled {{ background: {colours.border}; }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
-        QSplitter::handle {{ background: transparent; }}
         QToolTip {{ background: {colours.surface}; color: {colours.text}; border: 1px solid {colours.border}; }}
     """
