@@ -29,6 +29,11 @@ def chi_square_tail(statistic: float, degrees: int) -> float:
     return min(series + odd * math.erfc(math.sqrt(half)), 1.0)
 
 
+def fresh_shocks(factor: Floats, seed: int, periods: int) -> Floats:
+    """The test path's, with a row for each period. A shorter path is the beginning of a longer one."""
+    return np.random.RandomState(seed).standard_normal((periods, len(factor))) @ factor.T
+
+
 def _terms(node: Node) -> Iterator[Node]:
     stack, seen = [node], {node}
     while stack:
@@ -48,10 +53,7 @@ class Trial:
 
     @functools.cached_property
     def shocks(self) -> Floats:
-        factor = self.policy.factor
-        return (
-            np.random.RandomState(self.test.test_seed).standard_normal((self.test.test_periods, len(factor))) @ factor.T
-        )
+        return fresh_shocks(self.policy.factor, self.test.test_seed, self.test.test_periods)
 
     @functools.cached_property
     def path(self) -> Floats:

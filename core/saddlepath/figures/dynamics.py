@@ -1,5 +1,6 @@
 """Impulse responses and paths of a model's variables, overlaid."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -8,33 +9,32 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.figures.figure import Figure, Picks, figure
 from saddlepath.figures.rules import has_rule
-from saddlepath.figures.shapes import Axis, Band, Plot, Series
+from saddlepath.figures.shapes import Axis, Band, Handle, Plot, Series
+from saddlepath.figures.variables import (
+    after_impulse,
+    asked_for,
+    choose_variable,
+    compare_methods,
+    first_iterate,
+    form_of,
+    guessing,
+    in_brief,
+    in_full,
+    left_off,
+    level_label,
+    nothing_yet,
+    under_shocks,
+)
 from saddlepath.figures.view import RunView
 from saddlepath.forms.bounded import Bounded
-from saddlepath.forms.equations import EquationForm, ForeseenPaths, Paths, Policy, Responses
-from saddlepath.forms.planning import PlanningForm
+from saddlepath.forms.equations import ForeseenPaths, Paths, Policy, Responses
 
 PERIOD = Axis("Period", whole=True)
-UNBOUNDED = "faint: no bounds"
-_PANELS = 4
-_LEGIBLE_PERIODS = 150
-
-
-def form_of(views: Sequence[RunView]) -> EquationForm:
-    problem = views[0].job.problem
-    problem = problem.equations if isinstance(problem, PlanningForm) else problem
-    assert isinstance(problem, EquationForm)
-    return problem
-
-
-def choose_variable(views: Sequence[RunView], picks: Picks, panel: int = 0) -> tuple[int, str]:
-    """Its place, and a label for its axis. Those that the file's command lists come first."""
-    form = form_of(views)
-    names, judged = form.equations.variables, [form.yardstick.variable] if form.yardstick else []
-    offered = {name: name for name in (*judged, *form.outline.reported, *names) if name in names}
-    name = picks.choose(f"variable {panel}", "Variable", offered, default=panel)
-    long_name = form.equations.long_names.get(name, "")
-    return names.index(name), f"{name}, {long_name}" if 0 < len(long_name) <= 24 else name
+UNBOUNDED = "faint: no bound; shaded: at it"
+EARLIER = "faint: earlier iterates"
+DIFFERENCE = "Difference in "  # on an axis, before the name of a variable from which another run's is subtracted
+_FEWEST_PANELS, _MOST_PANELS = 4, 12
+LEGIBLE_PERIODS = 150
 
 
 def curve(view: RunView, values: Floats, faint: bool = False) -> Series:
@@ -46,57 +46,111 @@ def shading(view: RunView, binding: AnyArray) -> Band:
     return Band(view.colour, np.flatnonzero(binding) + 1)
 
 
+def path_axis(views: Sequence[RunView]) -> Axis:
+    return Axis(under_shocks(views), whole=True)
+
+
+def _cut(axis: Axis) -> Axis:
+    return replace(axis, label=f"{axis.label} (the first {LEGIBLE_PERIODS})")
+
+
 def beginning(plot: Plot) -> Plot:
     """A long simulation is legible only in part."""
-    if max((series.x[-1] for series in plot.series), default=0) <= 2 * _LEGIBLE_PERIODS:
+    if max((series.x[-1] for series in plot.series), default=0) <= 2 * LEGIBLE_PERIODS:
         return plot
     series = [
-        replace(each, x=np.minimum(each.x, _LEGIBLE_PERIODS)[:_LEGIBLE_PERIODS], y=each.y[:_LEGIBLE_PERIODS])
+        replace(each, x=np.minimum(each.x, LEGIBLE_PERIODS)[:LEGIBLE_PERIODS], y=each.y[:LEGIBLE_PERIODS])
         for each in plot.series
     ]
-    return replace(plot, x=replace(PERIOD, label=f"Period, the first {_LEGIBLE_PERIODS}"), series=series)
+    bands = [replace(band, x=band.x[band.x <= LEGIBLE_PERIODS]) for band in plot.bands]
+    return replace(plot, x=_cut(plot.x), series=series, bands=bands)
 
 
-def _overlaid(found: Mapping[RunView, Floats], picks: Picks | None, label: str, rest: tuple[str, float] | None) -> Plot:
-    """With `picks`, the reader may ask for the difference from one run."""
-    options = {"": "Level"} | {view.label: f"− {view.label}" for view in found if len(found) > 1}
-    chosen = picks.choose("less", "Show the difference from a run", options) if picks else ""
-    if chosen:
-        base = next(values for view, values in found.items() if view.label == chosen)
-        found = {view: values[: len(base)] - base[: len(values)] for view, values in found.items()}
+def _reference(label: str, level: float, series: Sequence[Series]) -> list[Series]:
+    ends = np.array([1, max((len(each.x) for each in series), default=0)])
+    return [Series(label, None, ends, np.full(2, level))] if series else []
+
+
+def _differences(found: Mapping[RunView, Floats], base: RunView, x: Axis, name: str) -> Plot:
+    subtracted = found[base]
+    series = [curve(view, own[: len(subtracted)] - subtracted[: len(own)]) for view, own in found.items()]
+    return Plot(x, Axis(in_brief(form_of([base]), name, DIFFERENCE)), series, note=f"minus {base.label}")
+
+
+def _silent(picks: Picks) -> Picks:
+    """The same choices, to read without putting their controls beside the figure."""
+    silent = copy.copy(picks)
+    silent.asked = []
+    return silent
+
+
+def _shared(picks: Picks, panel: int) -> Picks:
+    """A choice that holds for a whole tab has its control on the first panel only."""
+    return picks if panel == 0 else _silent(picks)
+
+
+def _response(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool) -> Plot:
+    form, (place, name) = form_of(views), choose_variable(views, picks, panel)
+    y = Axis(in_brief(form, name, "Change in "))
+    started = [view for view in views if view.has(Responses)]
+    shocks = {shock: in_full(form, shock) for view in started for shock in view.solution.impulse_names()}
+    if not shocks:
+        return Plot(PERIOD, y, [], nothing_yet(views, "a response") if form.equations.shocks else "It has no shocks.")
+    shock = _shared(picks, panel).choose("shock", "Shock", shocks)
+    base = _shared(picks, panel).choose_difference(views, "Responses", coincide)
+    found = {view: view.solution.response(shock)[place] for view in started if shock in view.solution.impulse_names()}
+    x = Axis(after_impulse(list(found), shock), whole=True)
+    if base and base in found:
+        return _differences(found, base, x, name)
     series = [curve(view, values) for view, values in found.items()]
-    if series and rest and not chosen:
-        series.append(Series(rest[0], None, np.array([1, max(len(each.x) for each in series)]), np.full(2, rest[1])))
-    return Plot(PERIOD, Axis("Difference" if chosen else label), series, "No run has a solution to show.")
+    return Plot(x, y, [*series, *_reference("", 0.0, series)], note=left_off(form, name, y.label))
 
 
-def _response(views: Sequence[RunView], picks: Picks, panel: int, differences: bool) -> Plot:
-    if not views:
-        return _overlaid({}, None, "", None)
-    place, label = choose_variable(views, picks, panel)
-    responses = {view: view.solution.responses() for view in views if view.has(Responses)}
-    shocks = {shock: shock for own in responses.values() for shock in own}
-    if responses and not shocks:
-        return Plot(PERIOD, Axis(label), [], "The model has no shocks.")
-    shock = picks.choose("shock", "Shock", shocks or {"": ""})
-    found = {view: own[shock][place] for view, own in responses.items() if shock in own}
-    return _overlaid(found, picks if differences else None, f"{label.split(',')[0]} − steady state", ("", 0.0))
+def _path_of(view: RunView, place: int) -> Floats | None:
+    return view.solution.paths()[place] if view.has(Paths) else None
 
 
-def _path(views: Sequence[RunView], picks: Picks, panel: int, differences: bool) -> Plot:
-    if not views:
-        return _overlaid({}, None, "", None)
-    place, label = choose_variable(views, picks, panel)
-    found = {view: view.solution.paths()[place] for view in views if view.has(Paths)}
-    resting = [view.solution.steady_state for view in found if view.solution.steady_state is not None]
-    shared = resting and np.allclose([levels[place] for levels in resting], resting[0][place])
-    caption = "" if any(view.has(Bounded) for view in found) else "steady state"
-    rest = (caption, resting[0][place]) if shared else None
-    plot = _overlaid(found, picks if differences else None, label, rest)
-    bounded = [view for view in found if view.has(Bounded) and plot.y.label == label]
-    free = [curve(view, view.solution.part("unbounded")[place], faint=True) for view in bounded]
-    bands = [shading(view, view.solution.part("binding").any(axis=0)) for view in bounded]
-    return replace(plot, series=[*free, *plot.series], bands=bands, note=UNBOUNDED if bounded else "")
+def earlier_paths(views: Sequence[RunView], place: int) -> list[Series]:
+    """Newton's earlier iterates. Only the starting guess has a say in the axes, since the next may overshoot."""
+    return [
+        replace(curve(view, values, faint=True), sets_axes=count == 0)
+        for view in views
+        if view.yields(ForeseenPaths)
+        for count, values in enumerate(view.earlier(_path_of, place))
+        if values is not None
+    ]
+
+
+def path_handles(views: Sequence[RunView], place: int) -> list[Handle]:
+    """The first guess at the path, which a drag sets to a constant."""
+    view = next((view for view in views if "guess" in view.job.settings and view.has(Paths)), None)
+    if view is None:
+        return []
+    guess = view.constant(first_iterate).paths()[place]
+    middle = len(guess) // 2
+    return [Handle("starting guess", middle + 1, float(guess[middle]), lambda _, y: guessing(view, {place: y}))]
+
+
+def _levels(view: RunView, first: int | None) -> Floats:
+    return view.solution.paths() if first is None else view.solution.first_periods(first)
+
+
+def _path(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool, first: int | None = None) -> Plot:
+    """Of all periods, or of the `first` ones."""
+    (place, name), x = choose_variable(views, picks, panel), path_axis(views)
+    base = _shared(picks, panel).choose_difference(views, "Paths", coincide)
+    found = {view: view.remember(_levels, first)[place] for view in views if view.has(Paths)}
+    if base and base in found:
+        return _differences(found, base, x, name)
+    series = [curve(view, values) for view, values in found.items()]
+    bounded = [view for view in found if view.has(Bounded)]
+    resting = [view.solution.steady_state[place] for view in found if view.solution.steady_state is not None]
+    if resting and np.ptp(resting) <= 1e-8 + 1e-5 * abs(resting[0]):
+        series += _reference("" if bounded else "steady state", resting[0], series)
+    free = [curve(view, view.solution.part("unbounded")[place, :first], faint=True) for view in bounded]
+    bands = [shading(view, view.solution.part("binding")[:, :first].any(axis=0)) for view in bounded]
+    y, note = Axis(level_label(form_of(views), name)), UNBOUNDED if bounded else ""
+    return Plot(x, y, [*free, *series], nothing_yet(views, "a path"), bands=bands, note=note)
 
 
 def _responds(view: RunView) -> bool:
@@ -107,33 +161,61 @@ def _moves(view: RunView) -> bool:
     return view.yields(Paths)
 
 
-@figure("Overview", "Response", lambda view: view.yields(Policy) and not has_rule(view))
+def _random(view: RunView) -> bool:
+    return bool(view.job.settings.get("random"))
+
+
+@figure("Overview", "Response", lambda view: view.yields(Policy) and not has_rule(view), 15)
 def response(views: Sequence[RunView], picks: Picks) -> Plot:
-    """A variable after one shock in period 1, less its path without the shock, in its own units."""
-    return _response(views, picks, 0, differences=True)
+    """A variable after one shock in period 1, less its path without the shock, in the file's own units."""
+    return _response(views, picks, 0, compare_methods(views))
 
 
-@figure("Overview", "Path", _moves)
+@figure("Overview", "Path", _moves, 10)
 def path(views: Sequence[RunView], picks: Picks) -> Plot:
-    """A variable's level under each run's shocks, at this iteration. Periods at a bound are shaded."""
-    plot = _path(views, picks, 0, differences=True)
-    return plot if any(view.yields(ForeseenPaths) for view in views) else beginning(plot)
+    """A variable under the shocks, at this iteration and in the file's own units. Periods at a bound are shaded."""
+    coincide = all(map(_random, views)) and compare_methods(views)
+    if not any(view.yields(ForeseenPaths) for view in views):
+        lengths = (view.job.settings.get(name) or 0 for view in views for name in ("periods", "draws"))
+        if max(map(int, lengths)) <= 2 * LEGIBLE_PERIODS:
+            return _path(views, picks, 0, coincide)
+        plot = _path(views, picks, 0, coincide, LEGIBLE_PERIODS)
+        return replace(plot, x=_cut(plot.x))
+    plot = _path(views, picks, 0, coincide)
+    if plot.note:  # the faint lines already mean something else, or it shows differences
+        return plot
+    place, _ = choose_variable(views, _silent(picks))
+    earlier = earlier_paths(views, place)
+    series, note = [*earlier, *plot.series], EARLIER if earlier else ""
+    return replace(plot, series=series, note=note, handles=path_handles(views, place))
 
 
-def _panels(
+def _variable_counts(view: RunView) -> tuple[int, int]:
+    """How many the file asks for, and how many panels they get."""
+    form = form_of([view])
+    asked = len(asked_for(form))
+    return asked, min(max(asked, _FEWEST_PANELS), _MOST_PANELS, len(form.equations.variables))
+
+
+def _panel(
     tab: str,
-    model: Figure,
+    like: Figure,
     shows: Callable[[RunView], bool],
     build: Callable[[Sequence[RunView], Picks, int, bool], Plot],
-) -> list[Figure]:
-    def panel(number: int) -> Figure:
-        return Figure(tab, model.title, model.help, shows, lambda views, picks: build(views, picks, number, False))
+    number: int,
+) -> Figure:
+    def needed(view: RunView) -> bool:
+        return shows(view) and number < view.constant(_variable_counts)[1]
 
-    return [panel(number) for number in range(_PANELS)]
+    def draw(views: Sequence[RunView], picks: Picks) -> Plot:
+        plot, (asked, panels) = build(views, picks, number, False), views[0].constant(_variable_counts)
+        if number == panels - 1 and asked > panels:
+            return replace(plot, note=f"{panels} of {asked} variables shown")
+        return plot
+
+    return Figure(tab, like.title, like.help, needed, draw)
 
 
-RESPONSES = _panels("Responses", response, _responds, _response)
-PATHS = _panels("Paths", path, _moves, _path)
-
-
+RESPONSES = [_panel("Responses", response, _responds, _response, number) for number in range(_MOST_PANELS)]
+PATHS = [_panel("Paths", path, _moves, _path, number) for number in range(_MOST_PANELS)]
 FIGURES = [response, path, *RESPONSES, *PATHS]

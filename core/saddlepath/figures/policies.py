@@ -1,137 +1,185 @@
 """Figures of the policies of any model file, side by side on the judge's test path."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from saddlepath.accuracy.capital_rule import capital_rule
-from saddlepath.accuracy.euler import visits
-from saddlepath.accuracy.policy import Trial
+from saddlepath.accuracy.policy import Trial, fresh_shocks
 from saddlepath.base.arrays import Floats
-from saddlepath.figures.dynamics import choose_variable, form_of
+from saddlepath.figures.dynamics import DIFFERENCE, EARLIER
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.rules import has_rule
-from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
+from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath.figures.variables import (
+    choose_plane,
+    choose_variable,
+    compare_methods,
+    form_of,
+    in_brief,
+    level_label,
+    nothing_yet,
+)
 from saddlepath.figures.view import RunView
 from saddlepath.forms.equations import Policy
+from saddlepath.methods.equations.experiment import has_variance
+from saddlepath.methods.projection.states import layout_of
 
-_GRID, _POINTS_IN_ALL = 120, 1500
-_NO_SHOCKS = "No run has a policy, with shocks that have a variance."
+_GRID, _POINTS_IN_ALL = 60, 1500
+_NUDGE = 1e-4
+_PERIODS = 400  # of the test path: enough to show its shape, and quick to simulate
+
+
+def stochastic(view: RunView) -> bool:
+    """Whether it yields a policy, and there are random shocks on which to try it."""
+    return view.yields(Policy) and has_variance(form_of([view]).outline)
 
 
 def general(view: RunView) -> bool:
-    return view.yields(Policy) and not has_rule(view)
+    return stochastic(view) and not has_rule(view)
 
 
-def _trial(view: RunView) -> Trial:
-    test: Any = view.job.method
-    return Trial(view.solution, test)
+def _started(views: Sequence[RunView]) -> list[RunView]:
+    return [view for view in views if view.has(Policy) and view.solution.factor.any()]
 
 
-def _tried(views: Sequence[RunView]) -> dict[RunView, Trial]:
-    return {view: view.remember(_trial) for view in views if view.has(Policy) and view.solution.factor.any()}
+def _waiting(views: Sequence[RunView], x: str, y: str) -> Plot:
+    return Plot(Axis(x), Axis(y), [], nothing_yet(views, "a policy"))
 
 
-def _arguments(trial: Trial) -> Floats:
-    return np.vstack([trial.periods.before[trial.policy.system.states], trial.periods.shocks])
+def _shocks(view: RunView) -> Floats:
+    return fresh_shocks(view.solution.factor, getattr(view.job.method, "test_seed", 1), _PERIODS)
 
 
-def _choose_argument(policy: Policy, picks: Picks) -> tuple[int, str]:
-    names = [*policy.system.state_names(), *policy.form.equations.shocks]
-    name = picks.choose("argument", "Against", {name: name for name in names})
-    return names.index(name), name
+def _visited(view: RunView) -> Floats:
+    return view.solution.sketch(view.constant(_shocks))
 
 
-@figure("Accuracy", "Policy", general)
+def _moving_states(view: RunView) -> list[int]:
+    """The states, beginning with one that people choose and one that only follows shocks."""
+    system = view.solution.system
+    states, exogenous = system.states.tolist(), layout_of(system).exogenous
+    chosen = [place for place in states if place not in exogenous]
+    driven = [place for place in states if place in exogenous]
+    return [*chosen[:1], *driven, *chosen[1:]]
+
+
+@figure("Overview", "Ergodic set", general, 30)
+def ergodic_set(views: Sequence[RunView], picks: Picks) -> Plot:
+    """Where the economy goes under each current rule, in 400 periods of the same random shocks."""
+    if not (started := _started(views)):
+        return _waiting(views, "State", "State")
+    form = form_of(views)
+    across, up = choose_plane(views, picks, started[0].constant(_moving_states))
+    series = []
+    for view in started:
+        # Each run shows other periods, or the last one drawn would hide the rest.
+        visited = view.remember(_visited)[:, views.index(view) :: len(views)]
+        series.append(Series(view.label, view.colour, visited[across], visited[up], "points"))
+    x, y = (Axis(level_label(form, form.equations.variables[place])) for place in (across, up))
+    return Plot(x, y, series)
+
+
+def _arguments(view: RunView) -> dict[str, str]:
+    """What a policy depends on: each one's name and label, in the order of its columns."""
+    form, system = form_of([view]), view.solution.system
+    names, labels = form.equations.variables, {}
+    for name, place in zip(system.state_names(), system.states.tolist(), strict=True):
+        labels[name] = f"Last period's {in_brief(form, names[place])}" if place < len(names) else name
+    return labels | {name: f"This period's {in_brief(form, name)}" for name in form.equations.shocks}
+
+
+def _first_that_matters(view: RunView, place: int) -> int:
+    """The first argument on which a variable depends: a lagged variable may serve only to define a growth rate."""
+    policy = view.solution
+    states = policy.steady_state[policy.system.states]
+    rest = np.append(states, np.zeros(len(policy.factor)))
+    at = np.vstack([rest, rest + _NUDGE * np.diag(np.maximum(np.abs(rest), 1))])
+    values = policy.decide(at[:, : len(states)], at[:, len(states) :])[:, place]
+    moves = np.nan_to_num(np.abs(values[1:] - values[0]))
+    return int((moves > 1e-6 * moves.max()).argmax())
+
+
+def _choose_argument(view: RunView, picks: Picks, default: int = 0) -> tuple[int, Axis]:
+    labels = view.constant(_arguments)
+    name = picks.choose("argument", "Against", labels, default)
+    return list(labels).index(name), Axis(labels[name])
+
+
+def _grid(view: RunView, column: int) -> tuple[float, float]:
+    """The range of an argument under the run's first iterate, which stays put while the rule moves."""
+    first = view if view.step is view.steps[0] else view.at(view.steps[0].iteration)
+    first = first if first.has(Policy) else view
+    policy = first.solution
+    visited = np.vstack([first.remember(_visited)[policy.system.states], view.constant(_shocks).T])[column]
+    visited = visited[np.isfinite(visited)]
+    low, high = (visited.min(), visited.max()) if len(visited) else (0.0, 0.0)
+    margin = 0.0 if high - low > 1e-9 * abs(high) else 0.01 * max(abs(high), 1)  # no shock moves this state
+    return float(low - margin), float(high + margin)
+
+
+def _slice(view: RunView, column: int, ends: tuple[float, float]) -> Floats | None:
+    """Every variable, in a column, as one argument varies with the others at the steady state."""
+    if not view.has(Policy):
+        return None
+    policy = view.solution
+    states = policy.steady_state[policy.system.states]
+    at = np.tile(np.append(states, np.zeros(len(policy.factor))), (_GRID, 1))
+    at[:, column] = np.linspace(*ends, _GRID)
+    return policy.decide(at[:, : len(states)], at[:, len(states) :])
+
+
+@figure("Overview", "Policy", general, 35)
 def policy_slice(views: Sequence[RunView], picks: Picks) -> Plot:
     """A variable as one state or shock varies over its range, with the others at the steady state. The difference
     from a first-order run shows risk and precaution."""
-    if not (trials := _tried(views)):
-        return Plot(Axis(""), Axis(""), [], _NO_SHOCKS)
-    first = next(iter(trials.values()))
-    (place, label), (column, name) = choose_variable(views, picks), _choose_argument(first.policy, picks)
-    visited = np.nan_to_num(_arguments(first)[column])
-    grid, found = np.linspace(visited.min(), visited.max(), _GRID), {}
-    for view, trial in trials.items():
-        states = trial.policy.steady_state[trial.policy.system.states]
-        at = np.tile(np.append(states, np.zeros(len(trial.policy.factor))), (_GRID, 1))
-        at[:, column] = grid
-        found[view.label] = trial.policy.decide(at[:, : len(states)], at[:, len(states) :])[:, place]
-    options = {"": "Level"} | {label: f"− {label}" for label in found if len(found) > 1}
-    less = picks.choose("less", "Show the difference from a run", options)
-    series = [Series(view.label, view.colour, grid, found[view.label] - found.get(less, 0), "curve") for view in trials]
-    return Plot(Axis(name), Axis("Difference" if less else label), series)
+    form, (place, name) = form_of(views), choose_variable(views, picks)
+    if not (started := _started(views)):
+        return _waiting(views, "State", level_label(form, name))
+    column, x = _choose_argument(started[0], picks, started[0].constant(_first_that_matters, place))
+    ends = started[0].constant(_grid, column)
+    grid = np.linspace(*ends, _GRID)
+    base = picks.choose_difference(views, "Policies", compare_methods(views))
+    base = base if base in started else None
+    found = {view: view.remember(_slice, column, ends) for view in started}
+    subtracted = 0.0 if base is None else found[base][:, place]  # type: ignore[index]
+    series = [
+        Series(view.label, view.colour, grid, values[:, place] - subtracted, faint=True, sets_axes=False)
+        for view in started
+        if view.job.method.criterion_name
+        for values in view.earlier(_slice, column, ends)
+        if values is not None
+    ]
+    notes = [f"minus {base.label}"] if base else []
+    notes += ["faint: earlier" if base else EARLIER] if series else []
+    for view, values in found.items():
+        assert values is not None
+        series.append(Series(view.label, view.colour, grid, values[:, place] - subtracted, "curve"))
+    y = Axis(in_brief(form, name, DIFFERENCE) if base else level_label(form, name))
+    return Plot(x, y, series, note="; ".join(notes))
+
+
+def trial(view: RunView) -> Trial:
+    test: Any = view.job.method
+    return Trial(view.solution, test)
 
 
 @figure("Accuracy", "Errors", general)
 def errors_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     """The worst equation's unit-free error, at states visited on fresh shocks."""
-    if not (trials := _tried(views)):
-        return Plot(Axis(""), Axis(""), [], _NO_SHOCKS)
-    column, name = _choose_argument(next(iter(trials.values())).policy, picks)
+    if not (started := _started(views)):
+        return _waiting(views, "State", "Error, unit-free")
+    column, x = _choose_argument(started[0], picks)
     series = []
-    for at, (view, trial) in enumerate(trials.items()):
-        some = slice(at, None, trial.errors.shape[1] * len(trials) // _POINTS_IN_ALL + 1)
-        x, y = _arguments(trial)[column, some], trial.errors.max(axis=0)[some]
-        series.append(Series(view.label, view.colour, x, y, "points"))
-    return Plot(Axis(name), Axis("|Error|, unit-free", log=True), series)
+    for at, view in enumerate(started):
+        tried = view.remember(trial)
+        arguments = np.vstack([tried.periods.before[tried.policy.system.states], tried.periods.shocks])
+        some = slice(at, None, tried.errors.shape[1] * len(started) // _POINTS_IN_ALL + 1)
+        series.append(
+            Series(view.label, view.colour, arguments[column, some], tried.errors.max(axis=0)[some], "points")
+        )
+    return Plot(x, Axis("Error, unit-free", log=True), series)
 
 
-def _findings(views: Sequence[RunView], key: str) -> dict[str, Any]:
-    return {view.label or "Value": own for view in views if view.record and (own := view.record.results.get(key))}
-
-
-def _table(heading: str, columns: dict[str, dict[str, Any]], format: str) -> Table:
-    names = dict.fromkeys(name for own in columns.values() for name in own)
-    rows = tuple(Row((name, *(own.get(name) for own in columns.values()))) for name in names)
-    return Table((Column(heading), *(Column(label, format) for label in columns)), rows)
-
-
-@figure("Judge", "Errors by equation", lambda view: view.yields(Policy))
-def equation_errors(views: Sequence[RunView], picks: Picks) -> Table:
-    """Each equation's expected residual over the mean size of its largest term. A p-value near zero says that forecast
-    errors are predictable, which under the true solution they are not."""
-    which = picks.choose("extent", "Statistic", {"mean": "Mean", "max": "Largest"})
-    found = _findings(views, "equation_errors")
-    columns = {label: {each["equation"]: each[which] for each in own} for label, own in found.items()}
-    for label, test in _findings(views, "den_haan_marcet").items():
-        columns[label]["Den Haan-Marcet p-value"] = f"{test['p_value']:.3f}"
-    return _table("Equation", columns, ".2e")
-
-
-@figure("Judge", "Common moments", lambda view: view.yields(Policy))
-def common_moments(views: Sequence[RunView], picks: Picks) -> Table:
-    """Along the test path. Its shocks are the same for every run, so a difference is not sampling noise."""
-    which = picks.choose("moment", "Statistic", {"std": "Std. dev.", "mean": "Mean"})
-    return _table("Variable", {label: own[which] for label, own in _findings(views, "test_moments").items()}, ".6g")
-
-
-def _gaps(view: RunView, reference: RunView) -> Floats:
-    if has_rule(reference) and (rule := capital_rule(reference.solution)) and (own := capital_rule(view.solution)):
-        test: Any = reference.job.method
-        path = reference.remember(lambda _: visits(rule, test))
-        return np.abs(own.next_capital(path.k, path.z) / path.k_next - 1)
-    at, count = reference.remember(_trial).periods, len(form_of([view]).equations.variables)
-    gaps = view.solution.decide(at.before[view.solution.system.states].T, at.shocks.T).T - at.now
-    return (np.abs(gaps).T / np.maximum(np.abs(at.now).mean(axis=1), 1e-2))[:, :count].max(axis=1)
-
-
-@figure("Judge", "Distance from a reference run", lambda view: view.yields(Policy) or has_rule(view))
-def reference_distance(views: Sequence[RunView], picks: Picks) -> Table:
-    """At the states that the reference visits: the relative gap in capital or, for a model file, in the variable that
-    differs most. Only runs with its parameters are listed. By default it is the run with the smallest mean error."""
-    solved = [view for view in views if view.metrics.get("euler_mean") is not None and view.step]
-    rows = []
-    if len(solved) > 1:
-        solved.sort(key=lambda view: view.metrics["euler_mean"])
-        chosen = picks.choose("reference", "Reference", {view.label: view.label for view in solved})
-        reference = next(view for view in solved if view.label == chosen)
-        for view in solved:
-            if view is not reference and view.job.parameters == reference.job.parameters:
-                gaps = _gaps(view, reference)
-                rows.append(Row((view.label, float(gaps.mean()), float(gaps.max())), view.colour))
-    return Table((Column("Run"), Column("Mean", ".2e"), Column("Largest", ".2e")), tuple(rows))
-
-
-FIGURES = [policy_slice, errors_over_state, common_moments, reference_distance, equation_errors]
+FIGURES = [ergodic_set, policy_slice, replace(policy_slice, tab="Accuracy", place=50), errors_over_state]

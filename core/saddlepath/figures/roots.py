@@ -1,19 +1,32 @@
 """How a system of equations is solved: Newton's iterates, the Jacobian and the eigenvalues."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from saddlepath.base.arrays import Floats
-from saddlepath.figures.dynamics import PERIOD, choose_variable, curve
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.fields import Values
+from saddlepath.figures.dynamics import EARLIER, curve, earlier_paths, path_axis, path_handles
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.progress import ITERATION, over_iterations
 from saddlepath.figures.rules import has_rule
-from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath.figures.shapes import Axis, Handle, Plot, Series
+from saddlepath.figures.variables import (
+    choose_plane,
+    choose_variable,
+    first_iterate,
+    form_of,
+    guessing,
+    level_label,
+    nothing_yet,
+)
 from saddlepath.figures.view import RunView
 from saddlepath.forms.equations import Paths, Policy, RootFound, SteadyState, Structure
 
 _FARTHEST_ROOT = 2.0
+_MOST_ITERATES = 200
+_SMALLEST_LEVEL = 1e-3  # to which a log-variable's guess can be dragged
 _NO_STEPS = "No step has been taken."
 
 
@@ -24,8 +37,9 @@ def _iterates(view: RunView) -> bool:
 def _values(views: Sequence[RunView], name: str, axis: Axis, empty: str = _NO_STEPS) -> Plot:
     lines = [view.remember(over_iterations, name) for view in views]
     few = all(len(line.x) <= 40 for line in lines)
+    series = [replace(line, style="joined" if few else "curve") for line in lines]
     return Plot(
-        ITERATION, axis, [Series(s.label, s.colour, s.x, s.y, "joined" if few else "curve") for s in lines], empty
+        ITERATION, axis, series, empty if any(view.steps for view in views) else nothing_yet(views, "an iterate")
     )
 
 
@@ -33,51 +47,85 @@ def _values(views: Sequence[RunView], name: str, axis: Axis, empty: str = _NO_ST
 def residual_norm(views: Sequence[RunView], _: Picks) -> Plot:
     """The 2-norm of the residuals, of the block being solved if there are blocks. Newton's method doubles its
     digits at each step once it is close."""
-    return _values(views, "norm", Axis("‖F‖", log=True), "The residuals are zero or undefined.")
+    return _values(views, "norm", Axis("Size of the residuals", log=True), "The residuals are zero or undefined.")
 
 
 @figure("Solver", "Step length", _iterates)
 def step_length(views: Sequence[RunView], _: Picks) -> Plot:
     """The share of the full step that was taken. For homotopy, the share of the way that the step covered."""
-    return _values(views, "length", Axis("s, share of the full step"))
+    return _values(views, "length", Axis("Share of the full step"))
 
 
 @figure("Solver", "Damping", _iterates)
 def damping(views: Sequence[RunView], _: Picks) -> Plot:
-    """What was added to the diagonal of J′J. An iteration without a point took Newton's own direction."""
-    return _values(views, "damping", Axis("λτ", log=True), "No step has needed damping.")
-
-
-def _path(view: RunView, place: int) -> Floats | None:
-    return view.solution.paths()[place] if view.has(Paths) else None
+    """What was added to the diagonal of J′J, which turns Newton's step towards steepest descent. An iteration
+    without a point took Newton's own direction."""
+    return _values(views, "damping", Axis("Damping μ", log=True), "No step has needed damping.")
 
 
 @figure("Solver", "Iterates", lambda view: _iterates(view) and view.yields(Paths))
 def path_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
-    """The path at this iteration, with the earlier ones faint behind it."""
-    if not views:
-        return Plot(PERIOD, Axis(""), [])
-    place, label = choose_variable(views, picks)
+    """The path at this iteration, with the earlier ones faint behind it. Drag the handle to start elsewhere."""
+    place, name = choose_variable(views, picks)
+    earlier = earlier_paths(views, place)
+    series = [*earlier, *(curve(view, view.solution.paths()[place]) for view in views if view.has(Paths))]
+    y, note = Axis(level_label(form_of(views), name)), EARLIER if earlier else ""
+    return Plot(
+        path_axis(views), y, series, nothing_yet(views, "a path"), note=note, handles=path_handles(views, place)
+    )
+
+
+def _searched(view: RunView) -> tuple[AnyArray, Floats]:
+    """Some of the iterations so far, and a row of levels for each."""
+    whole = [step for step in view.steps if step.arrays]
+    whole = whole[:-1][:: len(whole) // _MOST_ITERATES + 1] + whole[-1:]
+    levels = [view.job.solution(step).steady_state for step in whole]  # type: ignore[attr-defined]
+    return np.array([step.iteration for step in whole]), np.array(levels)
+
+
+def _start_handles(views: Sequence[RunView], across: int | None, up: int) -> list[Handle]:
+    """The starting guess at the variable `up`, and at `across` unless the iterations run across."""
+    movable = [view for view in views if "guess" in view.job.settings and view.has(SteadyState)]
+    if not movable:
+        return []
+    view = min(movable, key=lambda view: bool(view.job.settings.get("fix_level")))
+    start = view.constant(first_iterate)
+
+    def settings(x: float, y: float) -> Values:
+        moved = {up: y} if across is None else {across: x, up: y}
+        return guessing(view, {at: max(new, _SMALLEST_LEVEL) if start.logged[at] else new for at, new in moved.items()})
+
+    x = 0.0 if across is None else float(start.steady_state[across])
+    return [Handle("starting guess", x, float(start.steady_state[up]), settings, "y" if across is None else "both")]
+
+
+@figure("Overview", "Search", lambda view: view.yields(SteadyState), 10)
+def search_path(views: Sequence[RunView], picks: Picks) -> Plot:
+    """The way that each solver takes from the starting guess, in two of the variables. Drag the guess to move it."""
+    form, (across, up) = form_of(views), choose_plane(views, picks, ())
+    trails, ends = [], []
+    for view in views:
+        if view.has(SteadyState):
+            iterations, levels = view.remember(_searched)
+            x, y = levels[:, across], levels[:, up]
+            trails.append(Series(view.label, view.colour, x, y, "joined", faint=True, iterations=iterations))
+            ends.append(Series(view.label, view.colour, x[-1:], y[-1:], "marks"))
+    x_axis, y_axis = (Axis(level_label(form, form.equations.variables[place])) for place in (across, up))
+    empty, handles = nothing_yet(views, "an iterate"), _start_handles(views, across, up)
+    return Plot(x_axis, y_axis, [*trails, *ends], empty, note=EARLIER if trails else "", handles=handles)
+
+
+@figure("Overview", "By iteration", lambda view: view.yields(SteadyState), 20)
+def level_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
+    """A variable at each iterate. Where the Jacobian is singular, solvers may rightly end at different values."""
+    place, name = choose_variable(views, picks)
     series = []
     for view in views:
-        series += [curve(view, path, faint=True) for path in view.earlier(_path, place) if path is not None]
-    series += [curve(view, view.solution.paths()[place]) for view in views if view.has(Paths)]
-    return Plot(PERIOD, Axis(label), series)
-
-
-def _levels(view: RunView, place: int) -> Series:
-    whole = [step for step in view.steps if step.arrays]
-    whole = whole[:: len(whole) // 200 + 1] + whole[-1:]
-    solutions = [view.job.solution(step) for step in whole]
-    levels = [each.steady_state[place] for each in solutions if isinstance(each, SteadyState)]
-    return Series(view.label, view.colour, np.array([step.iteration for step in whole]), np.array(levels), "curve")
-
-
-@figure("Overview", "Level", lambda view: view.yields(SteadyState))
-def level_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
-    """A variable's level at each iterate. Where the Jacobian is singular, solvers may rightly end at different ones."""
-    place, label = choose_variable(views, picks) if views else (0, "")
-    return Plot(ITERATION, Axis(label), [view.remember(_levels, place) for view in views])
+        if view.has(SteadyState):
+            iterations, levels = view.remember(_searched)
+            series.append(Series(view.label, view.colour, iterations, levels[:, place], "curve", iterations=iterations))
+    y, handles = Axis(level_label(form_of(views), name)), _start_handles(views, None, place)
+    return Plot(ITERATION, y, series, nothing_yet(views, "an iterate"), handles=handles)
 
 
 def _structure(view: RunView) -> Structure:
@@ -88,11 +136,10 @@ def _structure(view: RunView) -> Structure:
 def jacobian_pattern(views: Sequence[RunView], picks: Picks) -> Plot:
     """The entries that can be nonzero; faint ones do not depend on the unknowns. With blocks, equations and unknowns
     are in the order of solving, and each block is outlined."""
-    started = {view.label: view for view in views if view.has(RootFound)}
-    if not started:
-        return Plot(Axis(""), Axis(""), [])
-    view = started[picks.choose("run", "Run", {label: label for label in started})]
-    places, invariant, blocks, caption = view.remember(_structure)
+    view = picks.choose_run("run", "Run", views)
+    if not view.has(RootFound):
+        return Plot(Axis("Unknown"), Axis("Equation"), [], "This run has no iterate to show.")
+    places, invariant, blocks, caption = view.constant(_structure)
     outline, corner = [], np.array([0.5, 0.5])
     for block in blocks:
         size = np.array([len(block.unknowns), len(block.equations)])
@@ -108,11 +155,12 @@ def jacobian_pattern(views: Sequence[RunView], picks: Picks) -> Plot:
     ]
     if outline:
         series.append(Series("blocks", None, np.vstack(outline)[:, 0], np.vstack(outline)[:, 1]))
+    note = "faint: constant" if invariant.any() else ""
     across = Axis(f"Unknown, {caption}" if caption else "Unknown", whole=True)
-    return Plot(across, Axis("Equation", whole=True, reversed=True), series, "The Jacobian is empty.")
+    return Plot(across, Axis("Equation", whole=True, reversed=True), series, "The Jacobian is empty.", note=note)
 
 
-@figure("Overview", "Eigenvalues", lambda view: view.yields(Policy) and not has_rule(view))
+@figure("Overview", "Eigenvalues", lambda view: view.yields(Policy) and not has_rule(view), 80)
 def eigenvalues(views: Sequence[RunView], _: Picks) -> Plot:
     """A unique stable solution needs as many outside the unit circle as there are forward-looking variables.
     Those beyond modulus 2, infinite ones included, are drawn faint at that distance."""
@@ -127,7 +175,18 @@ def eigenvalues(views: Sequence[RunView], _: Picks) -> Plot:
             series.append(Series(view.label, view.colour, real[~far], imaginary[~far], "marks"))
     turn = np.linspace(0, 2 * np.pi, 121)
     circle = [Series("unit circle", None, np.cos(turn), np.sin(turn))] if series else []
-    return Plot(Axis("Real part"), Axis("Imaginary part"), [*circle, *series], "No steady state yet.", square=True)
+    note = "faint: beyond 2, drawn at 2" if any(each.faint and len(each.x) for each in series) else ""
+    empty = nothing_yet(views, "a steady state")
+    return Plot(Axis("Real part"), Axis("Imaginary part"), [*circle, *series], empty, square=True, note=note)
 
 
-FIGURES = [level_by_iteration, eigenvalues, path_by_iteration, residual_norm, step_length, damping, jacobian_pattern]
+FIGURES = [
+    search_path,
+    level_by_iteration,
+    eigenvalues,
+    path_by_iteration,
+    residual_norm,
+    step_length,
+    damping,
+    jacobian_pattern,
+]

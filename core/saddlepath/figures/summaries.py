@@ -1,25 +1,27 @@
 """Tables with a row for each variable: steady states and moments."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.figures.dynamics import form_of
+from saddlepath.figures import judged
 from saddlepath.figures.figure import Picks, figure
+from saddlepath.figures.policies import stochastic
 from saddlepath.figures.shapes import Column, Row, Table
+from saddlepath.figures.variables import form_of, heading, in_full
 from saddlepath.figures.view import RunView
 from saddlepath.forms.equations import EquationSolution, Moments, Policy, SteadyState
 
 
-def _by_variable(views: Sequence[RunView], columns: Mapping[str, Floats]) -> Table:
+def _by_variable(views: Sequence[RunView], columns: Mapping[str, Floats | None]) -> Table:
     """A figure that does not exist, such as the mean of a random walk, is left blank."""
-    names = form_of(views).equations.variables if columns else ()
-    rows = (
-        Row((name, *(float(values[at]) + 0.0 if np.isfinite(values[at]) else None for values in columns.values())))
-        for at, name in enumerate(names)
-    )
-    return Table((Column("Variable"), *(Column(heading, ".6g") for heading in columns)), tuple(rows))
+    form, rows = form_of(views), []
+    for at, name in enumerate(form.equations.variables):
+        figures = (np.nan if values is None else float(values[at]) + 0.0 for values in columns.values())
+        rows.append(Row((in_full(form, name), *(each if np.isfinite(each) else None for each in figures))))
+    return Table((Column("Variable"), *(Column(title, ".6g") for title in columns)), tuple(rows))
 
 
 def _tidy(values: Floats) -> Floats:
@@ -27,24 +29,36 @@ def _tidy(values: Floats) -> Floats:
     return np.where(np.abs(values) < 1e-14, 0.0, values)
 
 
+def _values(view: RunView) -> Floats | None:
+    resting = view.has(EquationSolution) and view.solution.steady_state is not None
+    return _tidy(view.solution.steady_state) if resting else None
+
+
+def _changes(view: RunView) -> Floats | None:
+    return _tidy(view.solution.changes) if view.has(SteadyState) else None
+
+
 @figure("Tables", "Steady state", lambda view: view.yields(EquationSolution))
-def steady_states(views: Sequence[RunView], _: Picks) -> Table:
-    """Each variable's level and, with balanced growth, its change: a factor for a log-variable."""
-    columns = {}
-    for view in views:
-        if view.has(EquationSolution) and view.solution.steady_state is not None:
-            columns[view.label if len(views) > 1 else "Level"] = _tidy(view.solution.steady_state)
-            if view.has(SteadyState) and view.solution.growing:
-                columns[f"Change: {view.label}" if len(views) > 1 else "Change"] = _tidy(view.solution.changes)
-    return _by_variable(views, columns)
+def steady_states(views: Sequence[RunView], picks: Picks) -> Table:
+    """Each variable's value in the file's own units and, with balanced growth, its change in a period: a factor for a
+    log-variable."""
+    growing = any(view.job.settings.get("growth") for view in views)
+    if len(views) == 1:
+        (view,) = views
+        state = "" if view.state == "solved" else f" ({view.state})"
+        changes = {f"Change a period{state}": _changes(view)} if growing else {}
+        return _by_variable(views, {f"Value{state}": _values(view)} | changes)
+    options = {"values": "Values"} | ({"changes": "Changes a period"} if growing else {})
+    column = _changes if picks.choose("steady", "Show", options) == "changes" else _values
+    return _by_variable(views, {heading(view): column(view) for view in views})
 
 
-@figure("Overview", "Steady state", lambda view: view.yields(SteadyState))
-def steady_states_found(views: Sequence[RunView], picks: Picks) -> Table:
-    """Each variable's level at this iteration and, with balanced growth, its change: a factor for a log-variable."""
-    table = steady_states.build(views, picks)
-    assert isinstance(table, Table)
-    return table
+steady_states_found = replace(steady_states, tab="Overview", shows=lambda view: view.yields(SteadyState), place=70)
+
+
+def _has_moments(view: RunView) -> bool:
+    """Only some kinds of policy have them in closed form."""
+    return stochastic(view) and view.job.method.yields.moments is not Policy.moments  # type: ignore[attr-defined]
 
 
 def _statistics(found: Moments, shocks: Sequence[str]) -> dict[str, Floats]:
@@ -53,11 +67,11 @@ def _statistics(found: Moments, shocks: Sequence[str]) -> dict[str, Floats]:
     return columns | (shares if len(shocks) > 1 else {})
 
 
-@figure("Tables", "Moments", lambda view: view.yields(Policy))
+@figure("Tables", "Moments", _has_moments)
 def moments(views: Sequence[RunView], picks: Picks) -> Table:
     """In closed form: the mean to second order, and the rest to first. A share is of the variance."""
     found = {
-        view.label: _statistics(own, form_of(views).equations.shocks)
+        heading(view): _statistics(own, form_of(views).equations.shocks)
         for view in views
         if view.has(Policy) and (own := view.solution.moments())
     }
@@ -67,4 +81,4 @@ def moments(views: Sequence[RunView], picks: Picks) -> Table:
     return _by_variable(views, {label: own[statistic] for label, own in found.items()})
 
 
-FIGURES = [steady_states_found, steady_states, moments]
+FIGURES = [steady_states_found, steady_states, moments, *judged.FIGURES]

@@ -105,6 +105,10 @@ class Paths(EquationSolution, ABC):
     def paths(self) -> Floats:
         """Levels, with a row for each variable and a column for each period from 1."""
 
+    def first_periods(self, count: int) -> Floats:
+        """The beginning of `paths`, which may be quicker."""
+        return self.paths()[:, :count]
+
     def results(self) -> dict[str, Any]:
         return super().results() | {"paths": self.form.by_variable(self.paths())}
 
@@ -122,6 +126,14 @@ class Responses(EquationSolution, ABC):
     @abstractmethod
     def responses(self) -> dict[str, Floats]:
         """For each shock, deviations with a row for each variable and a column for each period from 1."""
+
+    def impulse_names(self) -> Sequence[str]:
+        """The shocks that have a response."""
+        return list(self.responses())
+
+    def response(self, shock: str) -> Floats:
+        """Just one of them, which may be quicker."""
+        return self.responses()[shock]
 
     def results(self) -> dict[str, Any]:
         return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}
@@ -156,6 +168,10 @@ class Policy(Responses, ABC):
     @abstractmethod
     def simulate(self, shocks: Floats) -> Floats:
         """From the steady state and a row of shocks for each period, levels with a row for each variable."""
+
+    def sketch(self, shocks: Floats) -> Floats:
+        """The same, but only as exact as a live plot needs."""
+        return self.simulate(shocks)
 
     @abstractmethod
     def decide(self, states: Floats, shocks: Floats) -> Floats:

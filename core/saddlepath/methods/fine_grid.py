@@ -49,6 +49,9 @@ class GridPaths(PlannedPaths):
     def paths(self) -> Floats:
         return self._paths
 
+    def first_periods(self, count: int) -> Floats:
+        return self._simulate(self.shocks[:count])
+
     @functools.cached_property
     def _paths(self) -> Floats:
         return self._simulate(self.shocks)

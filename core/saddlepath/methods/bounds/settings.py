@@ -97,7 +97,7 @@ class Settings(Experiment):
         None,
         "Which equilibrium",
         "Among several solutions: the earliest to leave the bound, or omega's choice. The latter if omega is changed.",
-        {"earliest": "Earliest escape", "full": "Chosen by ω"},
+        {"earliest": "Earliest escape", "full": "Whole horizon"},
         explanations={
             "earliest": "Of several solutions, takes the one that leaves the bound for good soonest.",
             "full": "Of all the solutions within the horizon, takes the one that the weight ω prefers.",

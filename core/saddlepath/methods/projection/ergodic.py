@@ -8,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, Status
-from saddlepath.base.fields import Values, choice, integer, seed
+from saddlepath.base.fields import Values, integer, seed
 from saddlepath.base.limits import require_memory
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.model import Description
@@ -18,13 +18,14 @@ from saddlepath.methods.fitting import (
     basis_field,
     penalty_field,
     penalty_for,
+    regression_field,
     warn_if_judged_in_sample,
 )
 from saddlepath.methods.projection.method import Design, Projection
 from saddlepath.methods.projection.origin import Origin
 from saddlepath.methods.projection.states import Rule
 from saddlepath.numerics.polynomials import Basis, checked_combination, term_count
-from saddlepath.numerics.regression import ESTIMATORS, Regression
+from saddlepath.numerics.regression import Regression
 
 _MOST_TERMS = 3000
 _FEWEST_POINTS, _POINTS_PER_TERM, _PERIODS_PER_POINT = 1000, 5, 6
@@ -55,13 +56,7 @@ class Ergodic(Projection):
     )
 
     degree: int = integer(None, "Degree", AUTOMATIC_DEGREE, at_least=1, at_most=20, slider=(1, 8), leading=True)
-    regression: str = choice(
-        "svd",
-        "Regression",
-        "How the rule is fitted to the answers.",
-        {name: estimator.label for name, estimator in ESTIMATORS.items() if not estimator.nonlinear},
-        leading=True,
-    )
+    regression: str = regression_field("How the rule is fitted to the answers.", nonlinear=False, leading=True)
     penalty: float = penalty_field(leading=True)
     basis: str = basis_field(leading=True)
     sample: int = integer(

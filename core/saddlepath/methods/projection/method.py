@@ -1,5 +1,6 @@
 """What the global methods share: solve the equations at some points given next period's rule, refit, and repeat."""
 
+import functools
 from abc import abstractmethod
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.euler import TestPath
 from saddlepath.forms.expected import shock_advice, shock_nodes
 from saddlepath.forms.method import Method, Solution, Step, Steps
+from saddlepath.language.one_period import OnePeriod
+from saddlepath.language.setup import Point
 from saddlepath.methods import METHODS
 from saddlepath.methods.equations.experiment import Experiment, has_variance, impulse_field, scale_field
 from saddlepath.methods.equations.settings import size_field
@@ -227,10 +230,22 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
                 raise self.failure(origin, f"At {self.stage_name} {stage} the equations {where}.")
             yield fitted, change
 
+    @functools.cached_property
+    def _spaces(self) -> dict[tuple[object, ...], StateSpace]:
+        return {}
+
+    def _space(self, system: OnePeriod, point: Point, arrays: Mapping[str, AnyArray]) -> StateSpace:
+        """All the iterates of a run share one, with what it has worked out."""
+        levels, scale = arrays["levels"], arrays["scale"]
+        key = system, *(each.tobytes() for each in (point.parameters, point.shocks, levels, scale))
+        if key not in self._spaces:
+            self._spaces[key] = StateSpace(system, point, levels, scale)
+        return self._spaces[key]
+
     def solution(self, problem: EquationForm, step: Step) -> Solution:
         arrays, system = step.arrays, stochastic_system(problem.equations)
         point, factor = stored_point(problem, arrays), arrays["factor"]
-        space, rule = StateSpace(system, point, arrays["levels"], arrays["scale"]), self.rule(step.stage, arrays)
+        space, rule = self._space(system, point, arrays), self.rule(step.stage, arrays)
         if not arrays["centre"].shape == arrays["reach"].shape == (space.layout.dimension,):
             raise ValueError("the stored rule does not fit the model")
         brief = self if self.responding else replace(self, periods=min(self.periods, 40))

@@ -39,15 +39,30 @@ class GlobalPolicy(Policy):
         return now.T
 
     def simulate(self, shocks: Floats) -> Floats:
-        return self.space.path([self.fitted, self.rule], self.space.exogenous_path(shocks.T), shocks.T)[0]
+        return self.space.path([self.fitted, self.rule], self.space.remembered_path(shocks.T), shocks.T)[0]
+
+    def sketch(self, shocks: Floats) -> Floats:
+        """By the fitted rule alone, without making the equations within each period hold exactly."""
+        return self.space.path([self.fitted], self.space.remembered_path(shocks.T), shocks.T)[0]
+
+    def impulse_names(self) -> list[str]:
+        return list(self.impulses)
 
     def responses(self) -> dict[str, Floats]:
-        return self._responses
+        return {name: self.response(name) for name in self.impulses}
+
+    def response(self, shock: str) -> Floats:
+        if shock not in self._responses:
+            self._responses[shock] = self.simulate(self.impulses[shock]) - self._calm
+        return self._responses[shock]
 
     @functools.cached_property
     def _responses(self) -> dict[str, Floats]:
-        calm = [self.simulate(0 * shocks) for shocks in list(self.impulses.values())[:1]]
-        return {name: self.simulate(shocks) - calm[0] for name, shocks in self.impulses.items()}
+        return {}
+
+    @functools.cached_property
+    def _calm(self) -> Floats:
+        return self.simulate(0 * next(iter(self.impulses.values())))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +71,9 @@ class GlobalPaths(GlobalPolicy, Paths):
 
     def paths(self) -> Floats:
         return self._paths
+
+    def first_periods(self, count: int) -> Floats:
+        return self.simulate(self.shocks[:count])
 
     @functools.cached_property
     def _paths(self) -> Floats:

@@ -23,6 +23,7 @@ from saddlepath.numerics.symbolic.operations import KINKS
 # The free variables from the coordinates, with a row for each point.
 Rule: TypeAlias = Callable[[Floats], Floats]
 _INNER_REDUCTION = 1e-4
+_MOST_REMEMBERED_SHOCKS = 4000
 
 
 class Layout:
@@ -73,6 +74,7 @@ class StateSpace:
         self.system, self.point, self.levels, self.scale = system, point, levels, scale
         self.layout, self._expected = layout_of(system), expected(system)
         self._resting_inverses: dict[tuple[int, ...], Floats] = {}
+        self._paths: dict[bytes, Floats] = {}
 
     def resting(self, count: int) -> Floats:
         return np.repeat(self.levels[:, None], count, axis=1)
@@ -156,6 +158,14 @@ class StateSpace:
 
         lagged = follow(lambda *given: period_after(*given)[states].T, self.levels[states], shocks.shape[1])
         return np.column_stack([self.levels, period_after(lagged[:-1], slice(None))])
+
+    def remembered_path(self, shocks: Floats) -> Floats:
+        """The same, kept for short paths: a live plot asks for them again at every iterate."""
+        if shocks.size > _MOST_REMEMBERED_SHOCKS:
+            return self.exogenous_path(shocks)
+        if (key := shocks.tobytes()) not in self._paths:
+            self._paths[key] = self.exogenous_path(shocks)
+        return self._paths[key]
 
     def path(self, rules: Sequence[Rule], exogenous: Floats, shocks: Floats) -> tuple[Floats, Floats]:
         """Every variable along an `exogenous_path`, from period 1, and the coordinates.

@@ -13,7 +13,7 @@ from saddlepath.numerics.lcp.classes import certified_size
 from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
 
 SOLVERS = {
-    "auto": "Fastest safe solver",
+    "auto": "Safe solver",
     "milp": "Integer program",
     "lemke": "Lemke's pivoting",
     "guess-verify": "Guess and verify",
