@@ -7,7 +7,7 @@ from saddlepath.base.errors import InputError, listing
 from saddlepath.base.fields import Values
 from saddlepath.base.files import replacing
 from saddlepath.export.plot_data import plot_data
-from saddlepath.export.progress import Progress, unwatched
+from saddlepath.export.progress import report_progress
 from saddlepath.export.recipes import as_script, as_study
 from saddlepath.export.tables import TABLE_FORMATS
 from saddlepath.figures.figure import Figure
@@ -20,6 +20,7 @@ REPLAY_FORMAT = ".gif"
 
 
 def _write(path: Path, content: bytes | str) -> None:
+    report_progress(1)
     with replacing(path) as file:
         file.write(content.encode(errors="replace") if isinstance(content, str) else content)
 
@@ -41,20 +42,13 @@ def export_figure(content: Plot | Table, path: Path) -> None:
     _write(path, picture(content, suffix[1:]))
 
 
-def export_replay(
-    title: str,
-    figures: Sequence[Figure],
-    views: Sequence[RunView],
-    picks: Values,
-    path: Path,
-    progress: Progress = unwatched,
-) -> None:
+def export_replay(title: str, figures: Sequence[Figure], views: Sequence[RunView], picks: Values, path: Path) -> None:
     """The plots among `figures`, iteration by iteration, as an animated GIF."""
     if path.suffix.lower() != REPLAY_FORMAT:
         raise InputError(f"Cannot save a replay as {path.name}. Its format is {REPLAY_FORMAT}.")
     from saddlepath.export.replay import animation
 
-    _write(path, animation(title, figures, views, picks, progress))
+    _write(path, animation(title, figures, views, picks))
 
 
 def export_comparison(title: str, views: Sequence[RunView], path: Path) -> None:

@@ -3,7 +3,7 @@
 import functools
 import logging
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.font_manager import FontProperties
@@ -34,13 +34,14 @@ def outline(tex: str) -> Outline | None:
     """None if the formula cannot be read, or is too large for any page."""
     if len(tex) > _LONGEST or "$" in tex:
         return None
+    tex = tex.replace("'", "′")  # the font's prime is raised already, and mathtext would raise it again
     try:
         with _lock:
             glyphs, shapes, rules = _layout.get_glyphs_mathtext(_FONT, f"${tex}$")
             width = _layout.mathtext_parser.parse(f"${tex}$", _layout.DPI, _FONT).width
     except Exception:  # mathtext reports most faults as ValueError, and the rest as whatever they cause
         return None
-    parts = [(shapes[glyph][0] * scale + (x, y), shapes[glyph][1]) for glyph, x, y, scale in glyphs]
+    parts: list[Any] = [(shapes[glyph][0] * scale + (x, y), shapes[glyph][1]) for glyph, x, y, scale in glyphs]
     parts = [(points, codes) for points, codes in (*parts, *rules) if len(points)]
     if not parts:
         return None

@@ -64,7 +64,7 @@ def _shown(values: Any, axis: Axis) -> Any:
 
 def line_of(plot: Plot, series: Series) -> Line2D:
     corners, every = marker(series.colour or 0), max(len(series.x) // _MARKS_ON_CURVE, 1)
-    dashes = "--" if series.colour is None else "-"
+    dashes: Any = "--" if series.colour is None else "-"
     marked = series.style != "line" and not (series.colour is None and series.style == "curve")
     return Line2D(
         _shown(series.x, plot.x),
@@ -152,7 +152,8 @@ def legend_entries(plot: Plot) -> dict[str, Line2D]:
     named: dict[str, Line2D] = {}
     for series in plot.series:
         if series.label and not series.faint and series.label not in named:
-            named[series.label] = line_of(plot, series)
+            named[series.label] = line = line_of(plot, series)
+            line.set_markersize(max(line.get_markersize(), _SIZES["curve"]))
     return named
 
 
@@ -161,7 +162,7 @@ def add_legend(figure: Figure, named: dict[str, Line2D]) -> None:
     if not named:
         return
     letters = int(14 * figure.get_figwidth())
-    columns = max(1, min(4, letters // (max(map(len, named)) + 6)))
+    columns = max(1, min(6, letters // (max(map(len, named)) + 6)))
     figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(named) // columns))
     legend = figure.legend(
         list(named.values()), [" "] * len(named), loc="outside lower center", ncols=columns, frameon=False

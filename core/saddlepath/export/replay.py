@@ -2,36 +2,37 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.lines import Line2D
 from PIL import Image
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Values
 from saddlepath.export import plots
-from saddlepath.export.progress import Progress, unwatched
+from saddlepath.export.progress import report_progress
 from saddlepath.figures.extent import Extent, extent_of
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Plot
 from saddlepath.figures.view import RunView
 
-_MOST_FRAMES = 48
+_MOST_FRAMES = 60
 _PANEL_INCHES, _LONE_INCHES, _DOTS_PER_INCH = (5.2, 2.8), (7.2, 4.2), 100
 # Milliseconds: the whole replay, the longest that one iterate is shown, and the pause on the answer.
 _DURATION, _SLOWEST, _ON_ANSWER = 6000, 700, 2500
 
 
 def frame_iterations(views: Sequence[RunView]) -> list[int]:
-    """Evenly spaced in logs, since the early iterates move the most."""
+    """Each of the first few, and then ever more widely spaced, since the early iterates move the most."""
     iterations = sorted({step.iteration for view in views for step in view.steps})
     if len(iterations) <= _MOST_FRAMES:
         return iterations
-    places = np.geomspace(1, len(iterations) - _MOST_FRAMES + 1, _MOST_FRAMES).round().astype(int) - 1
-    return [iterations[place + at] for at, place in enumerate(places)]
+    skipped = (len(iterations) - _MOST_FRAMES) * np.linspace(0, 1, _MOST_FRAMES) ** 3
+    return [iterations[at + round(count)] for at, count in enumerate(skipped)]
 
 
 @dataclass(frozen=True)
@@ -41,21 +42,16 @@ class _Panel:
 
     def extent(self) -> Extent | None:
         """It holds every frame."""
-        extents = [extent for plot in self.frames if (extent := extent_of(plot))]
-        if not extents:
-            return None
-        (left, low), (right, high) = np.min(extents, axis=0)[:, 0], np.max(extents, axis=0)[:, 1]
-        return (left, right), (low, high)
+        every_series = [series for plot in self.frames for series in plot.series]
+        return extent_of(replace(self.frames[-1], series=every_series))
 
 
-def _panels(
-    figures: Sequence[Figure], views: Sequence[RunView], picks: Values, iterations: list[int], progress: Progress
-) -> list[_Panel]:
+def _panels(figures: Sequence[Figure], views: Sequence[RunView], picks: Values, iterations: list[int]) -> list[_Panel]:
     answers = [(figure, figure.draw(views, picks)) for figure in figures if any(map(figure.shows, views))]
     plotted = [(figure, drawing, drawing.content) for figure, drawing in answers if isinstance(drawing.content, Plot)]
     panels = [_Panel(figure.title, []) for figure, _, _ in plotted]
     for at, iteration in enumerate(iterations):
-        progress(at / len(iterations) / 2)
+        report_progress(at / len(iterations) / 2)
         rewound = [view.at(iteration) for view in views]
         for panel, (figure, drawing, answer) in zip(panels, plotted, strict=True):
             # A choice whose default follows the data must not change from frame to frame.
@@ -78,19 +74,20 @@ class _Stage:
         self._figure, self._canvas = figure, FigureCanvasAgg(figure)
         heading = figure.suptitle(title or " ", x=0.01, ha="left", fontsize=11, fontweight="bold")
         self._axes = [figure.add_subplot(rows, columns, at + 1) for at in range(len(panels))]
-        named = {}
+        named: dict[str, Line2D] = {}
         for axes, panel in zip(self._axes, panels, strict=True):
             plots.set_axes(axes, panel.frames[-1], panel.extent())
             axes.set_title(panel.title, loc="left", fontsize=10, pad=16)
             named |= plots.legend_entries(panel.frames[-1])
-        plots.add_legend(figure, named)
+        references_last = sorted(named.items(), key=lambda entry: entry[1].get_linestyle() == "--")
+        plots.add_legend(figure, dict(references_last))
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(figure.bbox)
         self._counter = figure.text(0.99, heading.get_position()[1], "", ha="right", va="top", fontsize=11)
 
     def _draw(self, axes: Axes, plot: Plot) -> None:
         heat = plots.add_heat(axes, plot)
-        note = axes.text(0, 1.02, plot.note, transform=axes.transAxes, fontsize=8, color="#555555")
+        note = axes.text(1, 1.02, plot.note, transform=axes.transAxes, ha="right", fontsize=8, color="#555555")
         for artist in [*([heat] if heat else []), *plots.add_marks(axes, plot), note]:
             axes.draw_artist(artist)
             artist.remove()
@@ -104,14 +101,13 @@ class _Stage:
         return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
 
 
-def animation(
-    title: str, figures: Sequence[Figure], views: Sequence[RunView], picks: Values, progress: Progress = unwatched
-) -> bytes:
-    """Of those `figures` that are plots. It ends on what `views` show."""
+def animation(title: str, figures: Sequence[Figure], views: Sequence[RunView], picks: Values) -> bytes:
+    """Of those `figures` that are plots. It ends on the latest iterates, wherever `views` stand."""
+    views = [view.at(None) for view in views]
     iterations = frame_iterations(views)
     if len(iterations) < 2:
         raise InputError("These runs have fewer than two iterations, so there is nothing to replay. Save a picture.")
-    panels = _panels(figures, views, picks, iterations, progress)
+    panels = _panels(figures, views, picks, iterations)
     if not panels:
         raise InputError("There is no plot here to replay. Choose a tab or a figure that has one.")
     last, frames = iterations[-1], []
@@ -121,7 +117,7 @@ def animation(
         # One palette for all frames keeps the colours still, and lets a frame store only what has changed.
         palette = stage.frame(-1, "").quantize(255, Image.Quantize.FASTOCTREE)
         for at, iteration in enumerate(iterations):
-            progress(0.5 + at / len(iterations) / 2)
+            report_progress(0.5 + at / len(iterations) / 2)
             frame = stage.frame(at, f"Iteration {iteration} {total}")
             frames.append(frame.quantize(palette=palette, dither=Image.Dither.NONE))
     durations = [min(_DURATION // len(frames), _SLOWEST)] * (len(frames) - 1) + [_ON_ANSWER]

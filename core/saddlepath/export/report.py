@@ -6,6 +6,7 @@ from html import escape
 
 from saddlepath.base.fields import show
 from saddlepath.export.plots import picture
+from saddlepath.export.progress import report_progress
 from saddlepath.export.tables import as_html
 from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import error_table
@@ -28,7 +29,9 @@ def _embedded(content: Plot | Table, title: str) -> str:
 
 
 def _figures(views: Sequence[RunView]) -> Iterator[str]:
-    for tab, figures in figures_for(views).items():
+    tabs = figures_for(views)
+    for done, (tab, figures) in enumerate(tabs.items()):
+        report_progress(done / len(tabs))
         cards = (
             f"<figure>{body}<figcaption><b>{escape(figure.title)}.</b> {escape(figure.help)}</figcaption></figure>"
             for figure in figures

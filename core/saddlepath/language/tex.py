@@ -14,6 +14,7 @@ _WIDEST = 48  # letters. Brackets and fractions round more than this are written
 _SIGNS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _FUNCTIONS = {"normcdf": r"\Phi", "normpdf": r"\phi", "diff": r"\Delta", "log10": r"\log_{10}"}
 _FUNCTIONS |= {name: f"\\{name}" for name in ("exp", "log", "ln", "sin", "cos", "tan", "max", "min")}
+_WORD = re.compile(r"\\mathrm\{\w\w")  # a name of several letters, which would run into its neighbour
 _BOUNDS = ("max", "min", "abs")  # they act on the expectation of their arguments, as a constraint on a choice does
 
 
@@ -48,8 +49,9 @@ def _product(factors: Sequence[Printed]) -> Printed:
         return factors[0] if factors else Printed("1", ATOM, 1)
     first, *rest = (_at_least(PRODUCT, factor) for factor in factors)
     tex, width = first.tex, first.width
-    for factor in rest:
-        tex += (r" \cdot " if factor.tex[0].isdigit() else r"\,") + factor.tex
+    for before, factor in zip([first, *rest], rest, strict=False):
+        needs_dot = factor.tex[0].isdigit() or _WORD.match(before.tex) or _WORD.match(factor.tex)
+        tex += (r" \cdot " if needs_dot else r"\,") + factor.tex
         width += factor.width
     return Printed(tex, PRODUCT, width)
 

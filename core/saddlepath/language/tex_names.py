@@ -91,7 +91,7 @@ class _Reader:
             raise ValueError(f"{token} is not known")
         arguments = [self._atom(self._take(), depth + 1).tex() for _ in range(_ARGUMENTS[command])]
         base = f"\\{command}" + "".join(f"{{{argument}}}" for argument in arguments)
-        return Name(f"\\left({base}\\right)" if command == "frac" else base)
+        return Name(f"{{\\left({base}\\right)}}" if command == "frac" else base)
 
 
 def _greek(word: str) -> str | None:
@@ -141,7 +141,7 @@ def _verbatim(name: str) -> Name:
 
 def _given(tex: str) -> Name | None:
     try:
-        return _Reader(tex).name() if 0 < len(tex) <= _LONGEST_TEX else None
+        return _Reader(tex.replace("{}", "")).name() if 0 < len(tex) <= _LONGEST_TEX else None
     except ValueError:
         return None
 

@@ -64,7 +64,7 @@ _SIGNS = {
 }
 _BREAKS_BEFORE = ("=", "+", "-", r"\equiv", r"\perp", r"\leq", r"\geq", r"\cdot", "/")
 _BREAKS_AFTER = (r"\quad", r"\qquad", r"\;")
-_PIECE_LENGTH = 50  # characters of TeX
+_PIECE_LENGTH, _PRODUCT_LENGTH = 50, 150  # characters of TeX, after which a sum and a product may break
 
 
 def pieces(tex: str) -> list[str]:
@@ -76,11 +76,21 @@ def pieces(tex: str) -> list[str]:
             cut.append(piece)
             piece = "{}"  # or the operator would be spaced as a sign
         piece += token
-        if ripe and token in _BREAKS_AFTER:
+        if ripe and (token in _BREAKS_AFTER or (token == r"\," and len(piece) >= _PRODUCT_LENGTH)):
             cut.append(piece)
             piece = ""
         depth += (token in ("{", r"\left")) - (token in ("}", r"\right"))
     return [*cut, piece] if piece.strip() else cut
+
+
+def enlarged(tex: str) -> str:
+    """With its outermost fractions at full size, as TeX sets a formula that has a line to itself."""
+    tokens, depth = TOKEN.findall(tex), 0
+    for at, token in enumerate(tokens):
+        depth += (token == "{") - (token == "}")
+        if token == r"\frac" and depth == 0:
+            tokens[at] = r"\dfrac"
+    return "".join(tokens)
 
 
 def _bracketed(text: str) -> str:

@@ -9,6 +9,7 @@ from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import Field, fields_of, show
 from saddlepath.base.files import Folder
 from saddlepath.forms.model import Description, Model
+from saddlepath.language.tex_text import plain_prose
 from saddlepath.methods import METHODS
 from saddlepath.models import MODELS, find_model
 from saddlepath.replications import REPLICATIONS
@@ -18,7 +19,7 @@ from saddlepath_workbench.cli.output import SOLVED, print_json, print_prose, ref
 
 def _entry(name: str, description: Description, key: str, fields: Iterable[Field]) -> dict[str, Any]:
     declared = [{"name": f.name, "default": f.default, "allowed": f.allowed, "help": f.help} for f in fields]
-    return {"name": name, "title": description.title, "summary": description.summary, key: declared}
+    return {"name": name, "title": description.title, "summary": plain_prose(description.summary), key: declared}
 
 
 def _model_entry(model: Model) -> dict[str, Any]:
@@ -68,3 +69,6 @@ def _print_entry(entry: dict[str, Any], as_json: bool) -> None:
     kind = "parameters" if "parameters" in entry else "settings"
     rows = ((f["name"], show(f["default"]), f["allowed"], f["help"]) for f in entry[kind])
     print_prose((kind.capitalize(), "Default", "Allowed", "Meaning"), rows, entry["title"])
+    if kind == "settings":
+        steps = METHODS[entry["name"]].description.details
+        print_prose(("Step", "Algorithm"), ((str(number), plain_prose(step)) for number, step in enumerate(steps, 1)))

@@ -128,13 +128,14 @@ def replicate(name: str, slow: bool, jobs: int | None, out: Path | None, timeout
 @click.argument("source")
 @click.argument("out", type=_PATH)
 @click.option("--figure", metavar="TITLE", help="A plot or table, as titled in the window. By default the error table.")
+@click.option("--tab", metavar="NAME", help="For a replay, the tab whose plots it shows. By default the first.")
 @click.option("--pick", "picks", multiple=True, metavar="NAME=VALUE", help="One of the choices beside that figure.")
-def export(source: str, out: Path, figure: str | None, picks: tuple[str, ...]) -> None:
+def export(source: str, out: Path, figure: str | None, tab: str | None, picks: tuple[str, ...]) -> None:
     """Export from a model, study or workspace.
 
-    OUT ends in .html, .toml or .py for the whole comparison; .pdf, .svg or .png for a plot; .csv, .tex or .md for a
-    table.
+    OUT ends in .html, .toml or .py for the whole comparison; .pdf, .svg or .png for a plot, or .csv for its
+    data; .csv, .tex or .md for a table; .gif for a replay of the iterations.
     """
     from saddlepath_workbench.cli import publishing
 
-    sys.exit(publishing.export(source, out, figure, list(picks)))
+    sys.exit(publishing.export(source, out, figure, tab, list(picks)))

@@ -177,7 +177,8 @@ class MethodPage(_Page):
         values = job.settings if job else {each.name: given.get(each.name, each.default) for each in fields_of(method)}
 
         def step(number: int, text: str) -> str:
-            return f"<tr><td align='right'><b>{number}.</b></td><td width='100%'>{self.prose(text)}</td></tr>"
+            numeral = f"<td align='right' style='white-space: nowrap'><b>{number}.</b></td>"
+            return f"<tr>{numeral}<td width='100%'>{self.prose(text)}</td></tr>"
 
         def setting(_: int, field: Field) -> str:
             value = values[field.name]
@@ -188,8 +189,10 @@ class MethodPage(_Page):
                 shown = (
                     f"<b>{escape(shorten(_shown(field, value), 40))}</b>{_muted(' (automatic)') if automatic else ''}"
                 )
-            meaning = f"{field.help} {field.explanations.get(show(value), '')}"
-            return _row(escape(field.label), shown, f"{escape(meaning)} {_muted(f'[{field.name}]')}")
+            meaning = f"{escape(field.help)} {_muted(f'[{field.name}]')}"
+            if explanation := field.explanations.get(show(value)):
+                meaning += f"<br><i>{escape(explanation)}</i>"
+            return _row(escape(field.label), shown, meaning)
 
         fields = sorted((each for each in fields_of(method) if each.applies(values)), key=lambda each: each.advanced)
         return (

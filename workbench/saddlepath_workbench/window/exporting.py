@@ -1,6 +1,8 @@
 """Saving and copying what the window shows."""
 
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -16,30 +18,41 @@ from saddlepath.export.tables import as_latex, as_markdown, delimited
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Plot, Table
 from saddlepath.figures.view import RunView
+from saddlepath_workbench.session.preferences import read_preferences, remember
 from saddlepath_workbench.window import file_commands
+from saddlepath_workbench.window.export_job import write_in_background
 
+_FOLDER = "export_folder"
 _PLOT_KINDS = {".pdf": "&PDF", ".svg": "&SVG", ".png": "P&NG", ".csv": "&CSV data"}
 _TABLE_KINDS = {".csv": "&CSV", ".tex": "&LaTeX", ".md": "&Markdown"}
 
 
+def _folder() -> Path:
+    """Where the last export went, if that is still there."""
+    stored = read_preferences().get(_FOLDER)
+    with suppress(OSError, ValueError):
+        if isinstance(stored, str) and Path(stored).is_dir():
+            return Path(stored)
+    return Path()
+
+
 def save_as(parent: QWidget, name: str, suffix: str, write: Callable[[Path], None]) -> None:
-    stem = "".join(letter if letter.isalnum() else "-" for letter in name.lower())[:60].strip("-")
-    if path := file_commands.choose_target(parent, "Export", Path(stem + suffix), f"*{suffix}"):
+    """Asks for a file. `write` is called in another thread, so it must not touch the window."""
+    stem = "-".join(re.findall(r"[^\W_]+", name.lower()))[:60].strip("-") or "export"
+    if path := file_commands.choose_target(parent, "Export", _folder() / (stem + suffix), f"*{suffix}"):
         try:
-            QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-            try:
-                write(path)
-            finally:
-                QGuiApplication.restoreOverrideCursor()
+            write_in_background(parent, write, path)
         except InputError as error:
             file_commands.ask(parent, str(error))
+        else:
+            remember(_FOLDER, str(path.resolve().parent))
 
 
 def export_replay(
     parent: QWidget, title: str, figures: Sequence[Figure], views: Sequence[RunView], picks: Values
 ) -> None:
     """Asks for a GIF, and writes the plots among `figures` to it, iteration by iteration."""
-    save_as(parent, title, export.REPLAY_FORMAT, partial(export.export_replay, title, figures, views, picks))
+    save_as(parent, title, export.REPLAY_FORMAT, partial(export.export_replay, title, figures, views, dict(picks)))
 
 
 def copy(content: Plot | Table) -> None:

@@ -13,7 +13,7 @@ from saddlepath_workbench.window.parts import Picker, Role, label, tip
 from saddlepath_workbench.window.theme import theme
 
 _OWN, _UNGROUPED = "Your files", "Other models"
-_POPUP_SIZE = (400, 560)
+_POPUP_SIZE = (400, 460)
 _MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
@@ -30,7 +30,7 @@ class _Listed(NamedTuple):
 
 def _listed(name: str) -> _Listed:
     if name not in MODELS:
-        return _Listed(name, PurePath(name).name, name, _OWN)
+        return _Listed(name, PurePath(name).name, f"Your model file {name}.", _OWN)
     description = MODELS[name].description
     return _Listed(name, description.title, description.summary, description.group or _UNGROUPED)
 

@@ -2,7 +2,8 @@
 
 from pathlib import Path, PurePath
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from saddlepath.base.errors import InputError, Place
@@ -11,6 +12,7 @@ from saddlepath.models import MODELS
 from saddlepath_workbench.session.model_files import path_of
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window import file_commands
+from saddlepath_workbench.window.find_bar import FindBar
 from saddlepath_workbench.window.parts import Picker, label, tip
 from saddlepath_workbench.window.source_editor import SourceEditor
 
@@ -32,6 +34,7 @@ class SourcePage(QWidget):
         self._text = ""
         self._fault: Place | None = None
         self.editor = SourceEditor()
+        self.finder = FindBar(self.editor)
         self.picker = Picker(24)
         self.picker.setAccessibleName("File")
         self.status = label(role="muted")
@@ -39,13 +42,15 @@ class SourcePage(QWidget):
         self.find_error = _button("Go to error", "Move the cursor to the fault")
         self.copy = _button("Edit a copy", "Make a model of your own from this one, with the same runs")
         self.save = _button("Save file", "Write this text to the file. The workspace keeps it in any case")
+        find = _button("Find", "Find text (Ctrl+F)")
         header = QHBoxLayout()
-        for widget in (self.picker, self.status, self.find_error, self.copy, self.save):
+        for widget in (self.picker, self.status, self.find_error, find, self.copy, self.save):
             header.addWidget(widget, widget is self.status)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.addLayout(header)
         layout.addWidget(self.editor)
+        layout.addWidget(self.finder)
 
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self.apply)
@@ -54,7 +59,24 @@ class SourcePage(QWidget):
         self.find_error.clicked.connect(self.go_to_error)
         self.copy.clicked.connect(session.copy_model)
         self.save.clicked.connect(self._save)
+        find.clicked.connect(self.finder.begin)
+        for keys, act in (
+            (QKeySequence.StandardKey.Find, self.finder.begin),
+            (QKeySequence.StandardKey.FindNext, self.finder.find_next),
+            (QKeySequence.StandardKey.FindPrevious, self.finder.find_previous),
+        ):
+            QShortcut(keys, self).activated.connect(act)
         session.unapplied.append(self.apply)
+
+    def event(self, event: QEvent) -> bool:
+        """While the find bar is open, Esc closes it, whatever else the window does with that key."""
+        pressed = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
+        if pressed and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape and self.finder.isVisible():
+            if event.type() == QEvent.Type.KeyPress:
+                self.finder.end()
+            event.accept()
+            return True
+        return super().event(event)
 
     def apply(self) -> None:
         self._pause.stop()

@@ -8,10 +8,10 @@ from html import escape, unescape
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter, QPainterPath, QShowEvent, QTextDocument
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPainterPath, QShowEvent, QTextDocument
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
-from saddlepath.language.tex_text import INLINE, pieces, plain
+from saddlepath.language.tex_text import INLINE, enlarged, pieces, plain
 from saddlepath_workbench.window.theme import theme
 
 _MARKED = re.compile(r"<formula scale='([\d.]+)'>([^<]*)</formula>")
@@ -22,33 +22,39 @@ _MOST_KEPT = 2000
 _RESTYLING = (QEvent.Type.FontChange, QEvent.Type.PaletteChange, QEvent.Type.StyleChange)
 
 
-class _Wanted(NamedTuple):
-    tex: str
-    size: float  # pixels to the em
+class _Style(NamedTuple):
+    size: int  # of the text, in pixels
+    lift: int  # by how much the text's ascent exceeds its descent
     colour: str
     ratio: float  # of the screen's pixels to Qt's
 
 
-class _Picture(NamedTuple):
-    image: QImage
-    ascent: int
-    descent: int
+class _Wanted(NamedTuple):
+    tex: str
+    scale: float
+    style: _Style
 
 
-_pictures: dict[_Wanted, _Picture | None] = {}
+_pictures: dict[_Wanted, QImage | None] = {}
 
 
-def _draw(wanted: _Wanted) -> _Picture | None:
+def _wanted(marked: re.Match[str], style: _Style) -> _Wanted:
+    return _Wanted(unescape(marked[2]), float(marked[1]), style)
+
+
+def _draw(wanted: _Wanted) -> QImage | None:
+    """Qt's HTML can only centre an image on its line. So each is padded until its baseline lies as the text's does."""
     from saddlepath.export import formulas  # matplotlib is slow to import
 
     outline = formulas.outline(wanted.tex)
     if outline is None:
         return None
-    points = outline.points * (wanted.size, -wanted.size)
+    style, em = wanted.style, wanted.scale * wanted.style.size
+    points = outline.points * (em, -em)
     (left, top), (right, bottom) = points.min(axis=0), points.max(axis=0)
-    left, right = min(left, 0), max(right, outline.width * wanted.size)
-    descent = max(math.ceil(bottom), 1)
-    ascent = max(math.ceil(-top) + 1, descent + 2)
+    left, right = min(left, 0), max(right, outline.width * em)
+    descent = math.ceil(max(bottom, -top - style.lift, style.size / 4))
+    ascent = descent + style.lift
 
     path, corners = QPainterPath(), zip(outline.codes.tolist(), points.tolist(), strict=True)
     path.setFillRule(Qt.FillRule.WindingFill)
@@ -61,27 +67,24 @@ def _draw(wanted: _Wanted) -> _Picture | None:
             path.quadTo(*point, *next(corners)[1])
         else:
             path.cubicTo(*point, *next(corners)[1], *next(corners)[1])
-    width, height = round(math.ceil(right - left) * wanted.ratio), round((ascent + descent) * wanted.ratio)
+    width, height = round(math.ceil(right - left) * style.ratio), round((ascent + descent) * style.ratio)
     image = QImage(max(width, 1), height, QImage.Format.Format_ARGB32_Premultiplied)
-    image.setDevicePixelRatio(wanted.ratio)
+    image.setDevicePixelRatio(style.ratio)
     image.fill(Qt.GlobalColor.transparent)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(-float(left), ascent)
-        painter.fillPath(path, QColor(wanted.colour))
-    return _Picture(image, ascent, descent)
+        painter.fillPath(path, QColor(style.colour))
+    return image
 
 
 @functools.cache
 def _lifting_size(family: str, lift: int) -> int:
-    """The font size at which Qt gives an image `lift` more pixels above the baseline than below it.
-
-    Qt's HTML cannot name an image's baseline. But one aligned to the middle is lifted by half its font's x-height.
-    """
+    """The font size that gives a centred image `lift` more pixels above the baseline than below: half an x-height."""
     font = QFont(family)
     for size in range(max(2 * lift, 1), 6 * lift + 8):
         font.setPixelSize(size)
-        if QFontMetrics(font).xHeight() >= 2 * lift:
+        if QFontMetricsF(font).xHeight() >= 2 * lift:
             break
     return size
 
@@ -93,7 +96,7 @@ def inline(tex: str, scale: float = _INLINE_SCALE) -> str:
 
 def displayed(tex: str) -> str:
     """The same, larger, and free to break across lines."""
-    return "\u200b".join(inline(piece, _DISPLAY_SCALE) for piece in pieces(tex))
+    return "\u200b".join(inline(piece, _DISPLAY_SCALE) for piece in pieces(enlarged(tex)))
 
 
 def in_line(text: str) -> str:
@@ -127,9 +130,10 @@ class TypesetBrowser(QTextBrowser):
     def present(self, html: str) -> None:
         """Keeps the scroll position."""
         self._html = html
-        if self._shown == (html, *self._style()):
+        style = self._style()
+        if self._shown == (html, style):
             return
-        formulas = dict.fromkeys(map(self._wanted, _MARKED.finditer(html)))
+        formulas = dict.fromkeys(_wanted(marked, style) for marked in _MARKED.finditer(html))
         if len(_pictures) > _MOST_KEPT:
             for unused in _pictures.keys() - formulas.keys():
                 del _pictures[unused]
@@ -142,12 +146,10 @@ class TypesetBrowser(QTextBrowser):
         """Whether every formula has been typeset."""
         return not self._waiting
 
-    def _style(self) -> tuple[int, str, float]:
-        return self.fontInfo().pixelSize(), theme().text, self.devicePixelRatioF()
-
-    def _wanted(self, marked: re.Match[str]) -> _Wanted:
-        size, colour, ratio = self._style()
-        return _Wanted(unescape(marked[2]), size * float(marked[1]), colour, ratio)
+    def _style(self) -> _Style:
+        metrics = QFontMetricsF(self.font())
+        lift = round(metrics.ascent() - metrics.descent())
+        return _Style(self.fontInfo().pixelSize(), lift, theme().text, self.devicePixelRatioF())
 
     def _typeset(self, seconds: float) -> None:
         deadline = math.inf  # the first formula may have to load the fonts, and is not counted
@@ -159,7 +161,7 @@ class TypesetBrowser(QTextBrowser):
             self._later.start()
 
     def _go_on(self) -> None:
-        if self._shown != (self._html, *self._style()):
+        if self._shown != (self._html, self._style()):
             self.present(self._html)
         elif self._waiting and self.isVisible():
             self._typeset(_SLICE)
@@ -168,18 +170,18 @@ class TypesetBrowser(QTextBrowser):
 
     def _lay_out(self) -> None:
         images: dict[str, QImage] = {}
-        family = self.font().family()
+        style = self._style()
+        size = _lifting_size(self.font().family(), style.lift)
 
         def placed(marked: re.Match[str]) -> str:
-            wanted = self._wanted(marked)
+            wanted = _wanted(marked, style)
             if wanted not in _pictures:
                 return escape(plain(wanted.tex))
             picture = _pictures[wanted]
             if picture is None:
                 return escape(f"${wanted.tex}$")
-            name = f"formula:{picture.image.cacheKey()}"
-            images[name] = picture.image
-            size = _lifting_size(family, picture.ascent - picture.descent)
+            name = f"formula:{picture.cacheKey()}"
+            images[name] = picture
             return f"<img src='{name}' alt='{marked[2]}' style='vertical-align: middle; font-size: {size}px'>"
 
         html = _MARKED.sub(placed, self._html)
@@ -193,7 +195,7 @@ class TypesetBrowser(QTextBrowser):
             document.documentLayout().blockBoundingRect(document.lastBlock())  # Qt lays out lazily
             bar.setMaximum(max(bar.maximum(), math.ceil(document.size().height()) - self.viewport().height()))
             bar.setValue(position)
-        self._shown, self._laid_out = (self._html, *self._style()), time.perf_counter()
+        self._shown, self._laid_out = (self._html, style), time.perf_counter()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -18,7 +18,8 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field, Value, Values, show
 from saddlepath_workbench.session.crossing import read_list
 from saddlepath_workbench.session.document import Section
-from saddlepath_workbench.window.parts import DialogFoot, Picker, label
+from saddlepath_workbench.window.choice_list import options_of
+from saddlepath_workbench.window.parts import DialogFoot, Picker, label, tip
 from saddlepath_workbench.window.theme import theme
 
 MAX_VALUES = 24
@@ -31,6 +32,9 @@ def _suggestions(field: Field, current: Value) -> list[Value]:
         return []
     if field.kind == "integer":
         candidates: Sequence[float] = range(1, 6) if current <= 5 else [current // 2, current, 2 * current]
+    elif field.slider:
+        low, high = field.slider
+        candidates = [float(f"{(current + low) / 2:.3g}"), current, float(f"{(current + high) / 2:.3g}")]
     else:
         candidates = [float(f"{current * share:.3g}") for share in (0.5, 1, 2)]
     allowed = []
@@ -39,7 +43,7 @@ def _suggestions(field: Field, current: Value) -> list[Value]:
             allowed.append(field.read(candidate))
         except InputError:
             continue
-    return allowed
+    return list(dict.fromkeys(allowed))
 
 
 class VaryDialog(QDialog):
@@ -101,11 +105,10 @@ class VaryDialog(QDialog):
         listed = field.kind in ("choice", "flag")
         self._help.setText(field.help)
         self.choices.clear()
-        for at, (name, text) in enumerate(
-            ({"true": "On", "false": "Off"} if field.kind == "flag" else field.choices).items()
-        ):
+        for at, (name, text) in enumerate(options_of(field).items()):
             item = QListWidgetItem(text)
             item.setData(Qt.ItemDataRole.UserRole, name)
+            item.setToolTip(tip(field.explanations.get(name, field.help)))
             ticked = at < _TICKED_AT_FIRST or name == current
             item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
             self.choices.addItem(item)
