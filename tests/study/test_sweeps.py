@@ -112,7 +112,7 @@ def test_summary_map_and_profile(long):
     quick = [record for record in records if record["settings"]["damping"] == 0.3]
     solved = [record["iterations"] for record in quick if record["status"] == "solved"]
     assert summary(views, Picks({})).rows[1].cells[:4] == pytest.approx(
-        ("w = 0.3", 30, 100 - len(solved) / 0.3, sum(solved) / len(solved))
+        ("damping 0.3", 30, 100 - len(solved) / 0.3, sum(solved) / len(solved))
     )
     heat = convergence_map(views, Picks({"across": "parameter m", "up": "setting damping"})).heat
     assert heat[:, 0].tolist() == [1, 1]

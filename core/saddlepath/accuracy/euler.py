@@ -23,7 +23,10 @@ class Visits:
 
 
 def visits(rule: DecisionRule, test: TestPath) -> Visits:
-    z = rule.form.productivity(test.test_seed, test.test_periods)
+    return follow_rule(rule, rule.form.productivity(test.test_seed, test.test_periods))
+
+
+def follow_rule(rule: DecisionRule, z: Floats) -> Visits:
     k = rule.simulate(z)
     feasible = (k[1:] > 0).all(axis=1) & (rule.form.consumption(k[:-1], z, k[1:])[:, 0] > 0)
     count = len(z) if feasible.all() else int(feasible.argmin())
@@ -36,10 +39,10 @@ def _test_quadrature(stocks: int) -> Quadrature:
     return monomial_5(stocks) if stocks <= 10 else monomial_3(stocks)
 
 
-def euler_errors(rule: DecisionRule, k: Floats, z: Floats) -> Floats:
+def euler_errors(rule: DecisionRule, k: Floats, z: Floats, quadrature: Quadrature | None = None) -> Floats:
     """E[beta (c'/c)^-gamma (1 - delta + marginal product')] - 1, for each state and stock."""
     form = rule.form
-    nodes, weights = _test_quadrature(form.stocks)
+    nodes, weights = quadrature or _test_quadrature(form.stocks)
     multipliers = form.shock_multipliers(nodes)
     k_next = rule.next_capital(k, z)
     c = form.consumption(k, z, k_next)

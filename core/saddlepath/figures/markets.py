@@ -1,17 +1,27 @@
 """Figures of tatonnement, and of the economy behind a market-clearing path."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.figures.dynamics import PERIOD, curve
-from saddlepath.figures.figure import Picks, figure
-from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
+from saddlepath.base.errors import Status, counted
+from saddlepath.base.fields import Values, show
+from saddlepath.figures.figure import Picks, baseline, figure
+from saddlepath.figures.shapes import Axis, Column, Handle, Plot, Row, Series, Table
+from saddlepath.figures.trails import FIRST_GUESS, key_to, starting_at, trail
 from saddlepath.figures.view import RunView
 from saddlepath.forms.market import TRANSITION, Accounts, MarketForm, MarketSolution
 
 _DATES = 15
+_PERIOD = Axis("Period", whole=True)
+_MAP_POINTS = 60
+_PROFILES = {
+    "assets": "Assets / productivity",
+    "labour": "Hours, share of time",
+    "consumption": "Consumption / productivity",
+}
 
 
 def _clears(view: RunView) -> bool:
@@ -27,78 +37,147 @@ def _form(view: RunView) -> MarketForm:
     return view.job.problem
 
 
+def _has_economy(view: RunView) -> bool:
+    return _clears(view) and _form(view).countries > 0
+
+
+def _trades(view: RunView) -> bool:
+    return _moves(view) and _form(view).countries > 1
+
+
 def _aggregates(view: RunView) -> Floats:
     return view.solution.q
 
 
-def _path(views: Sequence[RunView], picks: Picks, earlier: bool) -> Plot:
-    names = max((_form(view).names for view in views), key=len, default=[""])
-    place = list(names).index(name := picks.choose("aggregate", "Variable", {name: name for name in names}))
-    shown, series = [view for view in views if view.step and place < len(view.solution.q)], []
-    for view in shown if earlier else ():
-        series += [curve(view, q[place], faint=True) for q in view.earlier(_aggregates)]
-    return Plot(PERIOD, Axis(name), series + [curve(view, view.solution.q[place]) for view in shown])
+def _curve(view: RunView, values: Floats, faint: bool = False) -> Series:
+    periods = np.arange(1, len(values) + 1)
+    return Series(view.label, view.colour, periods, values, "line" if faint else "curve", faint)
+
+
+def _sound(views: Sequence[RunView]) -> list[RunView]:
+    """The runs that have begun and not failed or, if there are none, those that have."""
+    begun = [view for view in views if view.step]
+    return [view for view in begun if not view.failed] or begun
+
+
+def _first_guess(view: RunView, place: int, x: float | None) -> Handle:
+    """Drags one variable's first value: up and down at `x` or, without that, sideways along the diagonal."""
+    first, settings = view.steps[0].arrays["q"][:, 0], view.job.settings
+    usual = first[0] / float(settings["start_capital"] or 1)
+
+    def moved(to: float) -> Values:
+        if place == 0 and settings["start"] is None and usual:
+            return starting_at(to / usual)
+        values = [float(f"{to if at == place else value:.4g}") for at, value in enumerate(first)]
+        return {"start": " ".join(map(show, values))}
+
+    if x is None:
+        return Handle(FIRST_GUESS, first[place], first[place], lambda x, _: moved(x), "x")
+    return Handle(FIRST_GUESS, x, first[place], lambda _, y: moved(y))
+
+
+def _less(curves: Sequence[Series], view: RunView) -> list[Series]:
+    """Each curve minus that run's, over the periods that they share."""
+    other = next(each.y for each in curves if each.colour == view.colour)
+    return [replace(each, x=each.x[: len(other)], y=each.y[: len(other)] - other[: len(each.y)]) for each in curves]
+
+
+def _left_out(views: Sequence[RunView], shown: Collection[RunView]) -> str:
+    count = sum(view.step is not None for view in views) - len(shown)
+    return f"{counted(count, 'failed run')} not drawn" if count else ""
 
 
 @figure("Overview", "Transition", _moves)
 def transition(views: Sequence[RunView], picks: Picks) -> Plot:
-    """The path of an aggregate at this iteration, with the earlier ones faint behind it."""
-    return _path(views, picks, earlier=True)
+    """The path of an aggregate at this iteration, with the earlier ones faint behind it. A run that failed is
+    left out from its last iteration on, unless all did. Drag the first guess up or down."""
+    form = max(map(_form, views), key=lambda form: len(form.names))
+    name = picks.choose("aggregate", "Variable", dict(zip(form.names, form.meanings, strict=True)))
+    place = list(form.names).index(name)
+    begun = [view for view in views if view.step and place < len(view.solution.q)]
+    if not begun:
+        return Plot(_PERIOD, Axis(form.meanings[place]), [])
+    shown = [view for view in begun if view in _sound(begun) or not view.record]
+    curves = [_curve(view, view.solution.q[place]) for view in shown]
+    if less := picks.choose_difference(shown, "Level"):
+        return Plot(_PERIOD, Axis(f"{form.meanings[place]}, gap"), _less(curves, less), note=_left_out(begun, shown))
+    series = []
+    for view, curve in zip(shown, curves, strict=True):
+        if not view.failed or len(shown) == 1:
+            series += trail(view, curve.x, [q[place] for q in view.earlier(_aggregates)])
+    series += curves
+    note = "; ".join(filter(None, [key_to(series), _left_out(begun, shown)]))
+    handle = _first_guess(baseline(begun), place, 0.8 * len(curves[0].x))
+    return Plot(_PERIOD, Axis(form.meanings[place]), series, note=note, handles=[handle])
+
+
+def _web(view: RunView) -> Series:
+    steps = [step for step in view.steps if step.arrays]
+    q, image = np.array([[step.arrays[name].item() for name in ("q", "image")] for step in steps]).T
+    y, iterations = np.column_stack([q, image]).ravel(), np.repeat([step.iteration for step in steps], 2)
+    return Series(view.label, view.colour, np.repeat(q, 2), y, "curve", iterations=iterations)
+
+
+def _supply(view: RunView, low: float, high: float) -> Series:
+    image, grid = (
+        view.solution.form.market(view.solution.target, view.solution.initial),
+        np.linspace(low, high, _MAP_POINTS),
+    )
+    return Series("supply", None, grid, np.array([image(np.array([[q]])).item() for q in grid]))
 
 
 @figure("Overview", "Cobweb", lambda view: _clears(view) and not _moves(view) and len(_form(view).names) == 1)
 def cobweb(views: Sequence[RunView], _: Picks) -> Plot:
-    """From each Q to H(Q), and on to the next Q on the diagonal. The steady state is where H crosses it."""
-    begun, series = [view for view in views if view.step], []
-    for view in begun:
-        q, image = np.array(
-            [[step.arrays[name].item() for name in ("q", "image")] for step in view.steps if step.arrays]
-        ).T
-        series.append(Series(view.label, view.colour, np.repeat(q, 2), np.column_stack([q, image]).ravel(), "curve"))
-    if not begun:
-        return Plot(Axis("Q"), Axis("H(Q)"), [])
-    visited, found = np.concatenate([each.x for each in series]), begun[0].solution
-    grid = np.linspace(visited.min() - np.ptp(visited) / 10, visited.max() + np.ptp(visited) / 10, 60)
-    image = found.form.market(found.target, found.initial)
-    curves = [
-        Series("H(Q)", None, grid, np.array([image(np.array([[q]])).item() for q in grid])),
-        Series("", None, grid, grid),
-    ]
-    return Plot(Axis("Q"), Axis("H(Q)"), [*curves, *series])
+    """From each guess to what households then supply, and on to the next guess on the diagonal. The steady state is
+    where supply crosses it. Drag the first guess along the diagonal."""
+    x, y = Axis(f"{_form(views[0]).meanings[0]}: guess"), Axis("Supplied at that guess")
+    if not (sound := _sound(views)):
+        return Plot(x, y, [])
+    webs = {view: view.remember(_web) for view in views if view.step}
+    visited = np.concatenate([webs[view].x for view in sound])
+    # The ends move in coarse steps, so that supply is solved for again only now and then.
+    step = 10 ** np.floor(np.log10(np.abs(visited).max() or 1)) / 4
+    low, high = step * np.floor(visited.min() / step - 0.1), step * np.ceil(visited.max() / step + 0.1)
+    supply = baseline(sound).constant(_supply, low, high)
+    series = [supply, Series("supply = guess", None, supply.x, supply.x), *webs.values()]
+    return Plot(x, y, series, handles=[_first_guess(baseline(sound), 0, None)])
 
 
-@figure("Overview", "Residual against evaluations", _clears)
+def _imbalances(view: RunView) -> Series:
+    spent, left, iterations = (
+        np.array([(step.values["evaluations"], step.criterion, step.iteration) for step in view.steps]).reshape(-1, 3).T
+    )
+    return Series(view.label, view.colour, spent, left, "curve", iterations=iterations.astype(int))
+
+
+@figure("Overview", "Residual against evaluations", _clears, 80)
 def residuals(views: Sequence[RunView], _: Picks) -> Plot:
     """An evaluation solves every household once, so this is the fair measure of cost. It counts rejected steps too."""
-    series = []
-    for view in views:
-        spent, left = ([step.values["evaluations"] for step in view.steps], [step.criterion for step in view.steps])
-        series.append(Series(view.label, view.colour, np.array(spent), np.array(left), "curve"))
-    return Plot(Axis("Evaluations of H", whole=True), Axis("Largest |Q − H(Q)|", log=True), series)
+    series = [view.remember(_imbalances) for view in views]
+    return Plot(Axis("Times households were solved", whole=True), Axis("Largest market imbalance", log=True), series)
 
 
 @figure("Tables", "Steady state", _clears)
 def steady_state(views: Sequence[RunView], _: Picks) -> Table:
-    """Q in the steady state that a run solves for, or in the first and last period of its transition."""
-    columns: dict[str, dict[str, float]] = {}
+    """The steady state that a run solves for, or the first and last period of its transition. Only a run that is
+    solved has figures here."""
+    meanings = max((_form(view).meanings for view in views), key=len, default=())
+    rows = []
     for view in views:
-        if view.step:
-            q, own = view.solution.q, f"{view.label}, " if len(views) > 1 else ""
-            ends = {f"{own}first": q[:, 0], f"{own}last": q[:, -1]} if _moves(view) else {view.label or "Q": q[:, 0]}
-            columns |= {
-                heading: dict(zip(_form(view).names, map(float, end), strict=True)) for heading, end in ends.items()
-            }
-    rows = (
-        Row((name, *(each.get(name) for each in columns.values())))
-        for name in max(columns.values(), key=len, default={})
-    )
-    return Table((Column("Variable"), *(Column(heading, ".8g") for heading in columns)), tuple(rows))
+        if view.state != Status.SOLVED or not view.step:
+            rows.append(Row((view.label, view.state, None, *[None] * len(meanings)), view.colour))
+            continue
+        ends = {"first": 0, "last": -1} if _moves(view) else {"every": 0}
+        for period, column in ends.items():
+            values = view.solution.q[:, column].tolist() + [None] * (len(meanings) - len(view.solution.q))
+            rows.append(Row((view.label, view.state, period, *values), view.colour))
+    columns = *map(Column, ("Run", "Status", "Period")), *(Column(meaning, ".8g") for meaning in meanings)
+    return Table(columns, tuple(rows))
 
 
 def _accounts(views: Sequence[RunView]) -> dict[RunView, Accounts]:
     """A path that has diverged would dwarf the others."""
-    sound = [view for view in views if view.run.state != "diverged"] or views
-    return {view: view.solution.accounts for view in sound if view.step and view.solution.accounts}
+    return {view: view.solution.accounts for view in _sound(views) if view.solution.accounts}
 
 
 def _choose_country(accounts: dict[RunView, Accounts], picks: Picks) -> tuple[int, dict[RunView, Accounts]]:
@@ -131,7 +210,7 @@ def _by_age(
     return series
 
 
-@figure("Economy", "Population", _clears)
+@figure("Economy", "Population", _has_economy)
 def pyramid(views: Sequence[RunView], picks: Picks) -> Plot:
     """The size of each age group, drawn half to each side."""
 
@@ -139,10 +218,12 @@ def pyramid(views: Sequence[RunView], picks: Picks) -> Plot:
         widths, ages = np.repeat(people / 2, 2), np.repeat(years * np.arange(len(people) + 1.0), 2)[1:-1]
         return np.concatenate([-widths, widths[::-1], -widths[:1]]), np.concatenate([ages, ages[::-1], ages[:1]])
 
-    return Plot(Axis("People"), Axis("Age, years"), _by_age(views, picks, lambda each: each.population, draw))
+    return Plot(
+        Axis("People, half to each side"), Axis("Age, years"), _by_age(views, picks, lambda each: each.population, draw)
+    )
 
 
-@figure("Economy", "Life cycle", _clears)
+@figure("Economy", "Life cycle", _has_economy)
 def life_cycle(views: Sequence[RunView], picks: Picks) -> Plot:
     """Each adult age group's assets, labour or consumption, per unit of productivity. Labour of 0 is retirement."""
     name = picks.choose(
@@ -154,33 +235,37 @@ def life_cycle(views: Sequence[RunView], picks: Picks) -> Plot:
         return years * (np.arange(oldest - len(profile), oldest) + 0.5), profile
 
     return Plot(
-        Axis("Age, years"), Axis(name.capitalize()), _by_age(views, picks, lambda each: each.households[name], draw)
+        Axis("Age, years"), Axis(_PROFILES[name]), _by_age(views, picks, lambda each: each.households[name], draw)
     )
 
 
-@figure("Overview", "Prices", _moves)
+@figure("Overview", "Prices", lambda view: _moves(view) and _has_economy(view), 70)
 def prices(views: Sequence[RunView], picks: Picks) -> Plot:
     """The world interest rate, or the wage for an efficiency unit, that this iterate implies."""
-    wage = picks.choose("price", "Price", {"interest": "Interest", "wage": "Wage"}) == "wage"
-    series = [
-        curve(
-            view, each.world["wage"] if wage else 100 * ((1 + each.world["interest"]) ** (1 / each.years_in_period) - 1)
-        )
-        for view, each in _accounts(views).items()
-    ]
-    return Plot(PERIOD, Axis("Wage, a period" if wage else "Interest, % a year"), series)
+    name = picks.choose("price", "Price", {"interest": "Interest", "wage": "Wage"})
+    scale, label = (1, "Wage, goods a year") if name == "wage" else (100, "Interest, % a year")
+    shown = _sound(views)
+    series = [_curve(view, scale * _form(view).annual_prices(view.solution.q)[name]) for view in shown]
+    if less := picks.choose_difference(shown, "Level"):
+        series, label = _less(series, less), f"{label}, gap"
+    return Plot(_PERIOD, Axis(label), series, note=_left_out(views, shown))
 
 
-@figure("Economy", "Capital flows", _moves)
+@figure("Economy", "Capital flows", _trades)
 def capital_flows(views: Sequence[RunView], picks: Picks) -> Plot:
     """Net foreign assets: what a country owns less the capital at work in it. The other countries are faint."""
     country, accounts = _choose_country(_accounts(views), picks)
     series = [
-        curve(view, 100 * own, faint=at != country)
+        _curve(view, 100 * own, faint=at != country)
         for view, each in accounts.items()
         for at, own in enumerate(each.foreign_assets)
     ]
-    return Plot(PERIOD, Axis("Foreign assets, % of output"), series)
+    return Plot(
+        _PERIOD,
+        Axis("Foreign assets, % of output"),
+        series,
+        note="faint: other countries" if any(each.faint for each in series) else "",
+    )
 
 
 FIGURES = [transition, cobweb, residuals, prices, pyramid, life_cycle, capital_flows, steady_state]

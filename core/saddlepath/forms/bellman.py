@@ -20,6 +20,7 @@ from saddlepath.forms.method import Solution
 from saddlepath.forms.model import Form
 
 _SWEEPS, _MOST_ROUNDS = 50, 4000
+_MOST_SAVED = 0.9  # of output, by a first guess
 _ROUNDING = 8 * np.finfo(float).eps
 
 
@@ -85,6 +86,15 @@ class Discrete:
 
     def rewards(self, policy: Integers, hours: Floats) -> Floats:
         return kernels.rewards_of(*self.parts, policy, hours)
+
+    def leading_to(self, start: float) -> Integers:
+        """A feasible policy of constant investment, which leads capital to `start` times its steady state."""
+        form = self.form
+        steady, hours = form.steady_state
+        affordable = _MOST_SAVED * self.output * hours ** (1 - form.alpha)
+        k_next = (1 - form.delta) * self.grid + np.minimum(form.delta * start * steady, affordable)
+        policy = np.clip(np.rint(self.in_steps(k_next)), self.lowest, len(self.grid) - 1).astype(np.int32)
+        return np.where(np.isfinite(self.rewards(policy, self.hours(policy))), policy, self.lowest)
 
     def greedy(self, value: Floats) -> tuple[Integers, Floats]:
         return kernels.search_monotone(*self.parts, self.discounted @ value)
@@ -161,6 +171,10 @@ class GridPolicy(Solution):
     @functools.cached_property
     def distribution(self) -> Floats:
         """The long-run distribution from the grid point nearest the steady state. A coarse grid has others."""
+        return self.distribution_within(1e-9)
+
+    def distribution_within(self, tolerance: float) -> Floats:
+        """It stops once no more than this share of the mass moves in a period."""
         problem = self.problem
         mass: Floats = np.zeros(self.policy.shape)
         mass[:, np.abs(problem.grid - problem.form.steady_state[0]).argmin()] = 1 / len(mass)
@@ -168,7 +182,7 @@ class GridPolicy(Solution):
         for _ in range(_MOST_ROUNDS // 10):
             checkpoint()
             mass, change = kernels.spread(chain, self.policy, mass, _SWEEPS)
-            if change < 1e-9:
+            if change < tolerance:
                 break
         return mass
 

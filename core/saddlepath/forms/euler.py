@@ -20,6 +20,8 @@ from saddlepath.forms.method import Solution
 from saddlepath.forms.model import Form
 from saddlepath.numerics.pointwise import follow
 
+START_RANGE = 0.01, 10.0  # of a first guess at long-run capital, as a multiple of the steady state
+
 
 @dataclass(frozen=True, eq=False)
 class EulerForm(Form):
@@ -69,8 +71,9 @@ class EulerForm(Form):
         """The closed form, which needs one stock, full depreciation and log utility."""
         return _ClosedForm(self) if (self.stocks, self.delta, self.gamma) == (1, 1.0, 1.0) else None
 
-    def linearised_rule(self) -> "DecisionRule":
-        return _Linearised(self)
+    def linearised_rule(self, start: float = 1.0) -> "DecisionRule":
+        """Shifted, if need be, so that it leads capital to `start` times the steady state."""
+        return _Linearised(self, start)
 
 
 @kernel
@@ -96,6 +99,8 @@ class TestPath:
         at_least=10,
         at_most=100_000,
         advanced=True,
+        decades=(2, 5),
+        shared=True,
     )
 
 
@@ -128,7 +133,7 @@ class _ClosedForm(DecisionRule):
 class _Linearised(DecisionRule):
     """Mean capital follows the one-stock rule, and is placed so as to equalise expected returns."""
 
-    def __init__(self, form: EulerForm) -> None:
+    def __init__(self, form: EulerForm, start: float) -> None:
         self.form = form
         k = form.steady_capital
         output = form.technology * k**form.alpha
@@ -138,15 +143,16 @@ class _Linearised(DecisionRule):
         trace = 1 + 1 / form.beta - smoothing * curvature
         self._persistence = float(2 / form.beta / (trace + np.sqrt(trace**2 - 4 / form.beta)))
         self._impact = (smoothing * slope * form.rho + output * (1 - form.rho)) / (trace - self._persistence - form.rho)
+        self._shift = (1 - self._persistence) * (start - 1) * k
 
     def next_capital(self, k: Floats, z: Floats) -> Floats:
         steady = self.form.steady_capital
         mean_k, mean_z = k.mean(axis=1, keepdims=True), z.mean(axis=1, keepdims=True)
         tilt = steady * self.form.rho * (z - mean_z) / (1 - self.form.alpha)
-        return steady + self._persistence * (mean_k - steady) + self._impact * (mean_z - 1) + tilt
+        return steady + self._persistence * (mean_k - steady) + self._impact * (mean_z - 1) + tilt + self._shift
 
     def simulate(self, z: Floats) -> Floats:
         steady = self.form.steady_capital
-        pushes = np.vstack([[0.0], self._impact * (z.mean(axis=1, keepdims=True) - 1)])
+        pushes = np.vstack([[0.0], self._impact * (z.mean(axis=1, keepdims=True) - 1) + self._shift])
         mean_k = steady + _autoregress(pushes, self._persistence)
         return np.vstack([np.full(self.form.stocks, steady), self.next_capital(mean_k[:-1], z)])

@@ -40,6 +40,16 @@ class MarketForm(Form, ABC):
     starts_at_rest: bool = True
 
     @property
+    def countries(self) -> int:
+        """How many its accounts cover; none if it keeps no accounts."""
+        return 0
+
+    @property
+    def meanings(self) -> Sequence[str]:
+        """Each variable in words, for an axis or a heading."""
+        return self.names
+
+    @property
     @abstractmethod
     def guess(self) -> Floats: ...
 
@@ -50,6 +60,10 @@ class MarketForm(Form, ABC):
     def simpler(self) -> "tuple[MarketForm, Map] | None":
         """A model whose steady state gives a better guess, and the way to make that guess from it."""
         return None
+
+    def annual_prices(self, q: Floats) -> dict[str, Floats]:
+        """The `interest` rate and the `wage` in each period, if it keeps accounts. Unlike those, they are cheap."""
+        return {}
 
     def accounts(self, target: str, initial: Floats | None, q: Floats) -> Accounts | None:
         return None

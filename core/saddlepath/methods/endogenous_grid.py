@@ -14,7 +14,7 @@ from saddlepath.base.limits import require_memory
 from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
-from saddlepath.methods.fitting import change_field, width_field
+from saddlepath.methods.fitting import change_field, limit_field, more_iterations, start_field, width_field
 from saddlepath.numerics.anderson import fixed_point
 from saddlepath.numerics.grids import coarse_to_fine, multilinear
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows
@@ -48,19 +48,30 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
         "Endogenous grid",
         "Puts the grid on next period's capital, so that the Euler equation needs no root finding.",
         (
-            "For each k′ and z on a grid, take the expected return to saving under the current rule.",
-            "Invert marginal utility to get consumption, and add k′ to get the wealth at which that k′ is chosen.",
-            "Interpolate k′ at the wealth of each point of the grid.",
-            "Repeat, with Anderson acceleration: on a quarter of the points, then on half, then on all.",
+            "Start from the linearised rule, shifted to lead capital to $g$ times its steady state.",
+            "For each $k'$ and $z$ on a grid, take the expected return to saving under the current rule.\n\n"
+            r"$W(k', z) = \beta\,E\left[(c')^{-\gamma}\,(1 - \delta + \alpha z' (k')^{\alpha - 1})\right]$",
+            "Invert marginal utility to get consumption, and add $k'$ to get the wealth at which that $k'$ is chosen."
+            "\n\n"
+            r"$m = W(k', z)^{-1/\gamma} + k'$",
+            r"Interpolate $k'$ at the wealth $(1 - \delta) k + z k^\alpha$ of each point of the grid.",
+            "Repeat from step 2, with Anderson acceleration: on a quarter of the points, then on half, then on all.",
         ),
         "Carroll (2006), Economics Letters 91(3).",
     )
 
-    points: int = integer(100, "Points", "For capital, and as many for productivity.", at_least=3, at_most=5000)
-    nodes: int = integer(5, "Nodes", "Gauss-Hermite nodes.", at_least=1, at_most=100, advanced=True)
+    points: int = integer(
+        100, "Grid points", "For capital, and as many for productivity.", at_least=3, at_most=5000, decades=(1, 3)
+    )
+    start_capital: float = start_field(
+        1.0, "The first rule leads capital to this multiple of its steady state. 1 is the linearised rule."
+    )
+    nodes: int = integer(
+        5, "Quadrature nodes", "Gauss-Hermite nodes.", at_least=1, at_most=100, advanced=True, slider=(1, 10)
+    )
     width: float = width_field("The grid reaches this many standard deviations each way.")
     tolerance: float = change_field("On the largest relative change in k′.")
-    max_iterations: int = integer(10_000, "Iteration limit", "For each grid.", at_least=1, at_most=10**6, advanced=True)
+    max_iterations: int = limit_field(10_000, "For each grid.")
 
     @classmethod
     def contenders(cls, problem: EulerForm) -> Sequence[Values]:
@@ -94,22 +105,30 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
         start = rule.next_capital(np.tile(k, points)[:, None], z.repeat(points, axis=0)).reshape(points, points)
         return fixed_point(step_back, np.clip(start, 1e-3 * wealth, (1 - 1e-3 * form.delta) * wealth), k, _MEMORY)
 
+    @property
+    def _advice(self) -> str:
+        if self.start_capital != 1:
+            return "Start nearer to the steady state (start_capital = 1)."
+        return "Try smaller shocks, or more points."
+
     def steps(self, problem: EulerForm) -> Steps:
         rule, count = problem.linearised_rule(), 0
         deviation = problem.shock_factor.item() / np.sqrt(1 - problem.rho**2)
         capital = np.std(rule.simulate(problem.productivity(0, 10_000)) / problem.steady_capital)
         reach = np.maximum(self.width * np.array([deviation, min(capital, _WIDEST)]), _NARROWEST)
+        rule = problem.linearised_rule(self.start_capital)
         for points in coarse_to_fine(self.points):
             for table, change in itertools.islice(self._iterates(rule, reach, points), self.max_iterations):
                 if not np.isfinite(change):
-                    message = "Capital or consumption falls below zero. Try smaller shocks, or more points."
-                    raise Failure(Status.DIVERGED, message)
+                    raise Failure(Status.DIVERGED, f"Capital or consumption falls below zero. {self._advice}")
                 settled, count = change <= self.tolerance, count + 1
                 yield Step(count, change, points, settled, arrays={"reach": reach, "table": table})
                 if settled:
                     break
             else:
-                raise Failure(Status.ITERATION_LIMIT, f"k′ still changes by {change:.2g}. Allow more iterations.")
+                raise Failure(
+                    Status.ITERATION_LIMIT, f"k′ still changes by {change:.2g}. {more_iterations(self.max_iterations)}"
+                )
             rule = TabulatedRule(problem, reach, table)
         return f"Converged after {counted(count, 'iteration')} in all."
 

@@ -14,6 +14,7 @@ from saddlepath.base.runtime import warn
 from saddlepath.forms.bellman import BellmanForm, Discrete, GridPolicy, InterpolatedPolicy
 from saddlepath.forms.euler import TestPath
 from saddlepath.forms.method import Method, Solution, Step
+from saddlepath.methods.fitting import start_field
 from saddlepath.numerics.markov import rouwenhorst, tauchen
 
 _POINTS, _STATES = 200, 9
@@ -25,19 +26,53 @@ _DISCRETISED = {"discretisation": list(_CHAINS)}
 class GridMethod(TestPath, Method[BellmanForm]):
     form = BellmanForm
 
-    points: int = integer(None, "Grid points", "Evenly spaced capital stocks.", at_least=2, at_most=10**7)
+    points: int = integer(
+        None, "Grid points", "Evenly spaced capital stocks.", at_least=2, at_most=10**7, decades=(1, 4)
+    )
+    start_capital: float | None = start_field(
+        None,
+        "The first rule invests a constant amount, which leads capital to this multiple of its steady state. "
+        "Automatic: the method's own start.",
+    )
     discretisation: str | None = choice(
         None,
-        "Chain",
+        "Markov chain",
         "How a model with continuous shocks is given a Markov chain.",
         {"rouwenhorst": "Rouwenhorst", "tauchen": "Tauchen"},
         advanced=True,
+        explanations={
+            "rouwenhorst": "Matches the shock's variance and persistence exactly, even when it is very persistent.",
+            "tauchen": "Cuts the normal distribution into bins, and needs many states for a persistent shock.",
+        },
     )
     states: int = integer(
-        None, "Chain states", "Of that chain.", at_least=1, at_most=201, advanced=True, when=_DISCRETISED
+        None,
+        "Productivity levels",
+        "The number of states in that chain.",
+        at_least=1,
+        at_most=201,
+        advanced=True,
+        when=_DISCRETISED,
+        slider=(1, 25),
     )
-    lowest: float = real(None, "Lowest capital", "Of the grid.", above=0, advanced=True, when={"grid": [None]})
-    highest: float = real(None, "Highest capital", "Of the grid.", above=0, advanced=True, when={"grid": [None]})
+    lowest: float = real(
+        None,
+        "Lowest capital",
+        "The first point of the grid.",
+        above=0,
+        advanced=True,
+        when={"grid": [None]},
+        decades=(-2, 2),
+    )
+    highest: float = real(
+        None,
+        "Highest capital",
+        "The last point of the grid.",
+        above=0,
+        advanced=True,
+        when={"grid": [None]},
+        decades=(-1, 3),
+    )
     grid: str | None = text(
         "Own grid", "Rising capital stocks, with spaces between, in place of an even grid.", advanced=True
     )
@@ -141,10 +176,13 @@ def _check_feasible(problem: BellmanForm, lowest: float, worst: float) -> None:
         )
 
 
-def warn_at_edges(problem: Discrete, policy: Integers) -> None:
-    for edge, name, remedy in ((0, "lowest", "Lower"), (len(problem.grid) - 1, "highest", "Raise")):
+def warn_at_edges(problem: Discrete, policy: Integers, even: bool) -> None:
+    """Only an `even` grid has its ends among the settings."""
+    ends = ((0, "lowest", "Lower", 0.5), (len(problem.grid) - 1, "highest", "Raise", 2))
+    for edge, name, remedy, factor in ends:
         if count := int((policy == edge).sum()):
+            advice = f" ({name} = {factor * problem.grid[edge]:.3g})" if even else ""
             warn(
                 f"The policy runs into the edge of the grid: it chooses the {name} capital, {problem.grid[edge]:.6g}, "
-                f"in {count} of {policy.size} states. {remedy} {name}, or use more points."
+                f"in {count} of {policy.size} states. {remedy} it{advice}, or use more points."
             )

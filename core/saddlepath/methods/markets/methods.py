@@ -15,7 +15,8 @@ from saddlepath.base.runtime import off_clock, warn
 from saddlepath.forms.market import FINAL, STEADY, TRANSITION, MarketForm, MarketSolution
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
-from saddlepath.methods.markets.tasks import KINDS, Task, initial_rest, task
+from saddlepath.methods.fitting import limit_field, more_iterations, start_field
+from saddlepath.methods.markets.tasks import KIND_NOTES, KINDS, Task, initial_rest, task
 from saddlepath.numerics import tatonnement
 from saddlepath.numerics.tatonnement import Market, Stuck, Trial
 
@@ -29,40 +30,50 @@ _LUDWIG = "Ludwig (2004), Improving tatonnement methods for solving heterogeneou
 class _Tatonnement(Method[MarketForm]):
     form = MarketForm
     yields = MarketSolution
-    criterion_name = "Largest |Q − H(Q)|"
+    criterion_name = "Largest market imbalance"
 
     target: str = choice(
         None,
         "Solve for",
         "A transition is given its steady states exactly, whatever the method, and they are not counted or timed.",
         {TRANSITION: "Transition", STEADY: "Initial steady state", FINAL: "Final steady state"},
+        explanations={
+            TRANSITION: "The whole path, from the initial steady state through the change in demography.",
+            STEADY: "The economy at rest, before demography changes.",
+            FINAL: "The economy at rest, long after demography has changed.",
+        },
+        shared=True,
     )
     known: str = choice(
         "initial",
-        "Transition",
+        "Known beforehand",
         "Which steady states are solved beforehand. These are the paper's models 2, 1, 4 and 3.",
         KINDS,
         when={"target": [TRANSITION]},
+        explanations=KIND_NOTES,
     )
     tolerance: float = real(
-        _TOLERANCE, "Tolerance", "On the largest |Q − H(Q)|.", at_least=1e-15, at_most=1, decades=(-12, -2)
+        _TOLERANCE,
+        "Tolerance",
+        "On the largest gap between a guess and what households then supply.",
+        at_least=1e-15,
+        at_most=1,
+        decades=(-12, -2),
     )
-    max_iterations: int = integer(
-        None,
-        "Iteration limit",
-        "By default 100, and more for a tighter tolerance.",
-        at_least=1,
-        at_most=10**6,
-        advanced=True,
+    start_capital: float = start_field(
+        1.0, "Multiplies the usual first guess at capital, which is the first variable.", when={"start": [None]}
     )
-    start: str | None = text("Start", "A first value of each variable, with spaces between.", advanced=True)
+    max_iterations: int = limit_field(None, "By default 100, and more for a tighter tolerance.")
+    start: str | None = text("Own first guess", "A first value of each variable, with spaces between.", advanced=True)
 
     def resolved(self, problem: MarketForm) -> Self:
         target = self.target or problem.targets[0]
         if target not in problem.targets:
             raise InputError(f"This map poses only the problem {problem.targets[0]}. Leave target empty.", "target")
         if self.known == "final" and not problem.starts_at_rest:
-            raise InputError("known = final needs the economy to start in a steady state. Choose another.", "known")
+            raise InputError(
+                "known = final needs the economy to start in a steady state. Use known = initial.", "known"
+            )
         if self.start and len(np.concatenate(numbers("start", self.start))) != len(problem.names):
             raise InputError(f"start needs one number for each of {', '.join(problem.names)}.", "start")
         allowance = round(_ITERATIONS * max(math.log(self.tolerance) / math.log(_TOLERANCE), 1) ** 2)
@@ -72,12 +83,23 @@ class _Tatonnement(Method[MarketForm]):
     def iterates(self, market: Market, first: Trial, given: Task) -> Iterator[Trial]: ...
 
     def advice(self, problem: MarketForm, given: Task, best: Trial) -> str:
+        return self._other_start
+
+    @property
+    def _other_start(self) -> str:
+        if self.start is None and self.start_capital != 1:
+            return "Start from the usual guess (start_capital = 1)."
         return "Try another start."
+
+    def _first_guess(self, given: Task) -> Floats:
+        if self.start is not None:
+            return np.concatenate(numbers("start", self.start))[:, None] + 0 * given.start
+        return np.vstack([self.start_capital * given.start[:1], given.start[1:]])
 
     def check(self, recent: Sequence[Trial], best: Trial, idle: int) -> None:
         """Raises once more iterations are plainly useless. Methods that learn often recover from a wild step."""
         if idle >= _PATIENCE and best.worst < _ROUNDING:
-            message = f"Rounding keeps the residual at {best.worst:.1g}. Loosen the tolerance."
+            message = f"Rounding keeps the residual at {best.worst:.1g}. Loosen the tolerance (tolerance = 1e-10)."
             raise Failure(Status.ITERATION_LIMIT, message)
         if idle >= 4 * _PATIENCE:
             raise Stuck(f"drifts: {idle} iterations have brought its residual no lower than {best.worst:.2g}")
@@ -85,16 +107,11 @@ class _Tatonnement(Method[MarketForm]):
     def steps(self, problem: MarketForm) -> Steps:
         with off_clock():
             given = task(problem, self.target, self.known)
-        start = (
-            given.start
-            if self.start is None
-            else np.concatenate(numbers("start", self.start))[:, None] + 0 * given.start
-        )
         market, known = Market(given.image), {"initial": given.initial, "final": given.final}
         arrays = {name: state for name, state in known.items() if state is not None}
-        best = current = market.at(start)
+        best = current = market.at(self._first_guess(given))
         if current.merit == np.inf:
-            raise Failure(Status.FAILED, "The start is outside the domain of the map. Give another.")
+            raise Failure(Status.FAILED, f"The start is outside the domain of the map. {self._other_start}")
         iterates, recent, idle = self.iterates(market, current, given), [current], 0
         for count in range(self.max_iterations + 1):
             own = {"q": current.q, "image": current.q - current.gap}
@@ -116,6 +133,8 @@ class _Tatonnement(Method[MarketForm]):
             recent = [*recent[-3:], current]
         with off_clock():
             advice = self.advice(problem, given, best)
+        if not idle:
+            advice += f" {more_iterations(self.max_iterations)}"
         raise Failure(
             Status.ITERATION_LIMIT, f"The residual is still {current.worst:.2g} after {count} iterations. {advice}"
         )
@@ -142,14 +161,20 @@ class GaussSeidel(_Tatonnement):
         "Gauss-Seidel",
         "Moves the aggregates a fixed share of the way towards what households supply at their prices.",
         (
-            "From Q, find prices. From prices, solve every household, and add them up to H(Q).",
-            "Move to Q − w (Q − H(Q)).",
-            "This converges only if the damping w is below 2 Re μ / |μ|² for every eigenvalue μ of the Jacobian.",
+            "Guess the aggregates $Q$: capital and labour, in every period.",
+            "From $Q$, find prices. At those prices solve every household, and add up what they supply to get $H(Q)$.",
+            "Move a share $w$, the damping, of the way there.\n\n" r"$Q \leftarrow Q - w\,(Q - H(Q))$",
+            "Repeat from step 2 until the largest imbalance $|Q - H(Q)|$ is below the tolerance. That happens only if, "
+            r"for every eigenvalue $\mu$ of the Jacobian of $Q - H(Q)$,"
+            "\n\n"
+            r"$w < 2\,\mathrm{Re}\,\mu\,/\,|\mu|^2$",
         ),
         _LUDWIG,
     )
 
-    damping: float = real(0.1, "Damping w", "The share of the way that each step goes.", above=0, at_most=2)
+    damping: float = real(
+        0.1, "Damping", "The share w of the way that each step goes.", above=0, at_most=2, slider=(0.01, 1), symbol="w"
+    )
 
     @classmethod
     def contenders(cls, problem: MarketForm) -> Sequence[Values]:
@@ -174,17 +199,19 @@ class GaussSeidel(_Tatonnement):
             market, at = Market(problem.market(STEADY, None)), initial_rest(problem).q
         jacobian = market.differences(market.at(at))
         if not np.isfinite(jacobian).all():
-            return "Try less damping, or method gsqn."
+            return f"Try damping = {self.damping / 2:.2g}, or method gsqn."
         if not (bound := tatonnement.largest_stable_damping(jacobian)):
             return (
                 "The Jacobian has an eigenvalue with no positive real part, so no damping is stable. Use method gsqn."
             )
         found = f"By the Jacobian's eigenvalues, the largest stable damping is {bound:.3g}"
         if self.damping >= bound:
-            return f"{found}, and this run has {self.damping:g}. Try {bound / 2:.2g}, or method gsqn."
+            return f"{found}, and this run has {self.damping:g}. Try damping = {bound / 2:.2g}, or method gsqn."
         if self.damping < bound / 4:
-            return f"{found}. Try {bound / 2:.2g}, more iterations, or method gsqn."
-        return f"{found} near the steady state, and less elsewhere. Try {self.damping / 2:.2g}, or method gsqn."
+            return f"{found}. Try damping = {min(bound / 2, 1):.2g}, or method gsqn."
+        return (
+            f"{found} near the steady state, and less elsewhere. Try damping = {self.damping / 2:.2g}, or method gsqn."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,12 +219,14 @@ class Gsqn(_Tatonnement):
     name = "gsqn"
     description = Description(
         "GSQN",
-        "Replaces the damping factor by a small matrix, found in the steady state and used in every period.",
+        "Gauss-Seidel-quasi-Newton replaces the damping factor by a small matrix, found in the steady state and "
+        "used in every period.",
         (
-            "Find the m by m Jacobian J of Q − H(Q) by differences, or take it from the steady state.",
-            "Move every period by −J⁻¹ (Q − H(Q)).",
-            "If the residual does not fall, return to the first J; then backtrack; then take differences again.",
-            "Update J by Broyden's rule from the last period, unless that spoils it.",
+            "Guess the aggregates $Q$. At the prices that they imply, households supply $H(Q)$.",
+            r"Find the $m \times m$ Jacobian $J$ of $Q - H(Q)$ by differences, or take it from the steady state.",
+            "Move every period by the same quasi-Newton step.\n\n" r"$Q_t \leftarrow Q_t - J^{-1}\,(Q_t - H_t(Q))$",
+            "If the imbalance does not fall, return to the first $J$; then backtrack; then take differences again.",
+            "Update $J$ by Broyden's rule from the last period, unless that spoils it, and repeat from step 3.",
         ),
         _LUDWIG,
     )
@@ -219,15 +248,22 @@ class AndersonMixing(_Tatonnement):
         "Anderson",
         "Starts from GSQN's matrix, and learns the rest of the Jacobian from its recent iterates.",
         (
-            "Take GSQN's step −J⁻¹ (Q − H(Q)) as the residual.",
-            "Find the combination of the last few iterates whose residual is smallest.",
-            "Step from that combination, and halve the move until it is inside the domain.",
+            "Guess the aggregates $Q$. At the prices that they imply, households supply $H(Q)$.",
+            "Find GSQN's step, with the Jacobian $J$ of the steady state.\n\n" r"$f = -J^{-1}\,(Q - H(Q))$",
+            "Find the weights, summing to 1, that make the last few steps most nearly cancel.\n\n"
+            r"$\min_a\ \|\sum_i a_i\,f_i\|$",
+            "Step from that combination, halve the move until it is inside the domain, and repeat from step 2.\n\n"
+            r"$Q \leftarrow \sum_i a_i\,(Q_i + f_i)$",
         ),
         "Anderson (1965), Journal of the ACM 12(4); Walker and Ni (2011), SIAM Journal on Numerical Analysis 49(4).",
     )
 
-    memory: int = integer(5, "Memory", "The number of earlier iterates that it combines.", at_least=1, at_most=50)
-    damping: float | None = real(None, "Damping w", "If given, it stands in for GSQN's matrix.", above=0, at_most=2)
+    memory: int = integer(
+        5, "Memory", "The number of earlier iterates that it combines.", at_least=1, at_most=50, slider=(1, 20)
+    )
+    damping: float | None = real(
+        None, "Damping", "If given, it stands in for GSQN's matrix.", above=0, at_most=2, slider=(0.01, 1), symbol="w"
+    )
 
     def iterates(self, market: Market, first: Trial, given: Task) -> Iterator[Trial]:
         jacobian = np.eye(len(first.q)) / self.damping if self.damping else given.jacobian

@@ -18,6 +18,12 @@ KINDS = {
     "both": "Both known",
     "neither": "Only the first assets known",
 }
+KIND_NOTES = {
+    "initial": "The path starts from the initial steady state, and finds its own end.",
+    "final": "The path ends in the final steady state, and the initial one is found along with it.",
+    "both": "The path starts from the initial steady state, and is made to end in the final one.",
+    "neither": "Only the first assets are given: no steady state lends its guess or its Jacobian.",
+}
 _ROUGH, _MOST_ITERATIONS, _POLISHES = 1e-4, 200, 8
 
 

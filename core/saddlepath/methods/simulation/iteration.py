@@ -10,6 +10,7 @@ from saddlepath.base.errors import Failure, Status
 from saddlepath.base.runtime import off_clock
 from saddlepath.forms.euler import EulerForm
 from saddlepath.forms.method import Step
+from saddlepath.methods.fitting import more_iterations
 from saddlepath.methods.simulation.rule import PolynomialRule, arguments
 from saddlepath.methods.simulation.settings import Settings
 from saddlepath.numerics.anderson import Anderson
@@ -93,7 +94,7 @@ class Iteration:
         raise Failure(
             Status.ITERATION_LIMIT,
             f"Degree {degree} reached the limit of {settings.max_iterations} iterations with the criterion at "
-            f"{lowest:.1e}. " + (self._conditioning_advice() or "Raise max_iterations or the tolerance."),
+            f"{lowest:.1e}. " + (self._conditioning_advice() or more_iterations(settings.max_iterations)),
         )
 
     def _terms(self, iterate: Iterate) -> Floats:
@@ -109,7 +110,7 @@ class Iteration:
             raise Failure(
                 Status.FAILED,
                 f"The regression broke down at degree {iterate.rule.basis.degree}: {str(error).lower()}. Its terms "
-                "are collinear. Use regression = tsvd, principal components, or a lower degree.",
+                "are collinear. Use truncated SVD (regression = tsvd), or a lower degree.",
             ) from None
 
     def _moved(self, iterate: Iterate, change: Floats) -> Iterate | None:
@@ -150,17 +151,17 @@ class Iteration:
         faced = self._condition
         if settings.principal_components:
             faced = min(faced, settings.condition_limit)
-        remedies = ["Hermite polynomials"] if settings.basis == "ordinary" else ["a lower degree"]
+        remedies = ["Hermite polynomials (basis = hermite)" if settings.basis == "ordinary" else "a lower degree"]
         remedies += [] if settings.normalise else ["normalised data"]
         if estimator.squares_condition and faced > _ILL_CONDITIONED**0.4:
             return (
                 f"X′X is ill-conditioned ({faced * faced:.0e}), so rounding swamps the coefficients of "
-                f"{estimator.label}. Use {', '.join(remedies)} or LS-SVD, which never forms X′X."
+                f"{estimator.label}. Use {', '.join(remedies)} or LS-SVD (regression = svd), which never forms X′X."
             )
         if faced > _ILL_CONDITIONED and not estimator.default_penalty:
             return (
                 f"The terms are ill-conditioned ({faced:.0e}), so rounding swamps the coefficients. "
-                f"Use {', '.join(remedies)} or truncated SVD."
+                f"Use {', '.join(remedies)} or truncated SVD (regression = tsvd)."
             )
         return ""
 
@@ -168,11 +169,14 @@ class Iteration:
         settings = self._settings
         advice = self._conditioning_advice()
         if not advice and lowest < 1e-11:
-            advice = "That is the level of rounding error: raise the tolerance."
+            advice = "That is the level of rounding error: raise the tolerance (tolerance = 1e-10)."
         if not advice:
-            remedies = ["Anderson acceleration"] if settings.acceleration == "none" else []
-            remedies.append("less damping weight")
-            remedies.append("another decision rule" if settings.rule == "capital" else "the capital rule")
+            remedies = ["a nearer first guess (start_capital = 1)"] if settings.start_capital != 1 else []
+            remedies += ["Anderson acceleration (acceleration = anderson)"] if settings.acceleration == "none" else []
+            remedies.append(f"shorter steps (damping = {settings.damping / 2:.2g})")
+            remedies.append(
+                "another decision rule" if settings.rule == "capital" else "the capital rule (rule = capital)"
+            )
             advice = f"The updating itself is unstable. Try {', '.join(remedies)} or smaller shocks."
         return Failure(status, f"{what} {advice}")
 

@@ -26,17 +26,23 @@ class Simulation(Settings, Method[EulerForm]):
     form = EulerForm
     yields = PolynomialRule
     stage_name = "degree"
-    criterion_name = "Change in k / (μ k)"
+    criterion_name = "Relative change in capital"
     description = Description(
         "Stochastic simulation",
         "Fits a polynomial decision rule only on the states that the economy visits.",
         (
-            "Draw one path of shocks, and start from the linearised rule.",
-            "Simulate capital with the current rule.",
-            "At each simulated state, integrate the right side of the Euler equation.",
-            "Regress that on the polynomial terms.",
-            "Move the coefficients part of the way, or combine recent iterates by Anderson's method.",
-            "When the path stops changing, raise the degree and go on from there.",
+            r"Draw one path of shocks, $T$ periods long. Guess the coefficients $b$ of a polynomial $\Psi$: those of "
+            "the linearised rule, shifted to lead capital to $g$ times its steady state.",
+            "Simulate capital with the current rule.\n\n" r"$k_{t+1} = \Psi(k_t, z_t; b)$",
+            "At each simulated state, find the capital that the Euler equation asks for, taking the expectation by "
+            "the chosen integration rule. Here $R$ is the gross return on capital.\n\n"
+            r"$y_t = E_t\left[\beta\,(c_{t+1}/c_t)^{-\gamma}\,R_{t+1}\right] k_{t+1}$",
+            "Regress $y$ on the polynomial's terms $X$. Least squares, for one, solves\n\n"
+            r"$\hat b = \arg\min_b\ \|y - Xb\|^2$",
+            "Move the coefficients part of the way, or combine recent iterates by Anderson's method.\n\n"
+            r"$b \leftarrow (1 - \mu)\,b + \mu\,\hat b$",
+            r"Return to step 2 until the mean relative change in capital, divided by $\mu$, is below the tolerance. "
+            "Then raise the degree, and go on from there.",
         ),
         "Judd, Maliar and Maliar (2009), NBER Working Paper 15296; (2011), Quantitative Economics 2(2), 173–210.",
     )
@@ -70,38 +76,45 @@ class Simulation(Settings, Method[EulerForm]):
     def _first_guess(self, problem: EulerForm, z: Floats, iteration: Iteration) -> Iterate:
         """The linearised rule, fitted at the lowest degree that gives a feasible path.
 
-        Its path also places the basis, once and for all: damping must average coefficients of one basis.
+        Its path also places the basis, once and for all: damping must average coefficients of one basis. A guess that
+        is shifted has the same basis, so that the start changes only the way to the answer.
         """
-        for guess in _guesses(problem):
+        for centred, guess in zip(_guesses(problem, 1.0), _guesses(problem, self.start_capital), strict=True):
             k = guess.simulate(z)
             c = problem.consumption(k[:-1], z, k[1:])
-            if not (k.min() > 0 and c.min() > 0):
+            k_centred = k if self.start_capital == 1 else centred.simulate(z)
+            if not (k.min() > 0 and c.min() > 0 and k_centred.min() > 0):
                 continue
             target = c**-problem.gamma / problem.beta if self.rule == "marginal-utility" else k[1:]
             if self.rule == "log-capital" or self.specification == "exponentiated":
                 target = np.log(target)
             points = arguments(self.variables, k[:-1], z)
             for degree in range(self.first_degree, self.degree + 1):
-                basis = Basis.over(points, self.basis, degree)
+                basis = Basis.over(arguments(self.variables, k_centred[:-1], z), self.basis, degree)
                 fit = Regression("tsvd", 1e10).fit(basis.terms(points), target)
                 if start := iteration.simulate(self._rule(problem, basis, fit.coefficients)):
                     if degree > self.first_degree:
                         warn(f"Began at degree {degree}, since lower degrees give no feasible first guess.")
                     return start
+        if self.start_capital != 1:
+            advice = "Start nearer to the steady state (start_capital = 1)."
+        elif self.rule != "capital":
+            advice = "Try the capital rule (rule = capital), or a higher degree."
+        else:
+            advice = "Try smaller shocks."
         raise Failure(
             Status.DIVERGED,
-            "The first guess, from the linearised model, drives capital or consumption below zero. "
-            + ("Try smaller shocks." if self.rule == "capital" else "Try the capital rule, or a higher degree."),
+            f"The first guess, from the linearised model, drives capital or consumption below zero. {advice}",
         )
 
 
-def _guesses(problem: EulerForm) -> Iterator[DecisionRule]:
+def _guesses(problem: EulerForm, start: float) -> Iterator[DecisionRule]:
     """The linearised rule and then, for large shocks, its counterpart with consumption linear in logs."""
-    linear = problem.linearised_rule()
+    linear = problem.linearised_rule(start)
     yield linear
     if problem.stocks == 1:
         step = 1e-6
-        k = problem.steady_capital * np.exp([[0.0], [step], [0.0]])
+        k = start * problem.steady_capital * np.exp([[0.0], [step], [0.0]])
         z = np.exp([[0.0], [0.0], [step]])
         level = -problem.gamma * np.log(problem.consumption(k, z, linear.next_capital(k, z)))
         coefficients = np.vstack([level[0] - np.log(problem.beta), (level[1:] - level[0]) / step])

@@ -13,9 +13,6 @@ from saddlepath.forms.euler import DecisionRule, EulerForm
 from saddlepath.forms.method import Fitted
 from saddlepath.numerics.polynomials import Basis, Recipe, terms_at
 
-RULES = {"capital": "Capital", "log-capital": "Log capital", "marginal-utility": "Marginal utility"}
-VARIABLES = {"levels": "k and z", "logs": "ln k and ln z", "log-productivity": "k and ln z"}
-
 
 def arguments(variables: str, k: Floats, z: Floats) -> Floats:
     """The polynomial's arguments at each state."""

@@ -7,30 +7,27 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import choice, flag, integer, real, seed
 from saddlepath.base.limits import require_memory
 from saddlepath.forms.euler import EulerForm, TestPath
-from saddlepath.methods.fitting import AUTOMATIC_DEGREE, automatic_degree, basis_field, penalty_field, penalty_for
-from saddlepath.methods.simulation.rule import RULES, VARIABLES
+from saddlepath.methods.fitting import (
+    AUTOMATIC_DEGREE,
+    automatic_degree,
+    basis_field,
+    limit_field,
+    penalty_field,
+    penalty_for,
+    regression_field,
+    start_field,
+)
+from saddlepath.methods.simulation import choices
 from saddlepath.numerics.polynomials import term_count
 from saddlepath.numerics.regression import ESTIMATORS
 
-INTEGRATIONS = {
-    "monte-carlo": "Monte Carlo",
-    "one-node": "One node",
-    "gauss-hermite": "Gauss-Hermite",
-    "monomial": "Monomial, 2N nodes",
-    "monomial-5": "Monomial, 2N² + 1 nodes",
-}
 MAX_NODES = 25_000
 _COPIES_OF_DESIGN = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(TestPath):
-    regression: str = choice(
-        "svd",
-        "Regression",
-        "How the rule is fitted to the simulated data.",
-        {name: estimator.label for name, estimator in ESTIMATORS.items()},
-    )
+    regression: str = regression_field("How the rule is fitted to the simulated data.")
     penalty: float = penalty_field()
     basis: str = basis_field()
     degree: int = integer(
@@ -39,42 +36,58 @@ class Settings(TestPath):
         f"Each degree up to this one is solved in turn and starts the next. {AUTOMATIC_DEGREE}",
         at_least=1,
         at_most=20,
+        slider=(1, 8),
+    )
+    start_capital: float = start_field(
+        1.0, "The first rule leads capital to this multiple of its steady state. 1 is the linearised rule."
     )
     normalise: bool = flag(True, "Normalise data", "Centre and scale the terms and the response at every fit.")
     integration: str = choice(
         None,
         "Integration",
         "How the expectation is taken. Automatic: Gauss-Hermite for one shock, else the 2N-node monomial rule.",
-        INTEGRATIONS,
+        choices.INTEGRATIONS,
+        explanations=choices.INTEGRATION_NOTES,
     )
     nodes: int = integer(
         5,
-        "Nodes",
+        "Quadrature nodes",
         "Gauss-Hermite nodes for each shock.",
         at_least=1,
         at_most=100,
         when={"integration": ["gauss-hermite"]},
+        slider=(1, 10),
     )
     acceleration: str = choice(
         "anderson",
         "Acceleration",
         "Anderson combines recent iterates, and falls back on damping; the fixed point is the same.",
-        {"none": "Plain damping", "anderson": "Anderson"},
+        choices.ACCELERATIONS,
+        explanations=choices.ACCELERATION_NOTES,
     )
-    rule: str = choice("capital", "Decision rule", "What the polynomial stands for.", RULES, advanced=True)
+    rule: str = choice(
+        "capital",
+        "Decision rule",
+        "What the polynomial stands for.",
+        choices.RULES,
+        advanced=True,
+        explanations=choices.RULE_NOTES,
+    )
     specification: str = choice(
         None,
-        "Specification",
+        "Functional form",
         "A polynomial, or its exponential. Automatic: exponentiated for the three nonlinear regressions.",
-        {"polynomial": "Polynomial", "exponentiated": "Exponentiated"},
+        choices.SPECIFICATIONS,
         advanced=True,
+        explanations=choices.SPECIFICATION_NOTES,
     )
     variables: str = choice(
         None,
-        "Variables",
+        "Polynomial in",
         "The polynomial's arguments. Automatic: logs for an exponentiated or log-capital rule, else levels.",
-        VARIABLES,
+        choices.VARIABLES,
         advanced=True,
+        explanations=choices.VARIABLE_NOTES,
     )
     principal_components: bool = flag(
         False,
@@ -94,11 +107,13 @@ class Settings(TestPath):
     )
     periods: int = integer(
         None,
-        "Periods",
+        "Simulated periods",
         "Length of the simulation. Automatic: 10,000 for one capital stock, else 1,000 or four for each term.",
         at_least=5,
         at_most=10_000_000,
         advanced=True,
+        decades=(2, 5),
+        symbol="T",
     )
     damping: float = real(
         None,
@@ -107,6 +122,8 @@ class Settings(TestPath):
         above=0,
         at_most=1,
         advanced=True,
+        slider=(0.01, 1),
+        symbol=r"\mu",
     )
     tolerance: float = real(
         1e-9,
@@ -117,11 +134,9 @@ class Settings(TestPath):
         decades=(-12, -3),
         advanced=True,
     )
-    max_iterations: int = integer(
-        5000, "Iteration limit", "For each degree.", at_least=1, at_most=1_000_000, advanced=True
-    )
+    max_iterations: int = limit_field(5000, "For each degree.")
     first_degree: int = integer(
-        1, "First degree", "The degree at which to begin.", at_least=1, at_most=20, advanced=True
+        1, "First degree", "The degree at which to begin.", at_least=1, at_most=20, advanced=True, slider=(1, 8)
     )
     seed: int = seed(0, "Seed", "Draws the shocks on which the rule is fitted.")
 
@@ -157,13 +172,14 @@ class Settings(TestPath):
             )
         if self.rule == "log-capital" and self.specification == "exponentiated":
             raise InputError(
-                "ln k' can be negative, which an exponential cannot: use rule = capital, or "
+                "ln k′ can be negative, which an exponential cannot: use rule = capital, or "
                 "specification = polynomial.",
                 "rule",
             )
         if self.first_degree > self.degree:
             raise InputError(
-                f"first_degree = {self.first_degree} is above the degree: use 1 to {self.degree}.",
+                f"first_degree = {self.first_degree} is above the degree: use 1 to {self.degree}, such as "
+                "first_degree = 1.",
                 "first_degree",
             )
 
@@ -172,7 +188,7 @@ class Settings(TestPath):
         if terms >= self.periods - 1:
             raise InputError(
                 f"Degree {self.degree} has {terms:,} terms, too many to fit on {self.periods:,} periods: "
-                f"use at least {terms + 2:,} periods, or a lower degree.",
+                f"use at least {terms + 2:,} periods (such as periods = {4 * terms}), or a lower degree.",
                 "periods",
             )
         require_memory(

@@ -64,6 +64,14 @@ class Generations(MarketForm):
         return ["k", *(f"l{country}" for country in range(1, self.m))]
 
     @property
+    def countries(self) -> int:
+        return max(self.m - 1, 1)
+
+    @property
+    def meanings(self) -> list[str]:
+        return ["Capital / annual output", *(f"Hours worked, country {country}" for country in range(1, self.m))]
+
+    @property
     def periods(self) -> int:  # type: ignore[override]
         return self.demographics[3][2]
 
@@ -90,7 +98,7 @@ class Generations(MarketForm):
     @functools.cached_property
     def _people(self) -> dict[str, _People]:
         expectancies, final, sizes, *rest = self.demographics
-        count = max(self.m - 1, 1)
+        count = self.countries
         moving = demography.transition(expectancies[:count], final, sizes[:count], *rest)
         return {TRANSITION: _People.of(moving), STEADY: _People.of(moving, slice(1))}
 
@@ -115,6 +123,10 @@ class Generations(MarketForm):
         )
         interest = YEARS * alpha * np.exp(-(1 + theta) * log_k) - self._depreciation
         return np.exp(log_y), interest, YEARS * (1 - alpha) * np.exp((1 + theta) * log_y)
+
+    def annual_prices(self, q: Floats) -> dict[str, Floats]:
+        _, interest, wage = self.prices(q[0])
+        return {"interest": (1 + interest) ** (1 / YEARS) - 1, "wage": wage / YEARS}
 
     def _outcome(self, target: str, origin: _Outcome | None, q: Floats) -> _Outcome:
         people = self._final_people if target == FINAL else self._people[target]
