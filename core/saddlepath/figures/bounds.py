@@ -12,7 +12,7 @@ from saddlepath.figures.dynamics import LEGIBLE_PERIODS, UNBOUNDED, beginning, c
 from saddlepath.figures.families import against_setting
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
-from saddlepath.figures.variables import choose_variable, form_of, in_brief, level_label, nothing_yet
+from saddlepath.figures.variables import choose_variable, form_of, in_brief, left_off, level_label, nothing_yet
 from saddlepath.figures.view import RunView
 from saddlepath.forms.bounded import Bounded, consequences
 from saddlepath.forms.equations import ForeseenPaths, Paths
@@ -117,12 +117,8 @@ def guesses(views: Sequence[RunView], picks: Picks) -> Plot:
             Series("", None, np.array([0.5, np.nan, max(period, default=5) + 2]), np.array([1, 1, len(tried)]))
         )
         series.append(Series(view.label, view.colour, period + 1, guess + 1, "cells"))
-    return Plot(
-        Axis("Period at the bound", whole=True),
-        Axis("Guess", whole=True, reversed=True),
-        series,
-        _why_empty([view], "Solving…"),
-    )
+    x, y = Axis("Period at the bound", whole=True), Axis("Guess", whole=True, reversed=True)
+    return Plot(x, y, series, _why_empty([view], "Solving…"), note="empty row: never at the bound" if series else "")
 
 
 @figure("Bounds", "Existence and uniqueness", _bounded)
@@ -173,8 +169,9 @@ def distance_from_yardstick(views: Sequence[RunView], _: Picks) -> Plot:
         stride = len(x) * len(judged) // _MOST_POINTS + 1
         series.append(Series(view.label, view.colour, x[::stride], y[::stride], "points"))
     series += [Series("yardstick", None, np.array([x.min(), x.max()]), np.zeros(2))] if series else []
+    empty = nothing_yet(views, "a distance from the yardstick")
     across, up = level_label(form, yardstick.driver), in_brief(form, yardstick.variable, "Error in ")
-    return Plot(Axis(across), Axis(up), series, nothing_yet(views, "a distance from the yardstick"))
+    return Plot(Axis(across), Axis(up), series, empty, note=left_off(form, yardstick.variable, up))
 
 
 FIGURES = [

@@ -45,7 +45,7 @@ def _started(views: Sequence[RunView]) -> list[RunView]:
 
 
 def _waiting(views: Sequence[RunView], x: str, y: str) -> Plot:
-    return Plot(Axis(x), Axis(y), [], nothing_yet(views, "a policy"))
+    return Plot(Axis(x), Axis(y), [], nothing_yet(views, "a policy with random shocks"))
 
 
 def _shocks(view: RunView) -> Floats:
