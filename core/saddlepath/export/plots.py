@@ -13,9 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.mathtext import MathTextParser
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
@@ -187,14 +185,4 @@ def picture(plot: Plot, format: str) -> bytes:
     content = io.BytesIO()
     with styled():
         drawn(plot).savefig(content, format=format, dpi=_DOTS_PER_INCH)
-    return content.getvalue()
-
-
-def formula(latex: str, points: float, dots_per_inch: float, colour: str) -> bytes:
-    """A transparent PNG. Raises ValueError if the formula cannot be read."""
-    font, content = FontProperties(size=points, math_fontfamily="dejavusans"), io.BytesIO()
-    width, height, depth, *_ = MathTextParser("path").parse(f"${latex}$", dpi=72, prop=font)
-    figure = Figure(((width + 1) / 72, (height + 1) / 72))
-    figure.text(0, depth / (height + 1), f"${latex}$", fontproperties=font, color=colour, parse_math=True)
-    figure.savefig(content, format="png", dpi=dots_per_inch, transparent=True)
     return content.getvalue()

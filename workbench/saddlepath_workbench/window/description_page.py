@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTextBrowser
 
 from saddlepath.base.errors import shorten
 from saddlepath.base.fields import AUTOMATIC, Field, Value, Values, fields_of, show
@@ -19,6 +18,7 @@ from saddlepath_workbench.window.typesetting import TypesetBrowser, displayed, i
 T = TypeVar("T")
 
 _ROWS_AT_ONCE = 50  # a longer table is shown in parts, so that no model is too large to lay out
+_LONGEST_SIDE_NAME = 44  # letters; if one is longer, names stand above their equations
 _PAUSE_MILLISECONDS = 100  # between two layouts during a drag
 
 
@@ -129,9 +129,11 @@ class ModelPage(_Page):
         given: Values = entry.spec.parameters if entry else {}
         values = job.parameters if job else given
 
-        def equation(number: int, formula: Formula) -> str:
-            name = f"<td valign='middle' width='22%'>{_muted(_sentence(formula.name))}</td>"
-            return f"<tr>{name}<td valign='middle' width='78%'>{displayed(formula.tex)}</td></tr>"
+        names_fit = all(len(formula.name) <= _LONGEST_SIDE_NAME for formula in description.formulas)
+
+        def equation(_: int, formula: Formula) -> str:
+            name, typeset = _muted(_sentence(formula.name)), displayed(formula.tex)
+            return _row(name, typeset) if names_fit else _row(f"{name}<p style='margin: 2px 0 0 24px'>{typeset}</p>")
 
         def variable(_: int, each: Variable) -> str:
             return _row(inline(each.symbol), _muted(each.name), escape(_sentence(each.meaning)))
@@ -199,38 +201,4 @@ class MethodPage(_Page):
             self._head(method.description)
             + self._table("steps", "Algorithm", method.description.details, step, padding=4)
             + self._table("settings", f"Settings of “{session.name(entry)}”", fields, setting, padding=3)
-        )
-
-
-class DescriptionPage(QTextBrowser):
-    def __init__(self, numbered: bool) -> None:
-        super().__init__()
-        self._numbered = numbered
-        self._html = ""
-        self.document().setDocumentMargin(16)
-
-    def present(self, description: Description | None, fields: Sequence[Field]) -> None:
-        html = self._page(description, fields) if description else ""
-        if html != self._html:
-            self._html = html
-            self.setHtml(html)
-
-    def _default(self, field: Field) -> str:
-        return "" if field.default is None and not self._numbered else show(field.default)
-
-    def _page(self, description: Description, fields: Sequence[Field]) -> str:
-        if self._numbered:
-            details = "<ol>" + "".join(f"<li>{escape(line)}</li>" for line in description.details) + "</ol>"
-        else:
-            style = "margin-left: 24px; font-size: large; white-space: pre-wrap"
-            details = "".join(f"<p style='{style}'>{escape(line)}</p>" for line in description.details)
-        rows = "".join(
-            f"<tr><td style='white-space: nowrap'><b>{escape(field.name)}</b></td>"
-            f"<td style='white-space: nowrap'>{escape(self._default(field))}</td><td>{escape(field.help)}</td></tr>"
-            for field in fields
-        )
-        return (
-            f"<h2>{escape(description.title)}</h2><p>{escape(description.summary)}</p>{details}"
-            f"<p style='color: {theme().muted}'>{escape(description.citation)}</p>"
-            f"<table cellpadding='4'>{rows}</table>"
         )
