@@ -58,7 +58,7 @@ class Markov(Economy):
     irreversible: bool = flag(False, "Irreversible capital", "Whether investment must not be negative.")
     omega: float = real(
         0.33,
-        "Consumption weight ω",
+        "Weight on goods ω",
         "The weight on consumption in utility. The rest is on leisure.",
         above=0,
         below=1,

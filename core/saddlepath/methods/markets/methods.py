@@ -46,7 +46,7 @@ class _Tatonnement(Method[MarketForm]):
     )
     known: str = choice(
         "initial",
-        "Known beforehand",
+        "Steady states",
         "Which steady states are solved beforehand. These are the paper's models 2, 1, 4 and 3.",
         KINDS,
         when={"target": [TRANSITION]},

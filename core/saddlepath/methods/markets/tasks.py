@@ -13,10 +13,10 @@ from saddlepath.forms.market import FINAL, STEADY, TRANSITION, Map, MarketForm
 from saddlepath.numerics.tatonnement import Market, QuasiNewton, Stuck, direction
 
 KINDS = {
-    "initial": "Initial steady state known",
-    "final": "Final steady state known",
-    "both": "Both known",
-    "neither": "Only the first assets known",
+    "initial": "Start known",
+    "final": "End known",
+    "both": "Both ends known",
+    "neither": "Neither end known",
 }
 KIND_NOTES = {
     "initial": "The path starts from the initial steady state, and finds its own end.",

@@ -82,7 +82,7 @@ class Overlapping(Economy):
     )
     phi: float = real(
         0.4,
-        "Consumption weight φ",
+        "Weight on goods φ",
         "The weight on consumption in utility; the rest is on leisure. The paper gives no value.",
         above=0,
         below=1,
