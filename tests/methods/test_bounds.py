@@ -245,4 +245,4 @@ def test_what_the_method_cannot_take(solve_text):
     assert "just binds" in solve_text(ZLB, "bounds", {"ibar": 0}).message
     assert "jump" in solve_text(ZLB.replace(RULE, f"i = {SHADOW}*(x > -1);"), "bounds").message
     assert "Use method perturbation" in solve("rbc", "bounds").message
-    assert "use 127" in solve("nk-zlb", "bounds", settings={"cubature": "sobol", "points": 100}).message
+    assert "use points = 127" in solve("nk-zlb", "bounds", settings={"cubature": "sobol", "points": 100}).message

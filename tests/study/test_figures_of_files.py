@@ -40,7 +40,7 @@ def test_the_overview_of_a_file_against_its_closed_form():
         "Eigenvalues",
     ]
     response = drawn(views, "Response")
-    assert response.x.label == "Period, after demand shock of -2 s.d. (-0.2)"
+    assert response.x.label == "Period, after demand shock of -0.2"
     assert response.y.label == "Change in output gap"
     assert response.series[0].y == pytest.approx(-0.4 * 0.5 ** np.arange(5))
     (policy,), (visited,) = drawn(views, "Policy").series, drawn(views, "Ergodic set").series

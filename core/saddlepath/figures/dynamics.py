@@ -1,13 +1,12 @@
 """Impulse responses and paths of a model's variables, overlaid."""
 
-import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.figures.figure import Figure, Picks, figure
+from saddlepath.figures.figure import Figure, Picks, baseline, figure
 from saddlepath.figures.rules import has_rule
 from saddlepath.figures.shapes import Axis, Band, Handle, Plot, Series
 from saddlepath.figures.variables import (
@@ -77,16 +76,12 @@ def _differences(found: Mapping[RunView, Floats], base: RunView, x: Axis, name: 
     return Plot(x, Axis(in_brief(form_of([base]), name, DIFFERENCE)), series, note=f"minus {base.label}")
 
 
-def _silent(picks: Picks) -> Picks:
-    """The same choices, to read without putting their controls beside the figure."""
-    silent = copy.copy(picks)
-    silent.asked = []
-    return silent
-
-
-def _shared(picks: Picks, panel: int) -> Picks:
-    """A choice that holds for a whole tab has its control on the first panel only."""
-    return picks if panel == 0 else _silent(picks)
+def _choose_path_difference(views: Sequence[RunView], picks: Picks, coincide: bool) -> RunView | None:
+    """A choice of its own, since a large shock's path can stay in levels beside the differences of small responses."""
+    options = {"": "Levels"} | {str(view.colour): f"Minus {view.label}" for view in views if len(views) > 1}
+    default = 1 + views.index(baseline(views)) if coincide else 0
+    chosen = picks.choose("path less", "Paths", options, default)
+    return next((view for view in views if str(view.colour) == chosen), None)
 
 
 def _response(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool) -> Plot:
@@ -96,8 +91,8 @@ def _response(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool
     shocks = {shock: in_full(form, shock) for view in started for shock in view.solution.impulse_names()}
     if not shocks:
         return Plot(PERIOD, y, [], nothing_yet(views, "a response") if form.equations.shocks else "It has no shocks.")
-    shock = _shared(picks, panel).choose("shock", "Shock", shocks)
-    base = _shared(picks, panel).choose_difference(views, "Responses", coincide)
+    shock = picks.choose("shock", "Shock", shocks)
+    base = picks.choose_difference(views, "Responses", coincide)
     found = {view: view.solution.response(shock)[place] for view in started if shock in view.solution.impulse_names()}
     x = Axis(after_impulse(list(found), shock), whole=True)
     if base and base in found:
@@ -135,10 +130,12 @@ def _levels(view: RunView, first: int | None) -> Floats:
     return view.solution.paths() if first is None else view.solution.first_periods(first)
 
 
-def _path(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool, first: int | None = None) -> Plot:
-    """Of all periods, or of the `first` ones."""
+def _path(
+    views: Sequence[RunView], picks: Picks, panel: int, coincide: bool, first: int | None = None, iterates: bool = False
+) -> Plot:
+    """Of all periods, or of the `first` ones. With `iterates`, it shows the way from the starting guess too."""
     (place, name), x = choose_variable(views, picks, panel), path_axis(views)
-    base = _shared(picks, panel).choose_difference(views, "Paths", coincide)
+    base = _choose_path_difference(views, picks, coincide)
     found = {view: view.remember(_levels, first)[place] for view in views if view.has(Paths)}
     if base and base in found:
         return _differences(found, base, x, name)
@@ -150,7 +147,13 @@ def _path(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool, fi
     free = [curve(view, view.solution.part("unbounded")[place, :first], faint=True) for view in bounded]
     bands = [shading(view, view.solution.part("binding")[:, :first].any(axis=0)) for view in bounded]
     y, note = Axis(level_label(form_of(views), name)), UNBOUNDED if bounded else ""
-    return Plot(x, y, [*free, *series], nothing_yet(views, "a path"), bands=bands, note=note)
+    plot = Plot(x, y, [*free, *series], nothing_yet(views, "a path"), bands=bands, note=note)
+    if not iterates or bounded:  # with bounds, faint lines already mean something else
+        return plot
+    earlier = earlier_paths(views, place)
+    return replace(
+        plot, series=[*earlier, *series], note=EARLIER if earlier else "", handles=path_handles(views, place)
+    )
 
 
 def _responds(view: RunView) -> bool:
@@ -175,19 +178,13 @@ def response(views: Sequence[RunView], picks: Picks) -> Plot:
 def path(views: Sequence[RunView], picks: Picks) -> Plot:
     """A variable under the shocks, at this iteration and in the file's own units. Periods at a bound are shaded."""
     coincide = all(map(_random, views)) and compare_methods(views)
-    if not any(view.yields(ForeseenPaths) for view in views):
-        lengths = (view.job.settings.get(name) or 0 for view in views for name in ("periods", "draws"))
-        if max(map(int, lengths)) <= 2 * LEGIBLE_PERIODS:
-            return _path(views, picks, 0, coincide)
-        plot = _path(views, picks, 0, coincide, LEGIBLE_PERIODS)
-        return replace(plot, x=_cut(plot.x))
-    plot = _path(views, picks, 0, coincide)
-    if plot.note:  # the faint lines already mean something else, or it shows differences
-        return plot
-    place, _ = choose_variable(views, _silent(picks))
-    earlier = earlier_paths(views, place)
-    series, note = [*earlier, *plot.series], EARLIER if earlier else ""
-    return replace(plot, series=series, note=note, handles=path_handles(views, place))
+    if any(view.yields(ForeseenPaths) for view in views):
+        return _path(views, picks, 0, coincide, iterates=True)
+    lengths = (view.job.settings.get(name) or 0 for view in views for name in ("periods", "draws"))
+    if max(map(int, lengths)) <= 2 * LEGIBLE_PERIODS:
+        return _path(views, picks, 0, coincide)
+    plot = _path(views, picks, 0, coincide, LEGIBLE_PERIODS)
+    return replace(plot, x=_cut(plot.x))
 
 
 def _variable_counts(view: RunView) -> tuple[int, int]:

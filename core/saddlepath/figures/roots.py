@@ -184,6 +184,7 @@ FIGURES = [
     search_path,
     level_by_iteration,
     eigenvalues,
+    replace(eigenvalues, tab="Tables"),
     path_by_iteration,
     residual_norm,
     step_length,

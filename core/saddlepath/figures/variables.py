@@ -95,16 +95,16 @@ def compare_methods(views: Sequence[RunView]) -> bool:
 
 
 def _impulse(view: RunView, shock: str) -> tuple[str, str]:
-    """Its size as it was asked for, and in the shock's own units if those differ."""
+    """Its size as it was asked for, and in the shock's own units."""
     form, settings = form_of([view]), view.job.settings
     size, place = float(settings.get("size", 1.0) or 0.0), form.equations.shocks.index(shock)
     if settings.get("impulse") != "deviation":
-        return f"{size:.3g}", ""
+        return f"{size:.3g}", f"{size:.3g}"
     if view.has(Policy):
         deviation = view.solution.factor[place, place]
     else:
         deviation = np.sqrt(form.outline.covariance[place, place]) * float(settings.get("shock_scale") or 1.0)
-    return f"{size:.3g} s.d.", f" ({size * deviation:.3g})" if np.isfinite(deviation) else ""
+    return f"{size:.3g} s.d.", f"{size * deviation:.3g}" if np.isfinite(deviation) else f"{size:.3g} s.d."
 
 
 def after_impulse(views: Sequence[RunView], shock: str) -> str:
@@ -112,9 +112,8 @@ def after_impulse(views: Sequence[RunView], shock: str) -> str:
     name = in_brief(form_of(views), shock)
     name = name if "shock" in name.lower() else f"shock {name}" if name == shock else f"{name} shock"
     asked, values = (set(each) for each in zip(*(_impulse(view, shock) for view in views), strict=True))
-    if len(asked) > 1:
-        return f"Period, after each run's {name}"
-    return f"Period, after {name} of {asked.pop()}{values.pop() if len(values) == 1 else ''}"
+    sizes = values if len(values) == 1 else asked
+    return f"Period, after {name} of {sizes.pop()}" if len(sizes) == 1 else f"Period, after each run's {name}"
 
 
 def _experiment(view: RunView) -> str:

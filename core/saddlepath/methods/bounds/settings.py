@@ -211,8 +211,8 @@ class Settings(Experiment):
 
     @property
     def smaller_shocks(self) -> str:
-        """Advice that halves the shocks of this experiment."""
-        return f"shock_scale = {self.shock_scale / 2:g}" if self.random else f"size = {self.size / 2:g}"
+        """Advice that cuts this experiment's shocks to a quarter: halving often leaves them too large."""
+        return f"shock_scale = {self.shock_scale / 4:g}" if self.random else f"size = {self.size / 4:g}"
 
     def rule(self, dimension: int) -> Cubature:
         with off_clock("loading"):
