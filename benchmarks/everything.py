@@ -16,6 +16,7 @@ SCRIPTS = (
     "global_methods",
     "growth",
     "window",
+    "live",
     "first_use",
 )
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from saddlepath_workbench.cli.screen import has_display
-from timing import in_turn, report, seconds
+from timing import report, seconds
 
 if not has_display():
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -41,25 +41,12 @@ def main() -> None:
     visible = seconds(lambda: subprocess.run([sys.executable, "-c", UNTIL_VISIBLE], check=True))
     report("Window visible", f"{visible:.2f} s", "1.5 s", visible < 1.5)
 
-    def without_window() -> None:
-        for saved in open_workspace("growth").runs:
-            saved.run.execute()
-
     window = open_window(open_workspace("growth"), None)
     session = window.session
     gaps_until(lambda: not session.busy)
 
-    def watch() -> None:
-        session.run_all()
-        gaps_until(lambda: not session.busy, 50)
-
-    # The last picture is drawn after the runs have ended, and must not fall into the next round's time.
-    watched, _, alone = in_turn([watch, lambda: gaps_until(lambda: window.settled, 50), without_window], 21)
-    measured = f"{watched:.2f} s drawn live, {alone:.2f} s without a window, {watched / alone - 1:+.0%}"
-    report("Opening comparison", measured, "20%", watched < 1.2 * alone)
-
-    for name, value in (("periods", 10_000), ("regression", "lad"), ("damping", 0.02)):
-        session.set_value("settings", name, value, everywhere=True)
+    for name, value in (("periods", 10_000), ("damping", 0.02)):
+        session.set_value("settings", name, value)
     end = time.perf_counter() + 10
     gaps = gaps_until(lambda: time.perf_counter() > end)
     assert [run.state for run in session.runs] == ["running"] * 4

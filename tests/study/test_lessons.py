@@ -158,7 +158,7 @@ def test_an_annotation_points_at_what_it_names(path):
         for note in (each for each in step.annotations if each.x is not None):
             plot = drawings(step, runs)[note.figure].content
             width, height = np.ptp(extent_of(plot), axis=1)
-            x, y = np.hstack([points_of(each, plot) for each in plot.series if not each.faint])
+            x, y = np.hstack([own for each, own in zip(plot.series, points_of(plot), strict=True) if not each.faint])
             gaps = np.hypot(
                 (x - placed(np.array(note.x), plot.x)) / width, (y - placed(np.array(note.y), plot.y)) / height
             )

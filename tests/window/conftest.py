@@ -1,12 +1,13 @@
 import gc
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMessageBox
 
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec
 from saddlepath.study.workspace import SavedRun, Workspace
+from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window import file_commands
 from saddlepath_workbench.window.main_window import MainWindow
@@ -23,8 +24,9 @@ class User:
         self.asked = []
         self.answer = QMessageBox.StandardButton.Discard
 
-    def open(self, workspace):
+    def open(self, workspace, speed=FULL_SPEED):
         self.window = MainWindow(Session(workspace))
+        self.window.session.playhead.set_speed(speed, live=True)
         self.window.show()
         self.window.activateWindow()
         return self.window
@@ -48,7 +50,7 @@ class User:
         picker.activated.emit(picker.currentIndex())
 
     def select_run(self, row):
-        view = self.window.run_list.view
+        view = self.window.side.run_list.view
         place = view.visualRect(view.model().index(row, 0)).center()
         self.qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=place)
 
@@ -62,12 +64,30 @@ class User:
         raise LookupError(title)
 
     def series(self, title):
-        return {series.label: series for series in self.card(title).plot.content.series}
+        """Each run's own, without what is faint behind it."""
+        return {series.label: series for series in self.card(title).plot.content.series if not series.faint}
+
+    def pick(self, title, name, value):
+        """A choice beside a figure, or above its page."""
+        controls = self.card(title).controls | self.window.tabs.page.common.pickers
+        self.choose(controls[name], value)
+
+    def slide(self, slider, *shares, release=True):
+        """Presses the slider at the first of these shares of its length, and moves through the rest."""
+        places = [QPoint(round(7 + share * (slider.width() - 14)), slider.height() // 2) for share in shares]
+        if not slider.isSliderDown():
+            self.qtbot.mousePress(slider, Qt.MouseButton.LeftButton, pos=places[0])
+        for place in places:
+            self.qtbot.mouseMove(slider, place)
+            self.window.tick()
+        if release:
+            self.qtbot.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=places[-1])
 
     @property
     def listed(self):
         """Each run's name and state, as the list shows them."""
-        model = self.window.run_list.view.model()
+        self.window.tick()
+        model = self.window.side.run_list.view.model()
         return {model.index(row, 0).data(): model.index(row, 1).data() for row in range(model.rowCount())}
 
 

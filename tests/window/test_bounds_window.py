@@ -15,13 +15,13 @@ def shaded(user):
 def test_the_slider_redraws_while_it_is_held_and_is_one_undo(user):
     window = start(user, "nk-zlb", {"size": -4}, {"size": -4, "solver": "lemke"})
     assert shaded(user) == [[1, 2, 3, 4, 5]] * 2
-    slider = window.settings_panel.form.sliders["size"]
+    slider = window.side.settings.sliders["size"]
     slider.setSliderDown(True)
     for position, periods in ((-60, 7), (-10, 0)):
         slider.setValue(position)
         user.wait(lambda: shaded(user) == [list(range(1, periods + 1))] * 2)  # noqa: B023
     slider.setSliderDown(False)
-    assert window.settings_panel.form.editors["size"].text() == "-1"
+    assert window.side.settings.editors["size"].text() == "-1"
     window.commands.undo.trigger()
     assert (shaded(user), slider.value(), window.session.history.undoable) == ([[1, 2, 3, 4, 5]] * 2, -40, "")
 

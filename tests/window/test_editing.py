@@ -10,26 +10,24 @@ Button = QMessageBox.StandardButton
 
 def test_an_edit_restarts_only_its_run_and_undo_brings_the_result_back(user):
     window = user.start(QUICK, QUICK | {"regression": "qr"})
-    plot = user.card("Convergence").plot
+    user.wait()
     first, second = window.session.runs
     user.select_run(1)
-    user.type(window.settings_panel.form, "degree", "1")
-    assert [series.colour for series in plot.content.series if series.colour is not None] == [0]
+    user.type(window.side.settings, "degree", "1")
     user.wait()
     assert window.session.runs[0] is first
     assert list(user.listed) == ["LS-SVD, degree 2", "LS-QR, degree 1"]
     window.commands.undo.trigger()
     assert window.session.runs == [first, second]
-    assert window.settings_panel.form.editors["degree"].text() == "2"
+    assert window.side.settings.editors["degree"].text() == "2"
     window.commands.redo.trigger()
     assert window.session.runs[1].record.settings["degree"] == 1
 
 
-def test_a_parameter_changes_in_every_run_that_shares_it(user):
+def test_an_edit_changes_every_run_until_some_are_selected(user):
     window = user.start(QUICK, QUICK | {"regression": "qr"})
-    user.type(window.model_panel.form, "gamma", "2")
-    window.settings_panel.everywhere.click()
-    user.type(window.settings_panel.form, "degree", "1")
+    user.type(window.side.parameters, "gamma", "2")
+    user.type(window.side.settings, "degree", "1")
     user.wait()
     assert [(run.record.parameters["gamma"], len(run.record.stages)) for run in window.session.runs] == [(2, 1)] * 2
 
@@ -37,15 +35,15 @@ def test_a_parameter_changes_in_every_run_that_shares_it(user):
 @pytest.mark.parametrize(
     ("panel", "name", "text", "words"),
     [
-        ("model_panel", "beta", "1.2", "above 0 and below 1"),
-        ("model_panel", "sigma", "0", "sigma above 0"),
-        ("settings_panel", "degree", "0", "from 1 to 20"),
-        ("settings_panel", "periods", "6", "6 terms"),
+        ("parameters", "beta", "1.2", "above 0 and below 1"),
+        ("parameters", "sigma", "0", "sigma above 0"),
+        ("settings", "degree", "0", "from 1 to 20"),
+        ("settings", "periods", "6", "6 terms"),
     ],
 )
 def test_an_impossible_value_is_refused_at_its_field(user, panel, name, text, words):
     window = user.start(QUICK)
-    form, before = getattr(window, panel).form, window.session.document
+    form, before = getattr(window.side, panel), window.session.document
     user.type(form, name, text)
     assert form.messages[name].isVisible() and words in form.messages[name].text()
     assert form.editors[name].text() == text and window.session.document is before
@@ -55,14 +53,14 @@ def test_an_impossible_value_is_refused_at_its_field(user, panel, name, text, wo
 
 def test_a_fault_at_another_field_is_shown_there(user):
     window = user.start({"degree": 1, "periods": 12})
-    form = window.settings_panel.form
+    form = window.side.settings
     user.type(form, "degree", "5")
     assert list(user.listed.values()) == ["invalid"]
     assert form.messages["periods"].isVisible() and "21 terms" in form.messages["periods"].text()
 
 
 def test_fields_appear_only_when_they_matter(user):
-    form = user.start(QUICK).settings_panel.form
+    form = user.start(QUICK).side.settings
     assert not form.editors["penalty"].isVisible()
     user.choose(form.editors["regression"], "tsvd")
     assert form.editors["penalty"].isVisible() and form.editors["penalty"].placeholderText() == "auto: 1e8"
@@ -71,9 +69,9 @@ def test_fields_appear_only_when_they_matter(user):
 def test_add_copy_rename_hide_and_remove(user):
     window = user.start(QUICK)
     window.commands.copy.trigger()
-    user.choose(window.settings_panel.form.editors["basis"], "legendre")
+    user.choose(window.side.settings.editors["basis"], "legendre")
     assert list(user.listed) == ["Hermite", "Legendre"]
-    model = window.run_list.view.model()
+    model = window.side.run_list.view.model()
     model.setData(model.index(1, 0), "<b>x</b>")
     model.setData(model.index(0, 0), Qt.CheckState.Unchecked, Qt.ItemDataRole.CheckStateRole)
     assert list(user.series("Ergodic set")) == ["<b>x</b>"]
@@ -119,10 +117,10 @@ def test_each_model_keeps_its_runs(user):
     window = user.start(QUICK)
     user.wait()
     kept = window.session.runs
-    user.choose(window.model_panel.picker, "growth-countries")
-    assert "countries" in window.model_panel.form.editors
+    window.side.picker.choose("growth-countries")
+    assert "countries" in window.side.parameters.editors
     assert len(user.series("Ergodic set")) == 3
-    user.choose(window.model_panel.picker, "growth")
+    window.side.picker.choose("growth")
     assert window.session.runs == kept
 
 

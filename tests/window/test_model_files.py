@@ -40,9 +40,9 @@ def test_a_dropped_file_opens_and_its_parameters_are_fields(user, path):
     )
     user.wait(lambda: user.listed == {"Perturbation": "solved"})
     assert response(user) == [1, 0.5, 0.25]
-    user.type(window.model_panel.form, "rho", "0.25")
-    assert window.model_panel.form.editors["twice"].text() == "0.5"
-    user.choose(user.card("Response").controls["variable 0"], "y")
+    user.type(window.side.parameters, "rho", "0.25")
+    assert window.side.parameters.editors["twice"].text() == "0.5"
+    user.pick("Response", "variable 0", "y")
     assert response(user) == [0.5, 0.125, 0.03125]
 
 
@@ -75,7 +75,7 @@ def test_an_outside_change_reloads_and_can_be_undone(user, path):
 def test_shocks_from_the_table_reach_every_run_and_the_workspace(user, path, tmp_path):
     window = user.open(open_workspace(str(path)))
     window.session.add_run("stacked")
-    window.settings_panel.form.editors["shocks"].click()
+    window.side.experiment.editors["shocks"].click()
     dialog = window.findChild(ShockDialog)
     dialog.periods.setValue(2)
     assert not dialog.cells.setData(dialog.cells.index(1, 0), "two")
@@ -114,7 +114,7 @@ def test_a_copy_of_a_built_in_model_can_be_edited(user):
     assert source.editor.isReadOnly()
     source.copy.click()
     source.editor.setPlainText(source.editor.text.replace("beta = 0.99", "beta = 0.98"))
-    user.wait(lambda: window.model_panel.form.editors["beta"].text() == "0.98" and window.settled)
+    user.wait(lambda: window.side.parameters.editors["beta"].text() == "0.98" and window.settled)
     assert set(user.listed.values()) == {"solved"}
-    user.choose(window.model_panel.picker, "rbc")
+    window.side.picker.choose("rbc")
     assert "beta = 0.99" in source.editor.text

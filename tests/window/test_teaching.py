@@ -72,11 +72,11 @@ def test_a_replication_streams_in(user):
 def test_presentation_and_the_remembered_layout(user):
     window, size = user.start({"degree": 1}), QApplication.font().pointSizeF()
     window.menus.presentation.trigger()
-    assert (window.table.font().pointSizeF() > 1.3 * size, window.settings_panel.isVisible()) == (True, False)
+    assert (window.table.font().pointSizeF() > 1.3 * size, window.side.isVisible()) == (True, False)
     window.menus.presentation.trigger()
     assert QApplication.font().pointSizeF() == size
-    window.centralWidget().setSizes([400, 800, 0])
-    width = window.run_list.width()
+    window.centralWidget().setSizes([0, 400, 800])
+    width = window.side.run_list.width()
     window.close()
     assert user.start({"degree": 1}).run_list.width() == width > 350
 

@@ -47,7 +47,7 @@ def _frontier(costs: Floats) -> Floats:
 @figure("Cost", "Error against time", _judged)
 def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
     """A line for each method, over its stages or runs. Down and to the left is better, and nothing beats the dashed
-    frontier. While this tab is open, each short run is timed again: warm, several times, and alone."""
+    frontier. Runs are timed again once all is still: warm, alone, and the short ones several times."""
     metric = _metric(views, picks)
     costs = {view: _costs(view, metric) for view in views}
     alone = defaultdict[str, list[RunView]](list)
@@ -80,6 +80,12 @@ def ranked(views: Sequence[RunView], metric: str) -> list[RunView]:
     return sorted(views, key=merit)
 
 
+def _remark(view: RunView) -> str:
+    if view.record and view.record.results.get("is_yardstick") and not note(view.run):
+        return "The yardstick: the others are measured from it."
+    return note(view.run) if view.record else ""
+
+
 def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], Table]:
     metric = _metric(views, picks)
     judged = [view for view in views if view.state == "solved" and view.metrics.get(metric) is not None]
@@ -89,7 +95,7 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
     order, rows = ranked(views, metric), []
     for place, view in enumerate(order, 1):
         placed = view in ends
-        remarks = view.state, "yes" if ends.get(view) in best else "", note(view.run) if view.record else ""
+        remarks = view.state, "yes" if ends.get(view) in best else "", _remark(view)
         seconds = view.record.seconds if view.record else None
         cells = view.label, place if placed else None, view.metrics.get(metric), seconds, *remarks
         rows.append(Row(cells, view.colour))

@@ -7,9 +7,11 @@ from typing import Any, TypeAlias
 from saddlepath.accuracy.verdict import COUNTS, METRICS
 from saddlepath.figures.shapes import Cell, Column, Row, Table
 from saddlepath.figures.view import RunView
+from saddlepath.study.comparison import LONGEST_WATCHED, untimed
 from saddlepath.study.driver import Run
 
 Part: TypeAlias = dict[str, Any]  # as a record's stage; whatever is not known yet is left out
+_FIRST_TIMING = Column("Seconds ≈", ".3f", "Timed beside other work. Once all is still, each run is timed again alone")
 
 
 def _whole(view: RunView) -> Part:
@@ -40,7 +42,7 @@ class _Columns:
     def __init__(self, views: Sequence[RunView], notes: bool) -> None:
         judged = [stage["metrics"] for view in views for stage in view.run.stages]
         judged += [view.run.record.metrics for view in views if view.run.record]
-        self._metrics = [name for name in METRICS if any(name in own for own in judged)]
+        self._metrics = [name for name in METRICS if any(own.get(name) is not None for own in judged)]
         self._stage_names = {view.job.method.stage_name for view in views if view.run.job} - {""}
         self._notes = notes
 
@@ -79,7 +81,10 @@ def run_table(views: Sequence[RunView]) -> Table:
     for view in views:
         stages = [columns.row(view, part, noted=False) for part in _parts(view) if part.get("level")]
         rows.append(replace(columns.row(view, _whole(view), noted=True), parts=tuple(stages) * (len(stages) > 1)))
-    return Table(columns.headings(), tuple(rows))
+    headings = columns.headings()
+    if any(untimed(view.run, LONGEST_WATCHED) for view in views):
+        headings = tuple(_FIRST_TIMING if each.heading == "Seconds" else each for each in headings)
+    return Table(headings, tuple(rows))
 
 
 def note(run: Run) -> str:

@@ -1,12 +1,13 @@
 """The range of a plot's axes. Every renderer asks here, so that a file shows what the window shows."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.figures.shapes import Axis, Plot, Series
+from saddlepath.figures.shapes import Axis, Plot
 
 Span: TypeAlias = tuple[float, float]
 Extent: TypeAlias = tuple[Span, Span]  # across, then up
@@ -24,8 +25,14 @@ def placed(values: AnyArray, axis: Axis) -> Floats:
     return np.where(np.abs(positions) < _DRAWABLE, positions, np.nan)
 
 
-def points_of(series: Series, plot: Plot) -> Points:
-    return placed(series.x, plot.x), placed(series.y, plot.y)
+def points_of(plot: Plot) -> list[Points]:
+    """Each series, placed. All are done at once, since a live plot has dozens and is drawn forty times a second."""
+    if not plot.series:
+        return []
+    x = placed(np.concatenate([series.x for series in plot.series]), plot.x)
+    y = placed(np.concatenate([series.y for series in plot.series]), plot.y)
+    ends = [0, *accumulate(len(series.x) for series in plot.series)]
+    return [(x[start:stop], y[start:stop]) for start, stop in pairwise(ends)]
 
 
 def _bounds(parts: Iterable[Points]) -> Extent | None:
@@ -59,7 +66,7 @@ def extent_of(plot: Plot, points: Sequence[Points] | None = None) -> Extent | No
     """
     if plot.heat is not None:
         return (0.5, plot.heat.shape[1] + 0.5), (0.5, len(plot.heat) + 0.5)
-    drawn = list(zip(plot.series, points or [points_of(each, plot) for each in plot.series], strict=True))
+    drawn = list(zip(plot.series, points or points_of(plot), strict=True))
     runs_have_say = any(each.sets_axes and each.colour is not None and len(each.x) for each, _ in drawn)
     counted = [own for each, own in drawn if each.sets_axes or not runs_have_say]
     handles = [(placed(np.array([each.x]), plot.x), placed(np.array([each.y]), plot.y)) for each in plot.handles]

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from saddlepath.base.fields import Field, Values
-from saddlepath.figures.shapes import Plot, Table
+from saddlepath.figures.shapes import WAITING, Plot, Table
 from saddlepath.figures.view import RunView
 
 
@@ -36,8 +36,8 @@ class Picks:
         if len(views) < 2:
             return None
         options = {"": level} | {str(view.colour): f"Minus {view.label}" for view in views}
-        default = 1 + views.index(baseline(views)) if coincide else 0
-        chosen = self.choose("less", "Show levels, or the difference from a run", options, default)
+        default = 1 + views.index(baseline(views)) if coincide and sum(not view.failed for view in views) > 1 else 0
+        chosen = self.choose("less", "Show", options, default)
         return next((view for view in views if str(view.colour) == chosen), None)
 
 
@@ -64,6 +64,7 @@ class Figure:
     shows: Callable[[RunView], bool]
     build: Builder
     place: float = 50  # among the figures of its tab, the lowest first
+    worthwhile: Callable[[Sequence[RunView]], bool] = bool  # whether those that it shows give it something to say
 
     def draw(self, views: Sequence[Any], made: Values) -> Drawing:
         picks = Picks(made)
@@ -72,7 +73,15 @@ class Figure:
             content = self.build(shown, picks)
         if isinstance(content, Plot):
             content = _without_say(content, {view.colour for view in shown if view.failed})
+            if content.empty == WAITING:
+                content = replace(content, empty=_why_empty([view for view in shown if isinstance(view, RunView)]))
         return Drawing(content, picks.asked)
+
+
+def _why_empty(views: Sequence[RunView]) -> str:
+    if all(view.record for view in views):
+        return "No run gave anything to show here."
+    return "Nothing to show yet." if any(view.steps for view in views) else WAITING
 
 
 def _without_say(plot: Plot, failed: set[int]) -> Plot:

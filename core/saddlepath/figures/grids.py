@@ -226,12 +226,11 @@ def hours(views: Sequence[RunView], picks: Picks) -> Plot:
     return Plot(_CAPITAL, Axis("Hours, share of time"), _curves(_at_shock(views, picks), _hours))
 
 
-def _named_by_size(view: RunView) -> bool:
-    """Names give every difference between runs, so this holds only if there are grids of several sizes to compare."""
-    return _on_grid(view) and "grid points" in view.label.lower()
+def _several_sizes(views: Sequence[RunView]) -> bool:
+    return len({view.job.settings.get("points") for view in views}) > 1
 
 
-@figure("Grid", "Time against grid size", _named_by_size, 70)
+@figure("Grid", "Time against grid size", _on_grid, 70)
 def time_against_size(views: Sequence[RunView], _: Picks) -> Plot:
     """A point for each run. Lines join runs that differ only in their grid points: vary that setting. A slope of 1 is
     linear time, and 2 quadratic."""
@@ -254,5 +253,5 @@ FIGURES = [
     distribution,
     investment,
     hours,
-    time_against_size,
+    replace(time_against_size, worthwhile=_several_sizes),
 ]

@@ -1,6 +1,7 @@
 """What the judge finds of finished policies and rules: errors, moments, and the distance from a reference run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -138,4 +139,5 @@ def reference_distance(views: Sequence[RunView], picks: Picks) -> Table:
     return Table(columns, tuple(rows))
 
 
-FIGURES = [error_percentiles, common_moments, reference_distance, equation_errors]
+_BETWEEN_RUNS = replace(reference_distance, worthwhile=lambda views: len(views) > 1)
+FIGURES = [error_percentiles, common_moments, _BETWEEN_RUNS, equation_errors]

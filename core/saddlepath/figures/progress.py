@@ -1,6 +1,7 @@
 """Figures that need only a run's history and the judge's metrics, and so serve every method."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from saddlepath.figures.view import RunView
 from saddlepath.forms.equations import Policy
 
 ITERATION = Axis("Iteration", whole=True)
-_UNJUDGED = "No stage has been solved yet."
+_UNJUDGED = "No solved stage has this figure."
 
 
 def shared_name(names: Iterable[str], otherwise: str) -> str:
@@ -21,29 +22,30 @@ def shared_name(names: Iterable[str], otherwise: str) -> str:
     return distinct.pop() if len(distinct) == 1 else otherwise
 
 
-def _history(view: RunView, value: str | None) -> list[float]:
-    """Filled in by `_so_far`, which then reads each step once however often the run is drawn."""
-    return []
+class _Track:
+    """One of the steps' values, or the criterion, by iteration. Each step is read once, however often it is drawn."""
 
+    def __init__(self, view: RunView, value: str | None) -> None:
+        self._history, self._value = view.run.history, value
+        self._known: tuple[AnyArray, Floats] = np.empty(0, dtype=int), np.empty(0)
 
-def _so_far(view: RunView, value: str | None) -> tuple[AnyArray, Floats]:
-    """The iterations that the run has reached, past the view's own, with one of their values or the criterion."""
-    iterations, values = view.constant(_history, "iteration"), view.constant(_history, value)
-    steps = view.run.history.steps[:]
-    iterations[len(iterations) :] = [step.iteration for step in steps[len(iterations) :]]
-    for step in steps[len(values) :]:
-        values.append(step.values.get(value, np.nan) if value else step.criterion)
-    return np.array(iterations[: len(steps)], dtype=int), np.array(values[: len(steps)], dtype=float)
+    def so_far(self) -> tuple[AnyArray, Floats]:
+        """As far as the run has got, which in a replay is past the view's own iteration."""
+        iterations, values = self._known
+        if steps := self._history.steps[len(iterations) :]:
+            new = [step.values.get(self._value, np.nan) if self._value else step.criterion for step in steps]
+            self._known = np.append(iterations, [step.iteration for step in steps]), np.append(values, new)
+        return self._known
 
 
 def over_iterations(view: RunView, value: str | None = None) -> Series:
     """One of the steps' values, or the criterion."""
-    x, y = (own[: len(view.steps)] for own in _so_far(view, value))
+    x, y = (own[: len(view.steps)] for own in view.constant(_Track, value).so_far())
     return Series(view.label, view.colour, x, y, "curve", iterations=x)
 
 
 def _still_to_come(view: RunView) -> Series:
-    x, y = (own[max(len(view.steps) - 1, 0) :] for own in _so_far(view, None))
+    x, y = (own[max(len(view.steps) - 1, 0) :] for own in view.constant(_Track, None).so_far())
     return Series(view.label, view.colour, x, y, faint=True, iterations=x)
 
 
@@ -103,4 +105,10 @@ def iterations_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     return _by_stage(views, lambda stage: stage["iterations"], Axis("Iterations", whole=True))
 
 
-FIGURES = [convergence, mean_error_by_stage, max_error_by_stage, distance_by_stage, iterations_by_stage]
+def _several_points(views: Sequence[RunView]) -> bool:
+    """A lone run with one stage would be a lone dot."""
+    return len(views) > 1 or any(view.job.settings.get(view.job.method.stage_name) != 1 for view in views)
+
+
+_BY_STAGE = mean_error_by_stage, max_error_by_stage, distance_by_stage, iterations_by_stage
+FIGURES = [convergence, *(replace(each, worthwhile=_several_points) for each in _BY_STAGE)]

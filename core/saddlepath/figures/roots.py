@@ -56,7 +56,11 @@ def step_length(views: Sequence[RunView], _: Picks) -> Plot:
     return _values(views, "length", Axis("Share of the full step"))
 
 
-@figure("Solver", "Damping", _iterates)
+def _damps(view: RunView) -> bool:
+    return _iterates(view) and view.job.settings.get("solver") in ("qnsd", "levenberg-marquardt")
+
+
+@figure("Solver", "Damping", _damps)
 def damping(views: Sequence[RunView], _: Picks) -> Plot:
     """What was added to the diagonal of J′J, which turns Newton's step towards steepest descent. An iteration
     without a point took Newton's own direction."""

@@ -8,6 +8,7 @@ from saddlepath.base.arrays import AnyArray
 from saddlepath.base.fields import Values
 
 FAINT = 0.35  # the opacity of a faint series
+WAITING = "Waiting for the first iteration…"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -76,7 +77,7 @@ class Plot:
     x: Axis
     y: Axis
     series: Sequence[Series]
-    empty: str = "Waiting for the first iteration…"  # shown while there is nothing to draw
+    empty: str = WAITING  # shown while there is nothing to draw
     square: bool = False  # one unit is as long across as up
     bands: Sequence[Band] = ()
     heat: AnyArray | None = None  # entry [i, j] fills the unit square at x = j + 1, y = i + 1; zero is blank

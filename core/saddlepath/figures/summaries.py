@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.figures import judged
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.policies import stochastic
 from saddlepath.figures.shapes import Column, Row, Table
@@ -81,4 +80,4 @@ def moments(views: Sequence[RunView], picks: Picks) -> Table:
     return _by_variable(views, {label: own[statistic] for label, own in found.items()})
 
 
-FIGURES = [steady_states_found, steady_states, moments, *judged.FIGURES]
+FIGURES = [steady_states_found, steady_states, moments]

@@ -3,6 +3,7 @@
 import functools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from itertools import accumulate
 from typing import Any, TypeVar
 
 from saddlepath.base.errors import Status
@@ -41,8 +42,10 @@ class RunView:
         self.rewound = iteration is not None and len(self.steps) < len(run.history.steps)
         self.complete = computed and not self.rewound  # this is its last iterate, though perhaps not yet judged
         if self.rewound:
-            record, stages = None, stages[: sum(step.settled for step in self.steps)]
-            state = f"iteration {self.steps[-1].iteration if self.steps else 0}"
+            reached = self.steps[-1].iteration if self.steps else -1
+            ends = accumulate(stage["iterations"] for stage in stages)
+            record, stages = None, stages[: sum(end <= reached for end in ends)]
+            state = f"iteration {max(reached, 0)}"
         self.record, self.stages, self.state = record, stages, state
         self.metrics = record.metrics if record else {}
         self._remembered: dict[Hashable, Any] = {}

@@ -14,6 +14,7 @@ from saddlepath.study.spec import Job, RunSpec, fitting_methods, model_of, with_
 
 _BUDGET_SECONDS, _FEWEST_REPEATS, _MOST_REPEATS = 0.5, 3, 7
 LONGEST_REPEATED = 1.5
+LONGEST_WATCHED = 60.0  # a run that shared the processor with a window is timed again, if it took less
 
 
 def contenders(like: RunSpec, shared: Values) -> list[RunSpec]:
@@ -31,9 +32,9 @@ def contenders(like: RunSpec, shared: Values) -> list[RunSpec]:
     return list({spec.key: spec for spec in specs}.values())
 
 
-def untimed(run: Run) -> bool:
-    """Whether `retime` would improve on its time. A long run gains nothing from being repeated."""
-    return run.state == Status.SOLVED and run.job is not None and not run.retimed and run.seconds < LONGEST_REPEATED
+def untimed(run: Run, longest: float = LONGEST_REPEATED) -> bool:
+    """Whether `retime` would improve on its time. A long run that was solved alone gains nothing from it."""
+    return run.state == Status.SOLVED and run.job is not None and not run.retimed and run.seconds < longest
 
 
 def _laps(job: Job, monitor: Monitor) -> Iterator[float]:
@@ -54,6 +55,8 @@ def retime(run: Run, monitor: Monitor) -> None:
     assert run.job
     assert run.record
     repeats = int(np.clip(_BUDGET_SECONDS / max(run.seconds, 1e-6), _FEWEST_REPEATS, _MOST_REPEATS))
+    if run.seconds >= LONGEST_REPEATED:
+        repeats = 1
     with monitored(monitor), np.errstate(all="ignore"), suppress(Failure):
         *ends, total = np.median([list(_laps(run.job, monitor)) for _ in range(repeats)], axis=0).tolist()
         laps = np.diff([0, *ends, total]).tolist()

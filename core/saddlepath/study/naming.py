@@ -24,6 +24,11 @@ def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None], prefixes: Se
     for spec, own in zip(specs, traits, strict=True):
         for key, text in own.items():
             seen[_peers(spec, key)].add(text)
+    # A method that lacks one of the experiment's settings runs as if it had the default.
+    for spec in {spec.method: spec for spec in specs}.values():
+        for field in settings_of(spec.method):
+            if field.shared and field.default is not None and _some_lack(specs, field):
+                seen["experiment", spec.model, field.name].add(_phrase(field, field.default))
     names = []
     for spec, own in zip(specs, traits, strict=True):
         differing = [key for key in own if len(seen[_peers(spec, key)]) > 1]
@@ -44,6 +49,11 @@ def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None], prefixes: Se
 
 def _method_title(spec: RunSpec) -> str:
     return METHODS[spec.method].description.title if spec.method in METHODS else shorten(spec.method)
+
+
+def _some_lack(specs: Sequence[RunSpec], field: Field) -> bool:
+    methods = {spec.method for spec in specs if spec.method in METHODS}
+    return any(field.name not in {each.name for each in settings_of(method)} for method in methods)
 
 
 def _peers(spec: RunSpec, key: tuple[str, ...]) -> tuple[str, ...]:

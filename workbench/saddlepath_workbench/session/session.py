@@ -326,7 +326,8 @@ class Session:
             self.reload(path, text)
         self.running.poll()
         self.showing.poll(self.runs)
-        self.stopwatch.poll(self.runs, quiet=not self.busy)
+        moving = self.busy or self.playhead.playing or self.hand.dragging
+        self.stopwatch.poll(self.runs, quiet=not moving)
         if self.sweeping and not self.running.paused:
             self.sweeping.poll()
 

@@ -9,7 +9,7 @@ from saddlepath.figures.extent import Extent, Span
 Motion: TypeAlias = Literal["rest", "live", "replay"]
 
 # The least share of an axis that its data may fill before the axis closes in on them.
-_LEAST_FILLED: dict[Motion, float] = {"rest": 0.6, "live": 0.08, "replay": 0.0}
+_LEAST_FILLED: dict[Motion, float] = {"rest": 0.8, "live": 0.08, "replay": 0.0}
 _HEADROOM = 0.25  # added to a side that has to give way, so that it need not again at once
 _SLACK = 0.03  # an extent's margin may be cut by this share of it
 

@@ -39,6 +39,7 @@ class FieldForm(QWidget):
         self._session, self._choose_file, self._everywhere, self._plain = session, choose_file, everywhere, plain
         self._controls: dict[str, Control] = {}
         self._unfolded = False
+        self._visible: dict[QWidget, bool] = {}
         self._fold: QToolButton | None = None
         self.editors: dict[str, Editor] = {}
         self.numbers: dict[str, NumberEditor] = {}
@@ -72,6 +73,7 @@ class FieldForm(QWidget):
 
     def _build(self, controls: Sequence[Control]) -> None:
         self._controls, self.editors, self.messages, self.numbers, self._fold = {}, {}, {}, {}, None
+        self._visible = {}
         while self._layout.rowCount():
             self._layout.removeRow(0)
         for control in sorted(controls, key=lambda control: self._folds(control.field)):
@@ -171,7 +173,8 @@ class FieldForm(QWidget):
         message.setText(fault)
         row = self.numbers.get(name, editor)
         for widget, wanted in ((row, visible), (message, bool(fault))):
-            if self._layout.isRowVisible(widget) != wanted:
+            if self._visible.get(widget) != wanted:
+                self._visible[widget] = wanted
                 self._layout.setRowVisible(widget, wanted)
         _restyle(editor, "refused", bool(fault))
 

@@ -87,6 +87,9 @@ class FigureCard(QFrame):
     def controls(self) -> dict[str, Picker]:
         return self._picks.pickers
 
+    def show_title(self, shown: bool) -> None:
+        self._title.setVisible(shown)
+
     def show_zoomed(self, zoomed: bool) -> None:
         self.zoom.setText("Show all the figures" if zoomed else "Maximise this figure")
         self.zoom.setIcon(glyph("restore" if zoomed else "maximise", muted=True))
@@ -106,7 +109,8 @@ class FigureCard(QFrame):
                 content = replace(content, series=[s for s in content.series if not s.faint or s.iterations is None])
             content = self._ghosts.added_to(content, frame.views)
             self.plot.present(content, frame.motion, ends, frame.lit)
-            self._show_key(_key(content), may_rise=frame.motion == "rest")
+            if (key := _key(content)) != self._key or frame.motion == "rest":
+                self._show_key(key, may_rise=frame.motion == "rest")
         else:
             self.content = content
             if self.table is None:
@@ -134,6 +138,9 @@ class FigureCard(QFrame):
         self._beside.present("" if below else key)
         self._below.setText(key or " ")
         self._below.setVisible(below)
+
+    def hasHeightForWidth(self) -> bool:
+        return False  # or a key that wraps would claim more of the grid for its row
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._show_key(self._key, may_rise=True)

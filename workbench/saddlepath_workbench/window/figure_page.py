@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from saddlepath.base.fields import Value
 from saddlepath.figures.figure import Figure
-from saddlepath.figures.shapes import Callout
+from saddlepath.figures.shapes import Callout, Table
 from saddlepath_workbench.session.painter import Painting
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.pick_row import PickRow
@@ -32,6 +32,7 @@ class FigurePage(QWidget):
         self.cards: dict[Figure, FigureCard] = {}
         self.shown: Sequence[Figure] = ()
         self._focus: Sequence[Figure] = figures
+        self._tables: set[Figure] = set()
         self._session, self._pick, self._weight = session, pick, weight
         self.common = PickRow(pick, captioned=True)
         self._grid = QGridLayout()
@@ -82,24 +83,32 @@ class FigurePage(QWidget):
     def _arrange(self, shown: Sequence[Figure]) -> None:
         self.shown, grid = shown, self._grid
         columns = _COLUMNS[len(shown)] if len(shown) < len(_COLUMNS) else 4
-        if len(shown) == 2 and self.width() < 1.6 * self.height():
+        # Panels of one kind are named by their variables. A table needs the whole width.
+        panels = len(shown) > _MOST_WITH_ALL_PICKS and len({figure.title for figure in shown}) == 1
+        if len(shown) == 2 and (self._tables & set(shown) or self.width() < 1.6 * self.height()):
             columns = 1
         for figure, card in self.cards.items():
             grid.removeWidget(card)
             card.setVisible(figure in shown)
             card.show_zoomed(self.zoomed)
+            card.show_title(not panels)
         for row in range(max(grid.rowCount(), len(shown))):
             grid.setRowStretch(row, int(row * columns < len(shown)))
         for column in range(max(grid.columnCount(), columns)):
             grid.setColumnStretch(column, int(column < columns))
         for at, figure in enumerate(shown):
             row, column = divmod(at, columns)
-            grid.addWidget(self.cards[figure], row, column, 1, columns - column if figure is shown[-1] else 1)
+            fills_row = figure is shown[-1] and not panels
+            grid.addWidget(self.cards[figure], row, column, 1, columns - column if fills_row else 1)
 
     def present(self, painting: Painting, frame: "Frame", callouts: Mapping[str, Sequence[Callout]]) -> None:
         drawings = {figure: drawing for figure, drawing in painting.drawings.items() if figure in self.shown}
         if not drawings:
             return
+        tables = {figure for figure, drawing in drawings.items() if isinstance(drawing.content, Table)}
+        if tables - self._tables:
+            self._tables |= tables
+            self._arrange(self.shown)
         asked = [field for drawing in drawings.values() for field in drawing.controls]
         counts = Counter((field.name, field.default) for field in asked)
         crowded = len(drawings) > _MOST_WITH_ALL_PICKS

@@ -196,15 +196,15 @@ class FigureTabs(QTabWidget):
             return False
         return waited < _TO_END_SECONDS or not all(run.history.steps or run.record for run in session.runs)
 
-    def draw(self) -> None:
-        """Brings the page in view up to the playhead."""
+    def draw(self) -> bool:
+        """Brings the page in view up to the playhead. False if it is there already, and so awaits the next iterate."""
         session, page = self._session, self.page
         if page is None:
             self._painter.take(())
             self._painter.forget()
             self._drawn = session.runs
             self.source.refresh_error()
-            return
+            return True
         page.fill()
         sweeping = self._sweeping if page is self.pages.get(_SWEEP) else None
         views: Sequence[View] = [sweeping.view] if sweeping else self.views()
@@ -215,8 +215,10 @@ class FigureTabs(QTabWidget):
         self._present(page, self._painter.take(views))
         if self._painter.request(page.shown, views, self.picks, replaying=motion == "replay"):
             self._present(page, self._painter.take(views, _PATIENCE_SECONDS))
-        elif not self._painter.busy:
+            return True
+        if not self._painter.busy:
             self._drawn = session.runs
+        return False
 
     def _motion_now(self, sweeping: Sweeping | None) -> Motion:
         session = self._session

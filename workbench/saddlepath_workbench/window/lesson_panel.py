@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from saddlepath.language.tex_text import plain_prose
 from saddlepath.study.lessons import Lesson, LessonStep, Prediction
 from saddlepath_workbench.session.controls import named_controls
 from saddlepath_workbench.session.session import Session
@@ -63,7 +64,7 @@ class Question(QWidget):
             self.options[-1].hide()
             self.options.pop().deleteLater()
         for at, text in enumerate(prediction.options):
-            self.options.append(option := _Option(f"{chr(ord('A') + at % 26)}.  {text}"))
+            self.options.append(option := _Option(f"{chr(ord('A') + at % 26)}.  {plain_prose(text)}"))
             option.clicked.connect(lambda _=False, at=at: self.answered.emit(at))
             self._column.insertWidget(1 + at, option)
 
@@ -155,7 +156,7 @@ class LessonPanel(QWidget):
     def _verdict(self, prediction: Prediction | None) -> str:
         if prediction is None:
             return ""
-        chosen, right = self._answers[self.at], escape(prediction.options[prediction.answer])
+        chosen, right = self._answers[self.at], escape(plain_prose(prediction.options[prediction.answer]))
         if chosen == prediction.answer:
             return f"<p style='color: {theme().good}'><b>Right:</b> {right}</p>"
         colour, words = (theme().muted, "The answer:") if chosen < 0 else (theme().bad, "Not quite. The answer:")

@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QApplication, QDialog, QHBoxLayout, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 from saddlepath.figures.error_table import run_table
+from saddlepath.study.comparison import untimed
 from saddlepath_workbench.session.preferences import read_preferences, remember
 from saddlepath_workbench.session.recovery import Recovery
 from saddlepath_workbench.session.session import Session
@@ -27,12 +28,14 @@ from saddlepath_workbench.window.table_view import TableView
 from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
 
 _FIRST_SIZE = QSize(1280, 720)
+_LESSON_WIDTH, _SIDE_WIDTH = 370, 320
 _PRESENTATION_SCALE = 1.3
-_FRAME_SECONDS = 0.022
+_FRAME_SECONDS, _SHARED_FRAME_SECONDS = 0.02, 0.036  # the second while runs are solving
 _GLANCE_SECONDS = 0.002  # while a frame waits for runs that a hand has just started
-_RUNS_SHARE = 0.3  # however long a frame takes, the runs then get this share of that time to themselves
-_REPORT_SECONDS = 0.15  # between updates of the counts in the list and the table, which nobody can read faster
+_RUNS_SHARE = 0.25  # however long a frame takes, the runs then get this share of that time to themselves
+_REPORT_SECONDS = 0.2  # between updates of the counts in the list and the table, which nobody can read faster
 _LONGEST_WAIT_SECONDS = 1.0
+_MOST_TABLE_ROWS, _MOST_BELOW = 8, 0.4  # in sight at once, and as a share of the height
 
 
 def _column(*widgets: QWidget, stretching: QWidget) -> QWidget:
@@ -106,21 +109,27 @@ class MainWindow(QMainWindow):
 
         above = _column(self.tabs, self.legend, stretching=self.tabs)
         self._below = _column(self.replay, self.notice, self.table, stretching=self.table)
-        self._main = Splitter(Qt.Orientation.Vertical, (above, 480, 5), (self._below, 200, 1))
+        self._main = Splitter(Qt.Orientation.Vertical, (above, 468, 5), (self._below, 212, 1))
         self._scene = QStackedWidget()
         self._scene.addWidget(self._main)
         self._scene.addWidget(self.lesson.question)
-        whole = Splitter(Qt.Orientation.Horizontal, (self.lesson, 350, 0), (self.side, 320, 0), (self._scene, 930, 1))
-        self._splitters = whole, self._main
+        whole = Splitter(
+            Qt.Orientation.Horizontal,
+            (self.lesson, _LESSON_WIDTH, 0),
+            (self.side, _SIDE_WIDTH, 0),
+            (self._scene, 930, 1),
+        )
+        self._whole, self._split_by_hand = whole, 0
+        self._main.splitterMoved.connect(self._split_moved)
+        self.tabs.currentChanged.connect(self._fit_below)
         whole.setContentsMargins(10, 4, 10, 8)
         self.setCentralWidget(whole)
 
     def _restore_layout(self, stored: Any) -> None:
         with suppress(TypeError, LookupError, ValueError, OverflowError):
             self.resize(QSize(*stored["size"]).boundedTo(self.screen().availableSize().expandedTo(_FIRST_SIZE)))
-            for splitter, sizes in zip(self._splitters, stored["splits"], strict=True):
-                if all(size >= 0 for size in sizes) and len(sizes) == splitter.count():
-                    splitter.setSizes([int(size) or 350 for size in sizes])
+            lesson, side, plots = (max(int(width), 0) for width in stored["widths"])
+            self._whole.setSizes([lesson or _LESSON_WIDTH, side or _SIDE_WIDTH, plots])
 
     def _arrange(self) -> None:
         """A lesson or a presentation gives the side panel's room to the plots, and a presentation the table's too."""
@@ -130,23 +139,18 @@ class MainWindow(QMainWindow):
             self.show_side.setChecked(not any(stage))
         self.side.setVisible(self.show_side.isChecked() and not self.lesson.asking)
         self.legend.setVisible(not self.show_side.isChecked())
-        self.table.setVisible(not self._presenting)
         self._scene.setCurrentWidget(self.lesson.question if self.lesson.asking else self._main)
         self._refresh()
 
     def toggle_presentation(self) -> None:
         """Large type and heavy lines."""
         self._presenting = not self._presenting
-        if self._presenting:
-            self._usual_heights = self._main.sizes()
         QApplication.setFont(self._large_font if self._presenting else self._usual_font)
         self.tabs.weight = _PRESENTATION_SCALE if self._presenting else 1.0
         self._arrange()
         self._restyle()
         for part in (self.tabs, self.side, self.lesson.form):
             part.rebuild()
-        if not self._presenting:
-            self._main.setSizes(self._usual_heights)
 
     def set_theme(self, choice: str) -> None:
         self.theme_choice = choice
@@ -170,8 +174,8 @@ class MainWindow(QMainWindow):
     def settled(self) -> bool:
         """Whether every run has ended and the window shows where the playhead has come to rest."""
         session = self.session
-        session.stopwatch.wanted = self.tabs.shows_cost
-        ended = not (session.busy or session.stopwatch.pending(session.runs) or session.playhead.playing)
+        timing = self.tabs.shows_cost and any(map(untimed, session.runs))
+        ended = not (session.busy or timing or session.playhead.playing)
         self.tick()
         return ended and self._painted and self.tabs.settled and not session.hand.waiting
 
@@ -190,7 +194,6 @@ class MainWindow(QMainWindow):
             return
         session = self.session
         session.follow_hand(drawn=self.tabs.caught_up)
-        session.stopwatch.wanted = self.tabs.shows_cost
         session.poll()
         if self.tabs.awaiting_runs:
             self._rest(_GLANCE_SECONDS)
@@ -198,7 +201,7 @@ class MainWindow(QMainWindow):
         began = time.monotonic()
         with session.running.giving_way():
             self.replay.refresh()
-            self.tabs.draw()
+            moved = self.tabs.draw()
             self._report()
             QCoreApplication.sendPostedEvents(self, QEvent.Type.UpdateRequest)  # paints now, while the runs wait
         if not session.hand.dragging:
@@ -207,8 +210,12 @@ class MainWindow(QMainWindow):
         solving = not all(run.computed for run in session.runs)
         if session.hand.dragging:
             self._rest(_GLANCE_SECONDS if session.hand.waiting else _FRAME_SECONDS / 2)
+        elif solving and not moved:
+            self._rest(_FRAME_SECONDS / 3)
+        elif solving:
+            self._rest(max(_SHARED_FRAME_SECONDS - spent, _RUNS_SHARE * spent))
         else:
-            self._rest(max(_FRAME_SECONDS - spent, _RUNS_SHARE * spent if solving else _GLANCE_SECONDS))
+            self._rest(max(_FRAME_SECONDS - spent, _GLANCE_SECONDS))
 
     def _rest(self, seconds: float) -> None:
         if self._timer.isActive():
@@ -216,10 +223,10 @@ class MainWindow(QMainWindow):
 
     def _report(self) -> None:
         """A run's end is reported at once, and its progress now and then."""
-        session, views = self.session, self.session.views()
+        session = self.session
         self.commands.refresh()
         moving = session.busy or session.playhead.playing
-        ends = [(view.record is None, view.run.retimed, view.run.state) for view in views]
+        ends = [(run.state, run.retimed) for run in session.runs]
         progress = ends, moving, None if moving else session.playhead.iteration
         due = time.monotonic() > self._reported_at + _REPORT_SECONDS
         if not (due or (progress != self._progress and not session.hand.dragging)):
@@ -234,10 +241,33 @@ class MainWindow(QMainWindow):
         self.setWindowModified(session.modified)
         if not session.hand.dragging:  # the plots might jump
             self.notice.refresh()
-        if self._presenting:
-            self._main.setSizes([self.height(), 1])
-        self.table.present(run_table(views))
+        self.table.present(run_table(session.views()))
         self.table.light(session.lit)
+        if not session.hand.dragging:
+            self._fit_below()
+
+    def _fit_below(self) -> None:
+        """The note and the table get the room that they need and the plots the rest, until the user moves the handle."""
+        reading = self.tabs.page is None
+        for widget in (self.replay, self.table):
+            widget.setVisible(not (reading or (self._presenting and widget is self.table)))
+        self._below.setVisible(not (reading and self.notice.isHidden()))
+        if self._split_by_hand and not (reading or self._presenting):
+            height = self._split_by_hand
+        else:
+            gap = self._below.layout().spacing()  # type: ignore[union-attr]
+            height = 0 if reading else self.replay.sizeHint().height()
+            if not self.notice.isHidden():
+                height += gap + self.notice.heightForWidth(self._main.width())
+            if not self.table.isHidden():
+                height += gap + self.table.height_for(min(max(len(self.table.rows), 1), _MOST_TABLE_ROWS))
+            height = min(height, round(_MOST_BELOW * self._main.height()))
+        self._below.setMinimumHeight(1)
+        if self._main.sizes()[1] != height:
+            self._main.setSizes([sum(self._main.sizes()) - height, height])
+
+    def _split_moved(self) -> None:
+        self._split_by_hand = self._main.sizes()[1]
 
     def _fit_buttons(self) -> None:
         """Their words give way to the tabs."""
@@ -266,7 +296,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         if self._timer.isActive() and not self._presenting:
-            remember("layout", {"size": self.size().toTuple(), "splits": [each.sizes() for each in self._splitters]})
+            remember("layout", {"size": self.size().toTuple(), "widths": self._whole.sizes()})
         self.shut_down()
 
     def shut_down(self, keep_unsaved: bool = False) -> None:

@@ -1,12 +1,13 @@
 """What is drawn over a plot's curves, in pixels: handles, callouts, the crosshair, and runs that are off the scale."""
 
+import functools
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap, QPolygonF
 
 from saddlepath_workbench.window.plot_readout import Reading
-from saddlepath_workbench.window.theme import theme
+from saddlepath_workbench.window.theme import Theme, theme
 
 HANDLE_PIXELS = 8.0
 _GAP = 6.0
@@ -55,18 +56,35 @@ def draw_callout(painter: QPainter, area: QRectF, text: str, point: QPointF | No
     return corner
 
 
-def draw_handle(painter: QPainter, area: QRectF, text: str, point: QPointF, active: bool) -> None:
-    painter.setPen(QPen(QColor(theme().accent), 2.5))
-    painter.setBrush(QColor(theme().selection if active else theme().surface))
-    painter.drawEllipse(point, HANDLE_PIXELS - 1, HANDLE_PIXELS - 1)
-    box = QRectF(painter.fontMetrics().boundingRect(text)).adjusted(-2, 0, 3, 0)
-    side = 1 if point.x() + box.width() + 2 * HANDLE_PIXELS < area.right() else -1
-    box.moveCenter(point + QPointF(side * (HANDLE_PIXELS + 3 + box.width() / 2), 0))
-    _keep_inside(box, area)
-    backing = QColor(theme().surface)
+@functools.lru_cache(maxsize=32)
+def _handle(text: str, font: str, colours: Theme, active: bool, ratio: float, leftwards: bool) -> QPixmap:
+    """A ring with its name beside it, drawn once."""
+    (face := QFont()).fromString(font)
+    metrics, ring = QFontMetricsF(face), 2 * HANDLE_PIXELS + 2
+    whole = QRectF(0, 0, ring + metrics.horizontalAdvance(text) + _GAP, max(ring, metrics.height()))
+    picture = QPixmap((whole.size() * ratio).toSize())
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(Qt.GlobalColor.transparent)
+    words = whole.adjusted(0, 0, -ring, 0) if leftwards else whole.adjusted(ring, 0, 0, 0)
+    backing = QColor(colours.surface)
     backing.setAlpha(200)
-    painter.fillRect(box, backing)
-    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(face)
+        painter.fillRect(words, backing)
+        painter.setPen(QPen(QColor(colours.accent), 2.5))
+        painter.setBrush(QColor(colours.selection if active else colours.surface))
+        centre = QPointF(whole.width() - ring / 2 if leftwards else ring / 2, whole.center().y())
+        painter.drawEllipse(centre, HANDLE_PIXELS - 1, HANDLE_PIXELS - 1)
+        painter.drawText(words, Qt.AlignmentFlag.AlignCenter, text)
+    return picture
+
+
+def draw_handle(painter: QPainter, area: QRectF, text: str, point: QPointF, active: bool) -> None:
+    leftwards = point.x() > area.center().x()
+    picture = _handle(text, painter.font().toString(), theme(), active, painter.device().devicePixelRatioF(), leftwards)
+    size, reach = picture.deviceIndependentSize(), HANDLE_PIXELS + 1
+    painter.drawPixmap(point - QPointF(size.width() - reach if leftwards else reach, size.height() / 2), picture)
 
 
 def draw_off_scale(painter: QPainter, area: QRectF, runs: Sequence[tuple[int, bool]]) -> None:

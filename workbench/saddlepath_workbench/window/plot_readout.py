@@ -56,11 +56,12 @@ def _shown(value: float, axis: Axis) -> str:
 
 def readout(plot: Plot, readings: Sequence[Reading]) -> str:
     """As HTML. Runs that were read at different places each give their own."""
-    places = [_shown(each.series.x[each.at], plot.x) for each in readings]
-    rows = [f"<tr><td></td><td>{escape(plot.x.label)}</td><td>{escape(plot.y.label)}</td></tr>"]
-    rows[0] = rows[0].replace("<td>", f"<td align='right' style='color: {theme().muted}'>&nbsp;&nbsp;")
-    for each, place in list(zip(readings, places, strict=True))[:_MOST_LINES]:
+    heading = f"<td align='right' style='color: {theme().muted}; padding-left: 10px'>"
+    rows = [f"<tr><td></td>{heading}{escape(plot.x.label)}</td>{heading}{escape(plot.y.label)}</td></tr>"]
+    for each in readings[:_MOST_LINES]:
         series = each.series
+        is_level = series.colour is None and np.ptp(series.y) == 0  # such as a tolerance
+        place = "" if is_level else _shown(series.x[each.at], plot.x)
         swatch = f"<span style='color: {theme().run_colour(series.colour).name()}'>●</span>"
         value = _shown(series.y[each.at], plot.y)
         rows.append(

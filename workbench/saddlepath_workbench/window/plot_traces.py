@@ -1,7 +1,7 @@
-"""All of a plot's series as one graphics item.
+"""A plot's series, drawn in pixels and in one pass.
 
 pyqtgraph's own items cost a call from Qt into Python each, and its scatter item styles every point. With faint earlier
-iterates a plot has fifty series, so these are drawn in pixels, in one pass.
+iterates a plot has fifty series, which that would slow to a few frames a second.
 """
 
 import functools
@@ -11,19 +11,24 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from saddlepath.base.arrays import Floats
 from saddlepath.figures.extent import Points
 from saddlepath.figures.shapes import FAINT, Series
 from saddlepath_workbench.window.parts import marker_outline
-from saddlepath_workbench.window.theme import theme
+from saddlepath_workbench.window.plot_axes import Placement
+from saddlepath_workbench.window.theme import Theme, theme
 
 _MARKERS_ON_CURVE = 5
-_MOST_LINE_POINTS = 600
+_MOST_LINE_POINTS = 400
 _UNLIT = 0.4  # the strength of the other runs, while some are selected
-_FARTHEST_PIXEL = 1e6
+_FARTHEST = 1e6  # pixels
+# Three hairlines side by side look like a line of two pixels, and take Qt half as long.
+_HAIRLINES = QPointF(-0.45, -0.3), QPointF(0.9, 0), QPointF(-0.45, 0.8)
+_LINE_STYLES = ("line", "curve", "joined")
+_BREAK = np.array([np.nan])
 _GOLDEN_SHARE = 0.382  # staggers the markers of any number of runs
 
 
@@ -42,6 +47,15 @@ def _stamp(shape: int, rgba: int, pixels: float) -> QPixmap:
     return stamp
 
 
+@functools.lru_cache(maxsize=512)
+def _pen(colours: Theme, colour: int | None, strength: float, width: float) -> QPen:
+    """Opaque, since Qt draws translucent lines several times more slowly. A reference's is dashed."""
+    pen = QPen(colours.washed(colours.run_colour(colour), strength), width)
+    if colour is None:
+        pen.setDashPattern([5, 3])
+    return pen
+
+
 def _thinned(x: Floats, y: Floats) -> Points:
     """Fewer points with the same outline: the lowest and the highest of each stretch."""
     stretch = 2 * len(x) // _MOST_LINE_POINTS
@@ -56,13 +70,13 @@ def _thinned(x: Floats, y: Floats) -> Points:
 
 def _joined(lines: Sequence[Points]) -> Points:
     """Several lines as one, with a break after each."""
-    x, y = (np.concatenate([part for line in lines for part in (line[side], [np.nan])]) for side in (0, 1))
+    x, y = (np.concatenate([part for line in lines for part in (line[side], _BREAK)]) for side in (0, 1))
     return x, y
 
 
 def _marked(series: Series, x: Floats, y: Floats) -> Points:
     """A curve carries a few markers. One that grows with the iterations carries one, at its head."""
-    drawable = np.flatnonzero(np.isfinite(x + y))
+    drawable = np.isfinite(x + y).nonzero()[0]
     if series.style == "curve" and series.iterations is not None:
         drawable = drawable[-1:]
     elif series.style == "curve" and len(drawable) > _MARKERS_ON_CURVE:
@@ -78,92 +92,80 @@ def _marker_size(series: Series, runs_above: int) -> float:
     return 5 if series.style == "points" else 9
 
 
-class Traces(pg.GraphicsObject):
+class Traces:
     """`weight` thickens everything, for a projector."""
 
     def __init__(self, weight: float) -> None:
-        super().__init__()
         self._weight = weight
-        self._drawn: list[tuple[Series, Points]] = []
-        self._lit: Collection[int] = ()
         self._segments = PrimitiveArray(QLineF, 4)
         self._fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
 
-    def present(self, series: Sequence[Series], points: Sequence[Points], lit: Collection[int]) -> None:
-        self._lit = lit if any(each.colour in lit for each in series) else ()
-        self._drawn = sorted(zip(series, points, strict=True), key=lambda pair: pair[0].colour in self._lit)
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewTransformChanged(self) -> None:
-        self.prepareGeometryChange()
-        super().viewTransformChanged()
-
-    def paint(self, painter: QPainter, *_: object) -> None:
-        self._to_pixels = painter.transform()
-        painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        faint = defaultdict[int | None, list[Points]](list)
-        for series, points in self._drawn:
-            if series.faint and series.style in ("line", "curve", "joined") and series.colour is not None:
+    def paint(
+        self, painter: QPainter, place: Placement, drawn: Sequence[tuple[Series, Points]], lit: Collection[int]
+    ) -> None:
+        """The faint lines go underneath, each run's as one, and the runs that are `lit` on top."""
+        self._place, self._lit = place, lit if any(series.colour in lit for series, _ in drawn) else ()
+        faint, rest = defaultdict[int, list[Points]](list), []
+        for series, points in drawn:
+            if series.faint and series.style in _LINE_STYLES and series.colour is not None:
                 faint[series.colour].append(_thinned(*points))
+            elif len(series.x):
+                rest.append((series, points))
         for colour, lines in faint.items():
-            self._line(painter, _joined(lines), self._ink(colour, faint=True), 1)
-        colours = [series.colour for series, _ in self._drawn]
-        for at, (series, points) in enumerate(self._drawn):
-            is_line = series.style in ("line", "curve", "joined")
-            if not len(series.x) or (series.faint and is_line and series.colour is not None):
-                continue
-            ink = self._ink(series.colour, series.faint)
+            self._line(painter, _joined(lines), self._pen(colour, faint=True, width=1))
+        rest.sort(key=lambda pair: pair[0].colour in self._lit)
+        colours = [series.colour for series, _ in rest]
+        for at, (series, points) in enumerate(rest):
             if series.colour is None:
-                self._dashed(painter, points, ink)
+                path = pg.arrayToQPath(*self._pixels(points), connect="finite")
+                painter.strokePath(path, self._pen(None, series.faint, width=1))
                 continue
-            if is_line:
-                self._line(painter, _thinned(*points), ink, (2.8 if series.colour in self._lit else 2) * self._weight)
+            width = (2.8 if series.colour in self._lit else 2) * self._weight
+            by_hairlines = width == 2 and painter.device().devicePixelRatioF() == 1
+            pen = self._pen(series.colour, series.faint, 1 if by_hairlines else width)
+            if series.style in _LINE_STYLES:
+                self._line(painter, _thinned(*points), pen, _HAIRLINES if by_hairlines else ())
             if series.style != "line":
                 size = _marker_size(series, runs_above=len(set(colours[at:]) - {None}) - 1)
-                self._markers(painter, series, _marked(series, *points), ink, size * self._weight)
+                self._markers(painter, series, _marked(series, *points), pen.color(), size * self._weight)
 
-    def _ink(self, colour: int | None, faint: bool) -> QColor:
-        """Opaque, since Qt draws translucent lines several times more slowly."""
+    def _pen(self, colour: int | None, faint: bool, width: float) -> QPen:
         unlit = self._lit and colour is not None and colour not in self._lit
-        return theme().washed(theme().run_colour(colour), (FAINT if faint else 1) * (_UNLIT if unlit else 1))
+        return _pen(theme(), colour, (FAINT if faint else 1) * (_UNLIT if unlit else 1), width)
 
     def _pixels(self, points: Points) -> Points:
-        to = self._to_pixels
-        x, y = points[0] * to.m11() + to.dx(), points[1] * to.m22() + to.dy()
-        return x.clip(-_FARTHEST_PIXEL, _FARTHEST_PIXEL), y.clip(-_FARTHEST_PIXEL, _FARTHEST_PIXEL)
+        x, y = self._place.x(points[0]), self._place.y(points[1])
+        return np.maximum(np.minimum(x, _FARTHEST), -_FARTHEST), np.maximum(np.minimum(y, _FARTHEST), -_FARTHEST)
 
-    def _line(self, painter: QPainter, points: Points, ink: QColor, width: float) -> None:
-        """As separate segments: Qt takes far longer to outline one wide path."""
+    def _line(self, painter: QPainter, points: Points, pen: QPen, passes: Sequence[QPointF] = ()) -> None:
+        """As separate segments: Qt takes far longer to outline one wide path. Each of `passes` repeats it, shifted."""
         x, y = self._pixels(points)
-        segments = np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])
-        segments = segments[np.isfinite(segments).all(axis=1)]
-        if len(segments):
-            self._segments.resize(len(segments))
-            self._segments.ndarray()[:] = segments
-            painter.setPen(QPen(ink, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.SquareCap))
-            painter.drawLines(*self._segments.drawargs())
-
-    def _dashed(self, painter: QPainter, points: Points, ink: QColor) -> None:
-        pen = QPen(ink, 1)
-        pen.setDashPattern([5, 3])
-        painter.strokePath(pg.arrayToQPath(*self._pixels(points), connect="finite"), pen)
+        drawable = np.isfinite(x + y)
+        starts = (drawable[:-1] & drawable[1:]).nonzero()[0]
+        if not len(starts):
+            return
+        self._segments.resize(len(starts))
+        columns, ends = self._segments.ndarray().T, starts + 1
+        columns[0], columns[1], columns[2], columns[3] = x[starts], y[starts], x[ends], y[ends]
+        segments = self._segments.drawargs()
+        painter.setPen(pen)
+        for shift in passes or [QPointF()]:
+            painter.translate(shift)
+            painter.drawLines(*segments)
+        painter.resetTransform()
 
     def _markers(self, painter: QPainter, series: Series, points: Points, ink: QColor, size: float) -> None:
+        if not len(points[0]):
+            return
         ratio = painter.device().devicePixelRatioF()
         if series.style == "cells":
             stamp = QPixmap(1, 1)
             stamp.fill(ink)
-            scales = [max(0.9 * abs(pixels), 1.0) for pixels in (self._to_pixels.m11(), self._to_pixels.m22())]
+            scales = [max(0.9 * abs(pixels), 1.0) for pixels in self._place.scale]
         else:
             stamp, scales = _stamp(series.colour, ink.rgba(), size * ratio), [1 / ratio] * 2
-        if len(points[0]):
-            self._fragments.resize(len(points[0]))
-            fragments = self._fragments.ndarray()
-            fragments[:, 0], fragments[:, 1] = self._pixels(points)
-            fragments[:, 2:] = 0, 0, stamp.width(), stamp.height(), *scales, 0, 1
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-            painter.drawPixmapFragments(*self._fragments.drawargs(), stamp)  # type: ignore[call-arg]
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._fragments.resize(len(points[0]))
+        fragments = self._fragments.ndarray()
+        fragments[:, 0], fragments[:, 1] = self._pixels(points)
+        fragments[:, 2:] = 0, 0, stamp.width(), stamp.height(), *scales, 0, 1
+        painter.drawPixmapFragments(*self._fragments.drawargs(), stamp)  # type: ignore[call-arg]

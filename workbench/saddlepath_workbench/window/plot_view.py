@@ -4,16 +4,16 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QEasingCurve, QEvent, QPointF, QRectF, Qt, QVariantAnimation, Signal
-from PySide6.QtGui import QColor, QHideEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QHideEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QGraphicsView
 
 from saddlepath.figures.extent import Extent, Points, extent_of, placed, points_of
 from saddlepath.figures.shapes import Axis, Handle, Plot
 from saddlepath_workbench.session.steady_axes import Motion, SteadyAxes
 from saddlepath_workbench.window import plot_overlay as overlay
-from saddlepath_workbench.window.plot_axes import PlotAxis
-from saddlepath_workbench.window.plot_backdrop import Backdrop
+from saddlepath_workbench.window.plot_axes import Axes, Placement, draw_backdrop, heat_picture
 from saddlepath_workbench.window.plot_readout import Reading, ReadoutBox, read, readout
 from saddlepath_workbench.window.plot_traces import Traces
 from saddlepath_workbench.window.theme import theme
@@ -23,8 +23,16 @@ _ZOOM_MILLISECONDS = 450
 _CURSORS = {"x": Qt.CursorShape.SizeHorCursor, "y": Qt.CursorShape.SizeVerCursor, "both": Qt.CursorShape.SizeAllCursor}
 
 
-class PlotView(pg.PlotWidget):
-    """Drag to pan and scroll to zoom; a double click fits the view again."""
+def _squared(extent: Extent, area: QRectF) -> Extent:
+    """Widened so that one unit is as long across as up."""
+    (left, right), (low, high) = extent
+    unit = max((right - left) / area.width(), (high - low) / area.height())
+    x, y, across, up = (left + right) / 2, (low + high) / 2, unit * area.width() / 2, unit * area.height() / 2
+    return (x - across, x + across), (y - up, y + up)
+
+
+class PlotView(pg.GraphicsView):
+    """Drag to pan and scroll to zoom, which pyqtgraph's view box sees to; a double click fits the view again."""
 
     run_clicked = Signal(int)  # its colour
     iterate_clicked = Signal(int)
@@ -32,149 +40,150 @@ class PlotView(pg.PlotWidget):
     handle_released = Signal()
 
     def __init__(self, weight: float = 1.0) -> None:
-        self._axes = PlotAxis("bottom"), PlotAxis("left")
-        self._pointer: QPointF | None = None
-        self._box: ReadoutBox | None = None
+        super().__init__()
         self.content = Plot(Axis(""), Axis(""), [])
-        super().__init__(axisItems={"bottom": self._axes[0], "left": self._axes[1]}, enableMenu=False)
         self._points: list[Points] = []
-        self._extent: Extent | None = None
+        self._heat: QImage | None = None
+        self._lit: Collection[int] = ()
+        self._extent: Extent | None = None  # of the data
+        self._target: Extent | None = None  # where the axes are, or are zooming to
+        self.shown_range: Extent | None = None
+        self._place: Placement | None = None
+        self._placed_for: object = None
         self._steady, self._fitted = SteadyAxes(), True
         self._motion: Motion = "rest"
-        self._range: Extent | None = None
+        self._pointer: QPointF | None = None
         self._pressed_at: QPointF | None = None
         self._held: Handle | None = None
-        self._backdrop, self._traces = Backdrop(), Traces(weight)
+        self._readout: ReadoutBox | None = None
+        self._axes, self._traces = Axes(QApplication.font()), Traces(weight)
         self._zoom = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=_ZOOM_MILLISECONDS)
         self._zoom.setEasingCurve(QEasingCurve.Type.InOutCubic)
         self._zoom.valueChanged.connect(self._zoomed)
-        box = self.getViewBox()
-        for item in (self._backdrop, self._traces):
-            box.addItem(item, ignoreBounds=True)
-        self.hideButtons()
-        self.showGrid(x=True, y=True)
-        for axis in self._axes:
-            axis.setZValue(-1000)  # the grid goes under the data
-        box.disableAutoRange()
-        box.sigRangeChangedManually.connect(self._leave_range_alone)
-        self.getPlotItem().layout.setContentsMargins(2, 6, 14, 3)
+        self._box = pg.ViewBox(enableMenu=False)
+        self._box.disableAutoRange()
+        self._box.sigRangeChangedManually.connect(self._moved_by_hand)
+        self.addItem(self._box)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        # Left to itself the scene would ask for a second paint of whatever moved during the first.
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
-        self.restyle()
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def restyle(self) -> None:
-        self.setBackground(theme().surface)
-        for axis in self._axes:
-            axis.restyle()
-        self._backdrop.present(self.content)
-        self._redraw()
+        self._heat = None if self.content.heat is None else heat_picture(self.content.heat)
+        self.viewport().update()
 
     def light(self, lit: Collection[int]) -> None:
-        self._traces.present(self.content.series, self._points, lit)
-        self._redraw()
+        self._lit = lit
+        self.viewport().update()
 
     def present(
         self, plot: Plot, motion: Motion = "rest", ends: Sequence[Extent] = (), lit: Collection[int] = ()
     ) -> None:
-        old = self.content
-        if (plot.x, plot.y) != (old.x, old.y):
-            self._fitted, self._range = True, None
+        if (plot.x, plot.y) != (self.content.x, self.content.y):
+            self._fitted, self._target = True, None
             self._steady.forget()
-        if (plot.square, plot.y.reversed) != (old.square, old.y.reversed):
-            self.getViewBox().setAspectLocked(plot.square)
-            self.getViewBox().invertY(plot.y.reversed)
-        self.content, self._points = plot, [points_of(series, plot) for series in plot.series]
+        self.content, self._points, self._lit = plot, points_of(plot), lit
         self._extent = extent_of(plot, self._points)
-        self._backdrop.present(plot)
-        self._traces.present(plot.series, self._points, lit)
-        framed = self._extent or next(iter(ends), None)
-        for item, axis in zip(self._axes, (plot.x, plot.y), strict=True):
-            item.present(axis)
-            if (framed is not None) != item.isVisible():
-                item.show() if framed else item.hide()  # unlike setVisible, these make room for the axis
-        if framed and self._fitted and not self._held:
+        if (framed := self._extent or next(iter(ends), None)) is None:
+            self._zoom.stop()
+            self._fitted, self._target, self.shown_range = True, None, None
+        elif self._fitted and not self._held:
             self._move_to(self._steady.follow(framed, motion, ends), gently=motion == "rest" != self._motion)
         self._motion = motion
-        self._redraw()
-        self._read_out()
-
-    def _redraw(self) -> None:
-        self.getPlotItem().layout.activate()
-        self.viewport().update()
+        self.restyle()
+        if self._pointer is not None:
+            self._read_out()
 
     # The range
 
     def _move_to(self, target: Extent, gently: bool = False) -> None:
-        if target == self._range:
+        if target == self._target:
             return
         self._zoom.stop()
-        start, self._range = self._range, target
+        start, self._target = self._target, target
         if gently and start:
             self._zoom_from = np.array(start)
             self._zoom.start()
         else:
-            self.getViewBox().setRange(xRange=target[0], yRange=target[1], padding=0)
+            self.shown_range = target
 
     def _zoomed(self, share: float) -> None:
         """Widths change by a steady factor, since the end may be a million times narrower than the start."""
-        if self._range is None:
+        if self._target is None:
             return
-        start, end = self._zoom_from, np.array(self._range)
+        start, end = self._zoom_from, np.array(self._target)
         ratios = np.diff(end) / np.diff(start)
         with np.errstate(all="ignore"):
             shares = np.where(np.isclose(ratios, 1), share, (1 - ratios**share) / (1 - ratios))
-        across, up = start + shares * (end - start) if share < 1 else end
-        self.getViewBox().setRange(xRange=across, yRange=up, padding=0)
-        self._redraw()
+        self._show_range(start + shares * (end - start) if share < 1 else end)
+
+    def _show_range(self, spans: ArrayLike) -> None:
+        (left, right), (low, high) = np.array(spans).tolist()
+        if left < right and low < high:
+            self.shown_range = (left, right), (low, high)
+            self.viewport().update()
 
     @property
     def zooming(self) -> bool:
         return self._zoom.state() == QVariantAnimation.State.Running
 
-    def _leave_range_alone(self) -> None:
+    def _prepare_box(self) -> None:
+        """The view box is told the range only when the pointer is about to change it."""
+        if place := self._placement():
+            self._box.setGeometry(place.area)
+            self._box.invertY(place.downwards)
+            self._box.setRange(xRange=place.extent[0], yRange=place.extent[1], padding=0)
+            self._box.updateMatrix()
+
+    def _moved_by_hand(self) -> None:
         self._zoom.stop()
         self._fitted = False
-        self._redraw()
+        self._show_range(self._box.viewRange())
 
     def _fit(self) -> None:
-        self._fitted, self._range = True, None
+        self._fitted, self._target = True, None
         self._steady.forget()
         if self._extent:
             self._move_to(self._steady.follow(self._extent, self._motion))
-        self._redraw()
-
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        if event and self.content.square and self._fitted:
-            self._fit()
+        self.viewport().update()
 
     # Between values and pixels
 
-    def _area(self) -> QRectF:
-        return self.getViewBox().sceneBoundingRect()
+    def _placement(self) -> Placement | None:
+        plot, extent = self.content, self.shown_range
+        if extent is None:
+            return None
+        size = self.viewport().size()
+        if (subject := (size, plot.y, plot.square, extent, self._motion)) != self._placed_for:
+            area = self._axes.area(size, plot, extent, may_widen=self._motion == "rest")
+            self._placed_for = subject
+            self._place = Placement(area, _squared(extent, area) if plot.square else extent, plot.y.reversed)
+        return self._place
 
-    def pixel(self, x: float, y: float) -> QPointF:
-        plot = self.content
-        across, up = float(placed(np.array(x), plot.x)), float(placed(np.array(y), plot.y))
-        return self.getViewBox().mapViewToScene(QPointF(across, up))
+    def pixel(self, x: float, y: float, place: Placement | None = None) -> QPointF:
+        plot, place = self.content, place or self._placement()
+        if place is None:
+            return QPointF(np.nan, np.nan)
+        return QPointF(float(place.x(placed(np.array(x), plot.x))), float(place.y(placed(np.array(y), plot.y))))
 
     def _values(self, pixel: QPointF) -> tuple[float, float]:
-        place, plot = self.getViewBox().mapSceneToView(pixel), self.content
-        x, y = (10 ** min(at, 100) if axis.log else at for at, axis in ((place.x(), plot.x), (place.y(), plot.y)))
+        place, axes = self._placement(), (self.content.x, self.content.y)
+        positions = place.values(pixel) if place else (0.0, 0.0)
+        x, y = (10 ** min(at, 100) if axis.log else at for at, axis in zip(positions, axes, strict=True))
         return x, y
+
+    def _is_over_data(self, pixel: QPointF) -> bool:
+        place = self._placement()
+        return place is not None and place.area.contains(pixel)
 
     def readings(self, pixel: QPointF, faint: bool = False) -> list[Reading]:
         """One for each run and named reference, from its series that is nearest."""
-        self.getViewBox().updateMatrix()
-        to = self.getViewBox().childGroup.sceneTransform()
-        nearest: dict[str, Reading] = {}
+        place, nearest = self._placement(), dict[str, Reading]()
         for series, (x, y) in zip(self.content.series, self._points, strict=True):
-            if not series.label or (series.faint and not (faint and series.iterations is not None)):
-                continue
-            found = read(series, (x * to.m11() + to.dx(), y * to.m22() + to.dy()), pixel.x(), pixel.y())
-            if found and found.distance < getattr(nearest.get(series.label), "distance", np.inf):
-                nearest[series.label] = found
+            if place and series.label and (not series.faint or (faint and series.iterations is not None)):
+                found = read(series, (place.x(x), place.y(y)), pixel.x(), pixel.y())
+                if found and (series.label not in nearest or found.distance < nearest[series.label].distance):
+                    nearest[series.label] = found
         return list(nearest.values())
 
     def _handle_at(self, pixel: QPointF) -> Handle | None:
@@ -192,12 +201,12 @@ class PlotView(pg.PlotWidget):
         elif pointer is not None and (readings := self.readings(pointer)):
             text = readout(self.content, readings)
         if text and pointer is not None:
-            if self._box is None:
-                self._box = ReadoutBox(self.window())
-                self.destroyed.connect(self._box.deleteLater)
-            self._box.present(text, self.viewport().mapTo(self.window(), pointer.toPoint()))
-        elif self._box:
-            self._box.hide()
+            if self._readout is None:
+                self._readout = ReadoutBox(self.window())
+                self.destroyed.connect(self._readout.deleteLater)
+            self._readout.present(text, self.viewport().mapTo(self.window(), pointer.toPoint()))
+        elif self._readout:
+            self._readout.hide()
 
     def _point_at(self, pointer: QPointF | None) -> None:
         if pointer != self._pointer:
@@ -211,6 +220,7 @@ class PlotView(pg.PlotWidget):
         self._held = self._handle_at(event.position()) if left else None
         self._point_at(None)
         if self._held is None:
+            self._prepare_box()
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -223,7 +233,7 @@ class PlotView(pg.PlotWidget):
             return
         handle = self._handle_at(place)
         self.viewport().setCursor(_CURSORS[handle.moves] if handle else Qt.CursorShape.ArrowCursor)
-        reads = self._extent and not (handle or event.buttons()) and self._area().contains(place)
+        reads = self._extent and not (handle or event.buttons()) and self._is_over_data(place)
         self._point_at(place if reads else None)
         super().mouseMoveEvent(event)
 
@@ -239,7 +249,7 @@ class PlotView(pg.PlotWidget):
     def _click(self, pixel: QPointF) -> None:
         runs = [each for each in self.readings(pixel, faint=True) if each.series.colour is not None]
         nearest = min(runs, key=lambda each: each.distance, default=None)
-        if nearest is None or not self._area().contains(pixel):
+        if nearest is None or not self._is_over_data(pixel):
             return
         if nearest.series.iterations is not None:
             # Away from every curve, it goes to the iterate under the pointer.
@@ -248,6 +258,10 @@ class PlotView(pg.PlotWidget):
                 self.iterate_clicked.emit(int(aimed.series.iterations[aimed.at]))
         if nearest.distance < _CLICK_PIXELS:
             self.run_clicked.emit(nearest.series.colour)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._prepare_box()
+        super().wheelEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._fit()
@@ -262,9 +276,9 @@ class PlotView(pg.PlotWidget):
 
     # Painting
 
-    def _off_scale(self) -> list[tuple[int, bool]]:
+    def _off_scale(self, place: Placement) -> list[tuple[int, bool]]:
         """The runs that had no say in the axes and have no point within them, and whether each is above."""
-        (left, right), (low, high) = self.getViewBox().viewRange()
+        (left, right), (low, high) = place.extent
         outside = {}
         for series, (x, y) in zip(self.content.series, self._points, strict=True):
             if series.colour is not None and not (series.sets_axes or series.faint) and np.isfinite(y).any():
@@ -274,23 +288,34 @@ class PlotView(pg.PlotWidget):
         return list(outside.items())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
+        plot, place, whole = self.content, self._placement(), self.viewport().rect()
         with QPainter(self.viewport()) as painter:
-            if self._extent is None:
+            if place:
+                self._axes.paint(painter, whole.size(), plot, place)
+            else:
+                painter.fillRect(whole, QColor(theme().surface))
+            if place is None or self._extent is None:
                 painter.setPen(QColor(theme().muted))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                room = self._area().toRect() if self._axes[0].isVisible() else self.viewport().rect()
-                painter.drawText(room.adjusted(12, 0, -12, 0), flags, self.content.empty)
+                painter.drawText((place.area.toRect() if place else whole).adjusted(12, 0, -12, 0), flags, plot.empty)
                 return
+            painter.setClipRect(place.area.toRect().adjusted(0, -2, 2, 1))
+            draw_backdrop(painter, plot, place, self._heat)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            area, corner = self._area(), 0.0
-            overlay.draw_off_scale(painter, area, self._off_scale())
-            for handle in self.content.handles:
-                if area.adjusted(-2, -2, 2, 2).contains(point := self.pixel(handle.x, handle.y)):
-                    overlay.draw_handle(painter, area, handle.label, point, active=self._held is not None)
-            for callout in self.content.callouts:
-                target = None if callout.x is None or callout.y is None else self.pixel(callout.x, callout.y)
-                if target is None or area.contains(target):
-                    corner = overlay.draw_callout(painter, area, callout.text, target, corner)
-            if self._pointer is not None:
-                overlay.draw_crosshair(painter, area, self._pointer, self.readings(self._pointer))
+            self._traces.paint(painter, place, list(zip(plot.series, self._points, strict=True)), self._lit)
+            painter.setClipping(False)
+            self._paint_overlay(painter, place)
+
+    def _paint_overlay(self, painter: QPainter, place: Placement) -> None:
+        area, corner = place.area, 0.0
+        if outside := self._off_scale(place):
+            overlay.draw_off_scale(painter, area, outside)
+        for handle in self.content.handles:
+            if area.adjusted(-2, -2, 2, 2).contains(point := self.pixel(handle.x, handle.y, place)):
+                overlay.draw_handle(painter, area, handle.label, point, active=self._held is not None)
+        for callout in self.content.callouts:
+            target = None if callout.x is None or callout.y is None else self.pixel(callout.x, callout.y, place)
+            if target is None or area.contains(target):
+                corner = overlay.draw_callout(painter, area, callout.text, target, corner)
+        if self._pointer is not None:
+            overlay.draw_crosshair(painter, area, self._pointer, self.readings(self._pointer))

@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
@@ -100,6 +100,8 @@ class SidePanel(QWidget):
         for widget in (self.picker, self.run_list, self.scope, label("Parameters", "heading"), self._parameter_area):
             column.addWidget(widget)
         column.addWidget(_scrolling(self._forms), 1)
+        for widget in (self, self.parameters):
+            widget.installEventFilter(self)
 
     def _choose_shocks(self, field: Field) -> None:
         from saddlepath_workbench.window.shock_dialog import ShockDialog
@@ -146,6 +148,14 @@ class SidePanel(QWidget):
             for at, widget in enumerate((self._experiment_heading, self.experiment)):
                 column.removeWidget(widget)
                 column.insertWidget(at if experiment_first else 3, widget)
-        wanted = self.parameters.heightForWidth(self._parameter_area.viewport().width())
+
+    def _fit_parameters(self) -> None:
         most = max(_MOST_PARAMETER_LINES * self.fontMetrics().height(), self.height() / 4.4)
-        self._parameter_area.setFixedHeight(round(min(max(wanted, self.parameters.sizeHint().height()), most)))
+        wanted = self.parameters.heightForWidth(self._parameter_area.viewport().width())
+        self._parameter_area.setFixedHeight(round(min(max(wanted, 0), most)))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The parameters' room follows their form, whose height is known only once Qt has laid it out."""
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            self._fit_parameters()
+        return False

@@ -12,7 +12,7 @@ from saddlepath.figures.shapes import Cell, Column, Row, Table
 from saddlepath_workbench.window.parts import LEFT, RIGHT, swatch, tip
 from saddlepath_workbench.window.theme import theme
 
-_WIDEST_COLUMN, _NARROWEST_NAMES, _LONGEST_HEADING = 42, 20, 13
+_WIDEST_COLUMN, _NARROWEST_NAMES, _LONGEST_HEADING = 60, 20, 13
 _ROWS_MEASURED = 200
 _ROOM_FOR_ARROW = "\N{NO-BREAK SPACE}" * 3
 _ARROWS = {"folded": "▸ ", "unfolded": "▾ ", "none": "\N{EN SPACE} "}
@@ -202,12 +202,17 @@ class TableView(QTableView):
                 max(map(measure, texts), default=0) + (52 if at == 0 else 16),
             )
             widths.append(min(width, measure("n" * _WIDEST_COLUMN)))
-        # Long names give way, so that the figures beside them stay in sight.
+        # Long names give way, so that the figures beside them stay in sight; but not runs', which may differ anywhere.
         excess = sum(widths[: len(widths) - last_is_prose]) - self.viewport().width()
-        if widths and excess > 0:
+        if widths and excess > 0 and all(row.colour is None for row in table.rows[:1]):
             widths[0] = max(widths[0] - excess, min(widths[0], measure("n" * _NARROWEST_NAMES)))
         for at, width in enumerate(widths[: len(widths) - last_is_prose]):
             self.setColumnWidth(at, width)
+
+    def height_for(self, rows: int) -> int:
+        bar = self.horizontalScrollBar()
+        around = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth() + bar.isVisible() * bar.height()
+        return around + rows * self.verticalHeader().defaultSectionSize() + 2
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
