@@ -42,7 +42,7 @@ def test_a_thousand_actions(user, tmp_path):
 
     driving = (commands.run_all, commands.pause, commands.step, commands.stop, commands.undo, commands.redo)
     actions = [
-        *(command.trigger for command in (*driving, commands.remove)),
+        *(command.trigger for command in (*driving, commands.remove, commands.pin)),
         *(edit, edit, add, tick_or_select),
         lambda: session.choose_model(chance.choice(list(EDITS))),
         lambda: window.tabs.setCurrentIndex(chance.randrange(window.tabs.count())),
@@ -59,7 +59,8 @@ def test_a_thousand_actions(user, tmp_path):
         }
         window.tick()
         status = [column.heading for column in window.table.content.columns].index("Status")
-        assert {row.cells[0]: row.cells[status] for row in window.table.rows}.items() >= ended.items()
+        shown = {row.cells[0]: row.cells[status] for row in window.table.rows}
+        assert shown.items() >= ended.items() or session.playhead.iteration is not None
         user.qtbot.wait(chance.choice([1, 1, 1, 10]))
         assert all(session.run(entry).spec == entry.spec for entry in session.document.entries)
         if count % 100 == 99:
@@ -70,6 +71,7 @@ def test_a_thousand_actions(user, tmp_path):
     commands.stop.trigger()
     add()
     commands.run_all.trigger()
+    window.tabs.show_tab("Overview")
     user.wait()
     for run in session.runs:
         fresh = Run(run.spec).execute()

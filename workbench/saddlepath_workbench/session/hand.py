@@ -11,11 +11,12 @@ class Hand:
     def __init__(self) -> None:
         self.dragging = False
         self.has_edited = False  # whether this drag already has its step of undo
+        self.holding = ""  # the description of its edit
         self._position: Change | None = None
         self._taken_at = 0.0
 
     def move(self, change: Change) -> None:
-        self.dragging, self._position = True, change
+        self.dragging, self.holding, self._position = True, change.description, change
 
     @property
     def waiting(self) -> bool:

@@ -198,6 +198,8 @@ class Session:
 
     def drag(self, change: Change) -> None:
         """Notes where the hand is. A whole drag, up to `release`, is one step of undo."""
+        if change.description != self.hand.holding:
+            self.release()
         self.hand.move(change)
 
     def follow_hand(self, drawn: bool) -> None:
@@ -240,6 +242,7 @@ class Session:
         if not document.in_view and model in MODELS:
             document = document.adding(comparison_for(model).runs)
         self.edit("Choose model", document, for_show=True)
+        self.select_all()
 
     def add_run(self, method: str) -> None:
         """With the parameters of the selected run, and the comparison's experiment."""
@@ -247,12 +250,14 @@ class Session:
 
     def compare_all(self) -> None:
         self.edit("Compare all", edits.with_contenders(self.document, self.template))
+        self.select_all()
 
     def present(self, title: str, specs: Sequence[RunSpec]) -> None:
         """Prepared runs take the place of those on their models. That alone is nothing to save."""
         self.apply_typing()
         untouched = not self.modified and self.path is None
         self.edit("Lesson step", edits.with_prepared(self.document, title, specs, alone=untouched), for_show=True)
+        self.select_all()
         if untouched:
             self._mark_saved()
 

@@ -39,7 +39,7 @@ def _printed(number: str) -> str:
 def _log_ticks(low: float, high: float, least: float) -> list[tuple[float, str]]:
     """Whole decades; or 1, 2 and 5 in each of a few; or, within one, evenly spaced values."""
     span = high - low
-    if (least >= 0.35 and span > 1.5) or max(abs(low), abs(high)) >= 300:
+    if span > 3 or (least >= 0.35 and span > 1.5) or max(abs(low), abs(high)) >= 300:
         return [(value, power_of_ten(value)) for value in _multiples(math.ceil(least), low, high)]
     if span > 0.7:
         decades = range(math.floor(low), math.ceil(high))

@@ -53,6 +53,7 @@ class FigureCard(QFrame):
         self.plot.run_clicked.connect(session.select_colour)
         self.plot.iterate_clicked.connect(session.playhead.go_to)
         self.plot.handle_dragged.connect(lambda values: session.drag(Change("settings", values, everywhere=True)))
+        self.plot.handle_grabbed.connect(session.release)
         self.plot.handle_released.connect(session.release)
         self.table: TableView | None = None
         self.content: Plot | Table | None = None

@@ -27,7 +27,7 @@ from saddlepath_workbench.window.side_panel import SidePanel
 from saddlepath_workbench.window.table_view import TableView
 from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
 
-_FIRST_SIZE = QSize(1280, 720)
+_FIRST_SIZE, _SMALLEST_SIZE = QSize(1280, 720), QSize(860, 560)
 _LESSON_WIDTH, _SIDE_WIDTH = 370, 320
 _PRESENTATION_SCALE = 1.3
 _FRAME_SECONDS, _SHARED_FRAME_SECONDS = 0.02, 0.036  # the second while runs are solving
@@ -81,6 +81,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         offer_export(self.table, "Error table", lambda: self.table.content)
         self.setAcceptDrops(True)
+        self.setMinimumSize(_SMALLEST_SIZE)
         self.resize(_FIRST_SIZE)
         self._restore_layout(read_preferences().get("layout"))
 
@@ -196,6 +197,7 @@ class MainWindow(QMainWindow):
         session.follow_hand(drawn=self.tabs.caught_up)
         session.poll()
         if self.tabs.awaiting_runs:
+            self._report()
             self._rest(_GLANCE_SECONDS)
             return
         began = time.monotonic()
@@ -247,7 +249,7 @@ class MainWindow(QMainWindow):
             self._fit_below()
 
     def _fit_below(self) -> None:
-        """The note and the table get the room that they need and the plots the rest, until the user moves the handle."""
+        """The note and the table get the room that they need, until the user moves the handle."""
         reading = self.tabs.page is None
         for widget in (self.replay, self.table):
             widget.setVisible(not (reading or (self._presenting and widget is self.table)))

@@ -80,6 +80,7 @@ class NoticeBar(QFrame):
         button.setToolTip(tip(f"Apply this in {'every' if remedy.field.shared else 'this'} run"))
         button.clicked.connect(partial(self._apply, entry, remedy))
         self._row.insertWidget(len(self.buttons), button)
+        button.show()
         self.buttons.append(button)
 
     def _apply(self, entry: Entry, remedy: Remedy) -> None:

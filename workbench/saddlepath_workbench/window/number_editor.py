@@ -4,7 +4,7 @@ import time
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QLineEdit, QWidget
 
 from saddlepath.base.fields import Field
 from saddlepath_workbench.session.scales import Scale, scale_for
@@ -47,7 +47,7 @@ class NumberEditor(QWidget):
         self._value: float | None = None
         self._turned = 0
         self.text = TextField()
-        self.text.setFixedWidth(self.fontMetrics().horizontalAdvance("auto: 10000") + 10)
+        self.text.setFixedWidth(self.fontMetrics().horizontalAdvance("auto: 10000") + 14)
         self.slider = Track()
         self.slider.setRange(0, _STOPS)
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -57,7 +57,7 @@ class NumberEditor(QWidget):
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(self.released)
         self._rest = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
-        self._rest.timeout.connect(self.released)
+        self._rest.timeout.connect(self._rested)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(5)
@@ -85,6 +85,10 @@ class NumberEditor(QWidget):
         self._rest.stop()
         self.released.emit()
         self.text.setFocus()  # the arrow keys go on from here
+
+    def _rested(self) -> None:
+        if not QApplication.mouseButtons():  # or another drag has begun, and its own end will do
+            self.released.emit()
 
     def _slid(self, position: int) -> None:
         if self._scale:

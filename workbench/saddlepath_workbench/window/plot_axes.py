@@ -15,7 +15,7 @@ from saddlepath_workbench.window.theme import theme
 
 _SHADE = 0.16
 _GAP, _TOP, _RIGHT = 4, 7, 14  # pixels
-_TICK_LINES = 4.4, 1.7  # the room for a tick across and up, in heights of a line
+_TICK_LINES = 4.4, 1.9  # the room for a tick across and up, in heights of a line
 _SMALLEST_LABEL = 0.8  # of the usual type
 
 

@@ -16,14 +16,14 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from saddlepath.base.arrays import Floats
 from saddlepath.figures.extent import Points
-from saddlepath.figures.shapes import FAINT, Series
+from saddlepath.figures.shapes import Series
 from saddlepath_workbench.window.parts import marker_outline
 from saddlepath_workbench.window.plot_axes import Placement
 from saddlepath_workbench.window.theme import Theme, theme
 
 _MARKERS_ON_CURVE = 5
 _MOST_LINE_POINTS = 400
-_UNLIT = 0.4  # the strength of the other runs, while some are selected
+_UNLIT = 0.5  # the strength of the other runs, while some are selected
 _FARTHEST = 1e6  # pixels
 # Three hairlines side by side look like a line of two pixels, and take Qt half as long.
 _HAIRLINES = QPointF(-0.45, -0.3), QPointF(0.9, 0), QPointF(-0.45, 0.8)
@@ -112,7 +112,7 @@ class Traces:
             elif len(series.x):
                 rest.append((series, points))
         for colour, lines in faint.items():
-            self._line(painter, _joined(lines), self._pen(colour, faint=True, width=1))
+            self._line(painter, _joined(lines), self._pen(colour, faint=True, width=self._weight))
         rest.sort(key=lambda pair: pair[0].colour in self._lit)
         colours = [series.colour for series, _ in rest]
         for at, (series, points) in enumerate(rest):
@@ -131,7 +131,7 @@ class Traces:
 
     def _pen(self, colour: int | None, faint: bool, width: float) -> QPen:
         unlit = self._lit and colour is not None and colour not in self._lit
-        return _pen(theme(), colour, (FAINT if faint else 1) * (_UNLIT if unlit else 1), width)
+        return _pen(theme(), colour, (theme().faint if faint else 1) * (_UNLIT if unlit else 1), width)
 
     def _pixels(self, points: Points) -> Points:
         x, y = self._place.x(points[0]), self._place.y(points[1])

@@ -36,6 +36,7 @@ class PlotView(pg.GraphicsView):
 
     run_clicked = Signal(int)  # its colour
     iterate_clicked = Signal(int)
+    handle_grabbed = Signal()
     handle_dragged = Signal(object)  # the settings that it asks for
     handle_released = Signal()
 
@@ -222,6 +223,8 @@ class PlotView(pg.GraphicsView):
         if self._held is None:
             self._prepare_box()
             super().mousePressEvent(event)
+        else:
+            self.handle_grabbed.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         place = event.position()

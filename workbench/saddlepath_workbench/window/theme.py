@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
 from saddlepath.figures.markers import RUN_COLOURS
+from saddlepath.figures.shapes import FAINT
 
 THEME_CHOICES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
 
@@ -23,6 +24,7 @@ class Theme:
     good: str
     bad: str
     notice: str
+    faint: float  # the strength of a faint series
     runs: tuple[str, ...]  # after Okabe and Ito, and Tol: distinct under the common kinds of colour blindness
 
     def run_colour(self, number: int | None) -> QColor:
@@ -52,6 +54,7 @@ LIGHT = Theme(
     good="#1b7545",
     bad="#b5301f",
     notice="#fdf3dc",
+    faint=FAINT + 0.1,
     runs=RUN_COLOURS,
 )
 DARK = Theme(
@@ -65,6 +68,7 @@ DARK = Theme(
     good="#6fd39b",
     bad="#ff8f7e",
     notice="#433a24",
+    faint=FAINT + 0.25,
     runs=("#f57c2e", "#4aa3e8", "#25c296", "#e394c0", "#f0c040", "#a5dcff", "#a291f2", "#c2c25a", "#e0607e"),
 )
 
