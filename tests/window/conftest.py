@@ -9,7 +9,8 @@ from saddlepath.study.spec import RunSpec
 from saddlepath.study.workspace import SavedRun, Workspace
 from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
-from saddlepath_workbench.window import file_commands
+from saddlepath_workbench.session.stopwatch import Stopwatch
+from saddlepath_workbench.window import file_commands, main_window
 from saddlepath_workbench.window.main_window import MainWindow
 
 PATIENCE = 180_000  # milliseconds; a first run may have to compile
@@ -22,6 +23,7 @@ class User:
         self.qtbot = qtbot
         self.window = None
         self.asked = []
+        self.retiming = False  # whether finished runs are timed again, which changes their records at any moment
         self.answer = QMessageBox.StandardButton.Discard
 
     def open(self, workspace, speed=FULL_SPEED):
@@ -83,6 +85,9 @@ class User:
         if release:
             self.qtbot.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=places[-1])
 
+    def click(self, widget, place):
+        self.qtbot.mouseClick(widget.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
     @property
     def listed(self):
         """Each run's name and state, as the list shows them."""
@@ -92,8 +97,12 @@ class User:
 
 
 @pytest.fixture
-def user(qtbot, monkeypatch):
+def user(qtbot, monkeypatch, request):
     person = User(qtbot)
+    person.retiming = "soak" in request.path.name
+    poll, untimed = Stopwatch.poll, main_window.untimed
+    monkeypatch.setattr(Stopwatch, "poll", lambda watch, runs, quiet: poll(watch, runs, quiet and person.retiming))
+    monkeypatch.setattr(main_window, "untimed", lambda run: person.retiming and untimed(run))
 
     def ask(_, text, buttons=None):
         person.asked.append(text)

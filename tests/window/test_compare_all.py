@@ -1,22 +1,24 @@
 import numpy as np
 
+from saddlepath.study.comparison import LONGEST_REPEATED
 from saddlepath_workbench.session.opening import open_workspace
 
 
 def test_compare_all_ranks_and_retimes_and_can_be_undone(user):
+    user.retiming = True
     window = user.open(open_workspace("bounded-growth"))
     before = window.session.document
     window.commands.compare.trigger()
     user.wait()
     rows = user.card("Ranking").table.rows
     assert [row.cells[1] for row in rows] == list(range(1, len(rows) + 1))
-    assert all(run.retimed or run.seconds > 1 for run in window.session.runs)
+    assert all(run.retimed or run.seconds >= LONGEST_REPEATED for run in window.session.runs)
     series = user.series("Error against time")
     assert (np.diff(series["frontier"].y) <= 0).all()
     assert series["frontier"].y[-1] == min(each.y.min() for each in series.values())
 
     distances = {row.cells[0]: row.cells[1] for row in user.card("Distance from a reference run").table.rows}
-    assert distances["Perturbation"] > distances["Ergodic"] > 0
-    assert user.series("Policy").keys() == user.series("Errors").keys() >= {"Time iteration", "Perturbation"}
+    assert distances["Perturbation, order 3"] > distances["Ergodic"] > 0
+    assert user.series("Policy").keys() == user.series("Errors").keys() >= {"Time iteration", "Perturbation, order 3"}
     window.commands.undo.trigger()
     assert window.session.document == before

@@ -4,7 +4,7 @@ import sys
 import threading
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from saddlepath.base.runtime import off_clock
@@ -23,18 +23,28 @@ def test_the_opening_comparison_runs_by_itself_and_says_why_ols_fails(user):
     assert states.pop("OLS") in ("iteration-limit", "diverged")
     assert states == {"LS-SVD": "solved", "Tikhonov": "solved", "LAD": "solved"}
     assert window.notice.isVisible() and "X′X is ill-conditioned" in window.notice.text()
-    assert [row.cells[1] for row in window.table.rows if row.cells[0] == "LAD"] == [1, 2, 3, 4, 5]
+    (lad,) = [row for row in window.table.rows if row.cells[0] == "LAD"]
+    window.table.unfold(lad.colour, True)
+    assert [row.cells[1] for row in window.table.rows if row.cells[0] == "LAD"] == [5, 1, 2, 3, 4, 5]
     for page in window.tabs.pages.values():
         for figure in page.figures:
             card = user.card(figure.title)
-            names = {row.cells[0] for row in card.table.rows} if card.table else set(user.series(figure.title))
+            if card.table:
+                names = {cell for row in card.table.rows for cell in row.cells}
+                names |= {column.heading for column in card.table.content.columns}
+            else:
+                names = set(user.series(figure.title))
             assert len({"OLS", "LS-SVD", "Tikhonov", "LAD"} & names) >= (2 if card.table else 4), figure.title
 
+    assert user.card("Policy function").plot.content.y.log
+    user.pick("Policy function", "policy", "level")
     exact = user.series("Policy function")["closed form"]
     np.testing.assert_allclose(exact.y, 0.36 * 0.99 * exact.x**0.36)
-    user.choose(user.card("Policy function").controls["policy"], "less closed form")
-    gaps = {name: np.abs(series.y).max() for name, series in user.series("Policy function").items()}
-    assert gaps["closed form"] == 0 and gaps["LS-SVD"] < gaps["Tikhonov"] / 10
+    level = user.series("Policy function")["Tikhonov"].y
+    user.pick("Policy function", "policy", "less closed form")
+    gaps = {name: series.y for name, series in user.series("Policy function").items()}
+    np.testing.assert_allclose(gaps["Tikhonov"], np.abs(level / exact.y - 1), atol=1e-14)
+    assert np.nanmax(gaps["LS-SVD"]) < np.nanmax(gaps["Tikhonov"]) / 10
 
 
 def test_the_table_sorts_by_number(user):
@@ -137,8 +147,9 @@ def test_compiling_is_shown_while_the_window_goes_on(user, monkeypatch):
 def test_hovering_names_the_nearest_point(user):
     user.start(QUICK)
     plot = user.card("Ergodic set").plot
-    series = plot.content.series[0]
-    assert plot.nearest(QPointF(series.x[5], series.y[5])).startswith(f"{series.label}: {series.y[5]:.6g}")
+    series = user.series("Ergodic set")["Stochastic simulation"]
+    (reading,) = plot.readings(plot.pixel(series.x[5], series.y[5]))
+    assert (reading.series, reading.at) == (series, 5)
 
 
 def test_the_dark_theme_reaches_the_plots(user):

@@ -119,7 +119,7 @@ def test_each_model_keeps_its_runs(user):
     kept = window.session.runs
     window.side.picker.choose("growth-countries")
     assert "countries" in window.side.parameters.editors
-    assert len(user.series("Ergodic set")) == 3
+    assert len(user.series("Ergodic set")) == len(window.session.runs) == 4
     window.side.picker.choose("growth")
     assert window.session.runs == kept
 

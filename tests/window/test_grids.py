@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from saddlepath_workbench.session.opening import open_workspace
 
@@ -16,10 +17,17 @@ def test_the_population_closes_in_and_the_errors_vanish(user):
     assert errors[1] == 0 < errors[0]
 
 
-def test_the_constraint_the_distribution_and_the_cost(user):
+def test_the_constraint_and_the_distribution(user):
     user.open(open_workspace("growth-markov"))
     dots = [series for series in user.card("Investment").plot.content.series if series.style == "points"]
     assert [len(series.x) > 50 and series.y.min() >= 0 for series in dots] == [True] * 4
     for series in user.card("Stationary distribution").plot.content.series:
         assert abs(np.trapezoid(series.y, series.x) - 1) < 1e-3
-    assert len(user.series("Time against grid size")) == 5
+    with pytest.raises(LookupError):
+        user.card("Time against grid size")
+
+
+def test_time_is_drawn_against_several_grid_sizes(user):
+    user.start({"points": 50}, {"points": 100}, model="growth-markov", method="policy-iteration")
+    drawn = user.card("Time against grid size").plot.content.series
+    assert {size for series in drawn if series.colour is not None for size in series.x} == {50, 100}

@@ -26,7 +26,7 @@ def path(tmp_path):
 
 
 def response(user):
-    return list(user.series("Response")["Perturbation"].y)
+    return list(user.series("Response")["Perturbation, order 1"].y)
 
 
 def test_a_dropped_file_opens_and_its_parameters_are_fields(user, path):
@@ -38,7 +38,7 @@ def test_a_dropped_file_opens_and_its_parameters_are_fields(user, path):
             QPointF(), Qt.DropAction.CopyAction, dropped, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
         )
     )
-    user.wait(lambda: user.listed == {"Perturbation": "solved"})
+    user.wait(lambda: user.listed == {"Perturbation, order 1": "solved"})
     assert response(user) == [1, 0.5, 0.25]
     user.type(window.side.parameters, "rho", "0.25")
     assert window.side.parameters.editors["twice"].text() == "0.5"
@@ -54,7 +54,7 @@ def test_an_error_is_marked_mended_and_saved_as_the_file_was(user, path):
     user.qtbot.keyClick(source.editor, Qt.Key.Key_Right)
     user.qtbot.keyClick(source.editor, Qt.Key.Key_Right)
     user.qtbot.keyClicks(source.editor, "o")
-    user.wait(lambda: user.listed == {"Perturbation": "solved"})
+    user.wait(lambda: user.listed == {"Perturbation, order 1": "solved"})
     assert (source.editor.marked, window.session.modified) == (None, True)
     source.save.click()
     assert path.read_bytes() == ("// café\n" + TEXT).replace("\n", "\r\n").encode("cp1252")
@@ -83,7 +83,7 @@ def test_shocks_from_the_table_reach_every_run_and_the_workspace(user, path, tmp
     dialog.cells.setData(dialog.cells.index(1, 0), "2")
     dialog.accept()
     paths = user.series("Path")
-    assert [list(paths[name].y[:2]) for name in ("Perturbation", "Stacked time")] == [[0, 2], [0, 2]]
+    assert [list(paths[name].y[:2]) for name in ("Perturbation, order 1", "Stacked time")] == [[0, 2], [0, 2]]
 
     window.tabs.source.editor.appendPlainText("// typed a moment ago")
     window.session.save(tmp_path / "kept.saddle")

@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox
 
@@ -26,7 +27,10 @@ def choose(menu, text):
 def test_a_lesson_from_the_gallery_and_one_from_a_file(user, tmp_path):
     window = user.start({"degree": 1})
     choose(window.menus.lessons, "Damping")
-    window.lesson.next.trigger()
+    for _ in range(2):
+        window.lesson.question.options[0].click()
+        window.lesson.next.trigger()
+    window.lesson.question.options[0].click()
     user.wait()
     assert user.listed == dict.fromkeys(["Gauss-Seidel", "GSQN", "Anderson"], "solved")
     assert not window.session.modified
@@ -72,13 +76,13 @@ def test_a_replication_streams_in(user):
 def test_presentation_and_the_remembered_layout(user):
     window, size = user.start({"degree": 1}), QApplication.font().pointSizeF()
     window.menus.presentation.trigger()
-    assert (window.table.font().pointSizeF() > 1.3 * size, window.side.isVisible()) == (True, False)
+    assert (window.table.font().pointSizeF(), window.side.isVisible()) == (pytest.approx(1.3 * size), False)
     window.menus.presentation.trigger()
     assert QApplication.font().pointSizeF() == size
     window.centralWidget().setSizes([0, 400, 800])
     width = window.side.run_list.width()
     window.close()
-    assert user.start({"degree": 1}).run_list.width() == width > 350
+    assert user.start({"degree": 1}).side.run_list.width() == width > 350
 
 
 def test_unsaved_work_is_offered_back_after_a_crash(user):
