@@ -21,7 +21,7 @@ def test_the_real_pointer_breaks_nothing_and_memory_stays_level(tmp_path):
             screen.terminate()
     assert ended.returncode == 0, ended.stderr
     report = json.loads(ended.stdout)
-    assert report["faults"] == []
+    assert not report["faults"], "\n".join(report["faults"])
     assert all(report["done"][kind] for kind in ("edits by dragging", "edits by the wheel", "selections"))
     first_visits, second_visits = report["megabytes"][:3], report["megabytes"][3:]
     assert second_visits[-1] < max(first_visits) + 60

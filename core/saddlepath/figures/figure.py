@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from saddlepath.base.fields import Field, Values
-from saddlepath.figures.shapes import WAITING, Plot, Table
+from saddlepath.figures.shapes import WAITING, Axis, Plot, Table
 from saddlepath.figures.view import RunView
 
 
@@ -69,6 +69,8 @@ class Figure:
     def draw(self, views: Sequence[Any], made: Values) -> Drawing:
         picks = Picks(made)
         shown = [view for view in views if self.shows(view)]
+        if not shown:
+            return Drawing(Plot(Axis(""), Axis(""), [], "No run that is ticked and valid belongs here."))
         with np.errstate(all="ignore"):
             content = self.build(shown, picks)
         if isinstance(content, Plot):
