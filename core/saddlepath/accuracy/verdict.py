@@ -34,3 +34,4 @@ class Verdict:
     metrics: dict[str, float] = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    fault: str = ""  # why this is no solution, whatever the method says

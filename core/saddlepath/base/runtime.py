@@ -8,12 +8,18 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
 
 from saddlepath.base.errors import Failure, Status
 
+T = TypeVar("T")
 COMPILING = "compiling"
+_LOOK_SECONDS = 0.05
 # A thread's own processor time is not inflated by other runs, but Windows counts it in 16 ms ticks.
 _work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
@@ -61,6 +67,11 @@ class Monitor:
             self.seconds += _work_clock() - self._started[0]
             self._wall_seconds += time.perf_counter() - self._started[1]
             self._started = None
+
+    def charge(self, seconds: float) -> None:
+        """Work that another thread did for this run."""
+        if self._started:
+            self.seconds += seconds
 
     def suspend(self, activity: str) -> None:
         self._interruptions.append((self._started is not None, self.activity))
@@ -126,6 +137,35 @@ def muted() -> Iterator[None]:
 def checkpoint() -> None:
     """Ends the run here if it was stopped or is out of time. Call it inside long steps."""
     current_monitor().check()
+
+
+def interruptibly(work: Callable[[], T]) -> T:
+    """One long call that cannot stop itself, such as a factorisation. It must release the GIL.
+
+    It goes to a thread of its own while this one keeps checking. If the run ends first, that thread is left to finish
+    unseen, so `work` must change nothing that outlasts the run.
+    """
+    monitor, outcome = current_monitor(), Future[T]()
+    errors = np.geterr()
+
+    def perform() -> None:
+        began = _work_clock()
+        try:
+            with np.errstate(**errors):
+                result = work()
+        except BaseException as error:
+            outcome.set_exception(error)
+        else:
+            spent.append(_work_clock() - began)
+            outcome.set_result(result)
+
+    spent: list[float] = []
+    threading.Thread(target=perform, name="long call", daemon=True).start()
+    while not wait([outcome], _LOOK_SECONDS).done:
+        monitor.check()
+    if _work_clock is not time.perf_counter:  # which has counted the wait already
+        monitor.charge(sum(spent))
+    return outcome.result()
 
 
 def warn(message: str) -> None:

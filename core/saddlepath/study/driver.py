@@ -146,6 +146,8 @@ class Run:
         last = self.history.steps[-1]
         solution = job.solution(last)
         verdict = self._verdict if last.settled else self._judge(job, solution)
+        if verdict.fault and status == Status.SOLVED:
+            status, message = Status.FAILED, verdict.fault
         self._finish(status, message, verdict, solution.results())
 
     def _judge_stages(self, job: Job) -> None:
@@ -225,6 +227,8 @@ class Run:
             steps = self.history.steps
             if job and job.method.stage_name and steps and not steps[-1].settled:
                 self.stages = [*self.stages, self.open_stage(status, verdict)]
+            elif verdict.fault and self.stages:
+                self.stages = [*self.stages[:-1], self.stages[-1] | {"status": str(status)}]
             self.record = Record(
                 model=spec.model,
                 method=spec.method,
