@@ -82,6 +82,12 @@ class Setup:
     warnings: Sequence[str]
     faults: Mapping[str, InputError]
     provisional: bool  # it went on from guesses where it should have solved for a steady state
+    lists: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # options with several numbers
+    irf_shocks: tuple[str, ...] = ()  # empty for all
+    deterministic_shocks: tuple[int, ...] = ()  # the varexo_det among the shocks; `transition.moves` has their values
+    forecast: int = 0  # the periods of a forecast command that follows stoch_simul
+    history_given: bool = False  # histval is in force, with its values in `transition.history`
+    lines: Mapping[str, str] = field(default_factory=dict)  # where each option or request stands, as "line 12"
 
     @property
     def deterministic(self) -> bool:
