@@ -5,16 +5,36 @@ from collections.abc import Iterator
 from saddlepath.base.errors import InputError, suggestion
 from saddlepath.language.scanner import Scanner, Token
 from saddlepath.language.statements import (
+    PARAMETER,
     SHOCK,
     VARIABLE,
     Assignment,
+    Declaration,
     ParsedFile,
     Shock,
     WrittenEquation,
 )
 from saddlepath.language.syntax import Parser, Tree
+from saddlepath.language.vocabulary import TAGS
 
 _SEMICOLON = "End each statement with ';', and check that no operator is missing."
+_MARKED_KINDS = {"e": VARIABLE, "x": SHOCK, "p": PARAMETER}
+
+
+class _EquationParser(Parser):
+    """In an equation, `c|e` declares a variable, `u|x` a shock and `beta|p` a parameter."""
+
+    def __init__(self, scanner: Scanner, file: ParsedFile) -> None:
+        super().__init__(scanner)
+        self._file = file
+
+    def operand(self) -> Tree:
+        tree = super().operand()
+        if tree.kind == "name" and self.scanner.accept("|"):
+            if self.scanner.token.text.lower() not in _MARKED_KINDS:
+                raise self.scanner.unexpected("e, x or p")
+            self._file.declare(tree.value, Declaration(_MARKED_KINDS[self.scanner.take().text.lower()], tree.at))
+        return tree
 
 
 class BlockParser:
@@ -59,7 +79,10 @@ class BlockParser:
                 text = scanner.take().text
                 depth += (text in ("(", "[")) - (text in (")", "]"))
             value = scanner.source.text[start.at : scanner.taken_to] if valued else ""
-            options[name.text.strip("'").lower()] = value[1:-1] if start.kind == "text" and valued else value
+            key = name.text.strip("'").lower()
+            if key in options:
+                raise scanner.source.error(name.at, f"{key} is given twice here. Remove one.")
+            options[key] = value[1:-1] if start.kind == "text" and valued else value
         return options
 
     def declared(self, *kinds: str) -> Token:
@@ -86,16 +109,21 @@ class BlockParser:
         return Assignment(name.at, name.text, value, period)
 
     def equation(self, at: int) -> WrittenEquation:
-        scanner = self.scanner
+        scanner, side = self.scanner, _EquationParser(self.scanner, self._file).expression
         if scanner.accept("#"):
             name = scanner.name()
-            value = self.assignment(name).value
+            scanner.expect("=")
+            value = side()
+            self.end_statement()
             return WrittenEquation(at, scanner.taken_to, value, value, {}, name.text)
         tags: dict[str, str] = {}
         while scanner.token.text == "[":
             tags |= self.options("[]")
-        at, left = scanner.token.at, self.expression()
-        right = self.expression() if scanner.accept("=") else Tree("number", at, 0.0)
+        self._file.account_for(TAGS, tags, at)
+        if "endogenous" in tags:
+            self._file.declare(tags["endogenous"], Declaration(VARIABLE, at))
+        at, left = scanner.token.at, side()
+        right = side() if scanner.accept("=") else Tree("number", at, 0.0)
         end = scanner.taken_to
         if scanner.accept("⟂"):
             start = scanner.token.at
@@ -126,9 +154,9 @@ class BlockParser:
         word = scanner.token.text.lower()
         if not (scanner.accept_keyword("var") or scanner.accept_keyword("corr")):
             raise scanner.unexpected("'var', 'corr' or 'end'")
-        names, periods = [self.declared(SHOCK, VARIABLE).text], []
+        names, periods = [self._shock_name()], []
         if scanner.accept(",") or word == "corr":
-            names.append(self.declared(SHOCK, VARIABLE).text)
+            names.append(self._shock_name())
         if scanner.accept("="):
             values = [self.expression()]
         else:
@@ -142,6 +170,12 @@ class BlockParser:
                 raise scanner.unexpected("'stderr' or 'periods'")
         self.end_statement()
         return Shock(at, word, names, values, periods)
+
+    def _shock_name(self) -> str:
+        """A variable stands for its measurement error, and nostrict admits any name."""
+        if self._file.lenient and self.scanner.token.text not in self._file.declared:
+            return self.scanner.name().text
+        return self.declared(SHOCK, VARIABLE).text
 
     def _periods(self) -> list[tuple[int, int]]:
         periods = []

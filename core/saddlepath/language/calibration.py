@@ -11,7 +11,7 @@ from saddlepath.base.errors import InputError, listing
 from saddlepath.language.equations import Equations
 from saddlepath.language.matlab import Evaluator, Scope, Unknown
 from saddlepath.language.setup import Point, Settle, Transition
-from saddlepath.language.statements import PARAMETER, SHOCK, VARIABLE, Assignment, ParsedFile, Values
+from saddlepath.language.statements import PARAMETER, SHOCK, VARIABLE, Assignment, Homotopy, ParsedFile, Values
 from saddlepath.language.syntax import Tree
 from saddlepath.numerics.symbolic.graph import Symbol
 
@@ -44,6 +44,7 @@ class Calibration:
         self._pending: Point | None = None
         self._initial: Point | None = None
         self._history: dict[Symbol, float] | None = None
+        self._homotopy: dict[str, tuple[Any, Any, int]] = {}
         workspace.update(self.parameters)
 
     def scope(self, name: str) -> Any:
@@ -151,16 +152,21 @@ class Calibration:
         same_parameters = then is not None and np.array_equal(now.parameters, then.parameters, equal_nan=True)
         return then is not None and same_parameters and np.array_equal(now.shocks, then.shocks)
 
+    def set_homotopy(self, block: Homotopy) -> None:
+        """Its values are those of the moment, but a start that is left out is taken when the homotopy runs."""
+        self._homotopy = {}
+        for start, end in block.entries:
+            self._homotopy[end.name] = self.number(start.value) if start else None, self.number(end.value), end.at
+
     def follow_homotopy(self, unchecked: bool) -> None:
         """Walks the values of homotopy_setup from their start to their end, from steady state to steady state."""
         ends = {}
-        for start, end in self._file.homotopy:
-            first = self.number(start.value if start else Tree("name", end.at, end.name))
-            ends[end.name] = first, self.number(end.value)
-            for value in ends[end.name]:
+        for name, (start, end, at) in self._homotopy.items():
+            ends[name] = self.number(Tree("name", at, name)) if start is None else start, end
+            for value in ends[name]:
                 if isinstance(value, Unknown):
                     raise self.refusal("The homotopy", value)
-        for share in np.linspace(0, 1, _HOMOTOPY_STEPS + 1):
+        for share in np.linspace(0, 1, _HOMOTOPY_STEPS + 1) if ends else ():
             self.settle()
             for name, (first, last) in ends.items():
                 self._assign(name, (1 - share) * first + share * last)

@@ -13,24 +13,29 @@ ESTIMATING = words("estimation method_of_moments")
 COMPUTING = STOCHASTIC | DETERMINISTIC | PIECEWISE | ESTIMATING
 PREPARING = words("steady check perfect_foresight_setup occbin_setup periods")
 
-INERT = words("""
-    resid model_info model_diagnostics varobs varexobs osr_params rplot dynatype dynasave dsample unit_root_vars
+# They only print or save, or describe the data and priors of commands that are reported if they appear.
+HARMLESS = words("""
+    resid model_info model_diagnostics varobs varexobs osr_params rplot dynatype dynasave dsample set_time data
     write_latex_dynamic_model write_latex_static_model write_latex_original_model write_latex_steady_state_model
-    save_params_and_steady_state set_time data model_comparison shock_decomposition realtime_shock_decomposition
-    plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition conditional_forecast
-    plot_conditional_forecast bvar_density bvar_forecast sbvar markov_switching svar ms_estimation ms_simulation
-    ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition occbin_graph
-    occbin_write_regimes evaluate_planner_objective prior_function posterior_function compilation_setup
-    external_function model_local_variable model_options prior std corr svar_global_identification_check
     write_latex_parameter_table write_latex_definitions write_latex_prior_table collect_latex_files
-    identification dynare_sensitivity calib_smoother forecast extended_path
+    save_params_and_steady_state occbin_graph occbin_write_regimes compilation_setup external_function prior std corr
+    planner_objective print_bytecode_dynamic_model print_bytecode_static_model
 """)
-INERT_BLOCKS = words("""
-    estimated_params_bounds estimated_params_remove observation_trends deterministic_trends optim_weights
-    osr_params_bounds conditional_forecast_paths svar_identification moment_calibration irf_calibration shock_groups
-    init2shocks filter_initial_state epilogue matched_moments matched_irfs matched_irfs_weights generate_irfs
-    heteroskedastic_shocks
+HARMLESS_BLOCKS = words("""
+    estimated_params_bounds observation_trends deterministic_trends optim_weights osr_params_bounds
+    conditional_forecast_paths svar_identification moment_calibration irf_calibration shock_groups init2shocks
+    filter_initial_state matched_moments matched_irfs matched_irfs_weights heteroskedastic_shocks
 """)
+# These are not run, and a warning names each with its line.
+NOT_RUN = words("""
+    extended_path forecast conditional_forecast plot_conditional_forecast det_cond_forecast calib_smoother
+    identification dynare_sensitivity sensitivity model_comparison shock_decomposition realtime_shock_decomposition
+    plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition bvar_density bvar_forecast
+    bvar_irf sbvar markov_switching svar svar_global_identification_check ms_estimation ms_simulation ms_compute_mdd
+    ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition evaluate_planner_objective prior_function
+    posterior_function unit_root_vars perfect_foresight_with_expectation_errors_solver
+""")
+NOT_RUN_BLOCKS = words("epilogue generate_irfs estimated_params_remove")
 
 _OPTIMAL_POLICY = "Write the planner's first-order conditions into the model block."
 _AUXILIARY_MODELS = "Write the expectation terms into the model block."
@@ -43,6 +48,7 @@ REFUSED = {
     **dict.fromkeys(("model_remove", "model_replace", "var_remove"), "Make the change in the model block itself."),
     "osr": "Remove it, and give the rule's coefficients as parameters.",
     "perfect_foresight_with_expectation_errors_setup": "Use perfect_foresight_setup, or method period-by-period.",
+    **dict.fromkeys(("shock_paths", "perfect_foresight_controlled_paths"), "Give the shocks in a shocks block."),
     "initval_file": "Use initval, and give the shocks as a CSV file.",
     "histval_file": "Write the values in a histval block.",
     "smoother2histval": "Write the values in a histval block.",

@@ -97,10 +97,12 @@ def _truth(value: Any) -> bool:
 
 def _range(first: float, *rest: float) -> list[float]:
     step, last = rest if len(rest) > 1 else (1.0, *rest)
-    count = math.floor((last - first) / step + 1e-12) + 1
-    if count > MAX_ELEMENTS:
+    count = math.floor((last - first) / step) + 2
+    if count > MAX_ELEMENTS + 1:
         raise ValueError(f"a range may have at most {MAX_ELEMENTS:,} elements")
-    return [first + step * at for at in range(count)]
+    # Dynare adds up the steps and allows nothing for rounding, so 0:0.1:0.3 stops at 0.2.
+    sums = itertools.accumulate(itertools.repeat(step, max(count - 1, 0)), initial=first)
+    return [value for value in sums if (value <= last if step > 0 else value >= last)]
 
 
 def _times(a: Any, b: Any) -> Any:
@@ -129,8 +131,32 @@ def _kept(a: list[Any], b: list[Any], inside: bool) -> list[Any]:
     return [entry for entry in a if (repr(entry) in members) == inside]
 
 
+def _equal(a: Any, b: Any) -> bool:
+    """Values of different types are never equal, not even true and 1."""
+    if isinstance(a, list | tuple):
+        return type(a) is type(b) and len(a) == len(b) and all(map(_equal, a, b))
+    return isinstance(a, bool) == isinstance(b, bool) and bool(a == b)
+
+
+def _boolean(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        (entry,) = value
+        return _boolean(entry)
+    if isinstance(value, str):
+        return value.lower() == "true" or (value.lower() != "false" and bool(float(value)))
+    return bool(value)
+
+
+def _normal(name: str) -> Callable[..., Any]:
+    def call(x: float, *moments: float) -> Any:
+        mean, deviation = moments or (0.0, 1.0)
+        return FUNCTIONS[name](np.float64(x - mean) / deviation) / (deviation if name == "normpdf" else 1)
+
+    return call
+
+
 def _pick(whole: Any, indices: list[Any]) -> Any:
-    places = indices[0] if len(indices) == 1 and isinstance(indices[0], list) else indices
+    places = [place for index in indices for place in _as_tuple(index)]
     if not all(place == int(place) and 1 <= place <= len(whole) for place in places):
         raise ValueError(f"an index must be a whole number from 1 to {len(whole)}")
     picked = [whole[int(place) - 1] for place in places]
@@ -138,9 +164,7 @@ def _pick(whole: Any, indices: list[Any]) -> Any:
 
 
 _CASTS: dict[str, Callable[[Any], Any]] = {
-    "bool": lambda x: (
-        x.lower() == "true" or (x.lower() != "false" and bool(float(x))) if isinstance(x, str) else bool(x)
-    ),
+    "bool": _boolean,
     "real": lambda x: float(_as_tuple(x)[0]),
     "string": printed,
     "tuple": _as_tuple,
@@ -153,11 +177,11 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     "*": _times,
     "/": operator.truediv,
     "^": _power,
-    "|": lambda a, b: a + _kept(b, a, inside=False),
+    "|": lambda a, b: a + list({repr(entry): entry for entry in _kept(b, a, inside=False)}.values()),
     "&": lambda a, b: _kept(a, b, inside=True),
-    "in": lambda a, b: a in _as_tuple(b),
-    "==": operator.eq,
-    "!=": operator.ne,
+    "in": lambda a, b: any(_equal(a, entry) for entry in _as_tuple(b)),
+    "==": _equal,
+    "!=": lambda a, b: not _equal(a, b),
     "<": operator.lt,
     ">": operator.gt,
     "<=": operator.le,
@@ -166,6 +190,7 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
 _REAL_FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: lambda x, function=function: function(np.float64(x + 0.0)) for name, function in FUNCTIONS.items()},
     **{name: getattr(math, name) for name in ("floor", "ceil", "trunc", "gamma", "lgamma")},
+    **{name: _normal(name) for name in ("normcdf", "normpdf")},
     "ln": math.log,
     "round": lambda x: math.copysign(math.floor(abs(x) + 0.5), x),
     "mod": math.fmod,
@@ -204,6 +229,8 @@ class MacroEvaluator:
         match tree.kind:
             case "name" if tree.value in ("true", "false"):
                 return tree.value == "true"
+            case "name" if tree.value in ("inf", "nan"):
+                return float(tree.value)
             case "name":
                 if isinstance(scope.get(tree.value), Function | None):
                     advice = suggestion(tree.value, scope) or f" Add a line above: @#define {tree.value} = ..."
@@ -211,8 +238,7 @@ class MacroEvaluator:
                 return scope[tree.value]
             case "array" | "tuple":
                 values = [of(part) for part in tree.parts]
-                ranged = len(values) == 1 and tree.parts[0].kind == "chain" and tree.parts[0].value[0] == ":"
-                return tuple(values) if tree.kind == "tuple" else values[0] if ranged else values
+                return tuple(values) if tree.kind == "tuple" else values
             case "comprehension":
                 inner = ChainMap({}, scope)
                 return [self.value(tree.parts[0], source, inner) for _ in self.turns(tree.parts[1:], source, inner)]

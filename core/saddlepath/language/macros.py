@@ -18,6 +18,7 @@ MAX_DIRECTIVES = 50_000
 _MARK = re.compile(r"^[^\S\n]*@#[^\S\n]*(\w*)((?:[^\n]*\\\\[^\S\n]*(?://[^\n]*)?\n)*[^\n]*)\n?|@\{", re.MULTILINE)
 _INSERTION = re.compile(r'(?:"[^"\n]*"|[^}"\n])*+\}')
 _FIRST_LINE_OPTIONS = re.compile(r"\A\s*//\s*--\+\s*options:(.*)\+--")
+_OPTION = re.compile(r'(?:"[^"]*"|\[[^\]]*\]|[^\s,])+')
 _CLOSED_BY = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _SIMPLE = ("define", "include", "includepath", "error", "echo", "echomacrovars", "line")
 
@@ -39,7 +40,7 @@ class _Directive(NamedTuple):
 def first_line_options(text: str) -> list[str]:
     """The options of Dynare's command line that a file gives itself, as in: // --+ options: nostrict +--"""
     found = _FIRST_LINE_OPTIONS.match(text)
-    return re.split(r"[\s,]+", found[1].strip()) if found else []
+    return _OPTION.findall(found[1]) if found else []
 
 
 def _split(name: str, text: str) -> Iterator[_Directive | Piece]:
@@ -102,7 +103,7 @@ class _Expander:
         self._budget = Budget()
         self._evaluator = MacroEvaluator(self._budget)
         self._scope: dict[str, Any] = {}
-        self._search = ["."]
+        self.search = ["."]
         self._parsed: dict[str, list[_Directive | Piece]] = {}
         self._depth = self._length = 0
 
@@ -142,7 +143,7 @@ class _Expander:
                 case "include":
                     self._include(item)
                 case "includepath":
-                    self._search.append(printed(self._value(item)))
+                    self.search.append(printed(self._value(item)))
                 case "error":
                     raise item.error(f"The file stops itself here: {shorten(printed(self._value(item)), 300)}")
 
@@ -176,7 +177,7 @@ class _Expander:
     def _include(self, directive: _Directive) -> None:
         wanted = printed(self._value(directive))
         including = directive.source.place(0).file
-        names = [beside(self._main, f"{folder}/{wanted}") for folder in self._search]
+        names = [beside(self._main, f"{folder}/{wanted}") for folder in self.search]
         name = next(filter(self._folder.has, [beside(self._main, wanted), *names, beside(including, wanted)]), None)
         if name is None:
             raise directive.error(f"Cannot find the included file '{shorten(wanted, 200)}'. Put it beside the model.")
@@ -192,5 +193,7 @@ def expand(name: str, folder: Folder) -> Source:
     for option in first_line_options(folder.read(name)):
         if option.startswith("-D"):
             expander.predefine(option[2:])
+        elif option.startswith("-I"):
+            expander.search.append(option[2:])
     expander.file(name)
     return Source(expander.pieces)

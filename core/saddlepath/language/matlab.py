@@ -8,6 +8,7 @@ import numpy as np
 from saddlepath.base.errors import InputError, suggestion
 from saddlepath.language import matlab_values as values
 from saddlepath.language.budget import Budget
+from saddlepath.language.matlab_functions import LIBRARY
 from saddlepath.language.source import Source
 from saddlepath.language.syntax import Tree
 from saddlepath.numerics.symbolic.operations import FUNCTIONS
@@ -18,17 +19,20 @@ _FAULTS = (TypeError, ValueError, LookupError, ArithmeticError, AttributeError)
 
 
 class Unknown(Exception):
-    """Raised for what cannot be evaluated, and then kept as its value: it matters only if the model needs it."""
+    """Raised for what cannot be evaluated, and then kept as its value: it matters only if the model needs it.
 
-    def __init__(self, at: int, reason: str) -> None:
+    If it is `conditional`, it is not even known whether the assignment took place.
+    """
+
+    def __init__(self, at: int, reason: str, conditional: bool = False) -> None:
         super().__init__(reason)
-        self.at = at
+        self.at, self.conditional = at, conditional
 
 
 class Evaluator:
     def __init__(self, source: Source, budget: Budget, functions: dict[str, Callable[..., Any]]) -> None:
         self._source, self._budget = source, budget
-        self._functions = values.LIBRARY | functions
+        self._functions = LIBRARY | functions
         self._last_index: int | None = None
 
     def number(self, tree: Tree, scope: Scope) -> np.float64:
@@ -76,9 +80,13 @@ class Evaluator:
                 rows = [[self.value(entry, scope) for entry in row.parts] for row in tree.parts]
                 if tree.value == "{" and len(rows) > 1 and max(map(len, rows)) > 1:
                     raise ValueError("a cell may have only one row or one column")
-                return values.joined(rows) if tree.value == "[" else [entry for row in rows for entry in row]
+                if tree.value == "[":
+                    return values.joined(rows)
+                return values.Row(rows[0]) if len(rows) == 1 else [row[0] for row in rows]
             case "text":
                 return tree.value
+            case "escaped":
+                raise ValueError("MATLAB and Octave read a backslash in double quotes differently")
         raise ValueError("':' stands alone")
 
     def _named(self, tree: Tree, scope: Scope) -> Any:

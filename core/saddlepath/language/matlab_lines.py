@@ -1,5 +1,6 @@
 """Runs MATLAB lines. One that cannot be run is skipped only if that cannot change the answer unnoticed."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,21 +10,32 @@ from saddlepath.base.errors import InputError, shorten, suggestion
 from saddlepath.language import matlab_values as values
 from saddlepath.language.budget import Budget
 from saddlepath.language.calibration import Calibration
-from saddlepath.language.keywords import INERT, words
+from saddlepath.language.keywords import HARMLESS, words
 from saddlepath.language.matlab import Evaluator, Unknown
+from saddlepath.language.matlab_functions import LIBRARY
 from saddlepath.language.matlab_syntax import ScriptBuilder, statements_within
+from saddlepath.language.options import OptionBook
 from saddlepath.language.source import Piece, Source
-from saddlepath.language.statements import PARAMETER, Assignment, Branch, Control, Matlab, ParsedFile, Statement
-from saddlepath.language.structures import DECISIVE_FIELDS, Structures
+from saddlepath.language.statements import (
+    PARAMETER,
+    Assignment,
+    Branch,
+    Control,
+    Estimates,
+    Matlab,
+    ParsedFile,
+    Statement,
+)
+from saddlepath.language.structures import DECISIVE_FIELDS, HARMLESS_FIELDS, Structures
 from saddlepath.language.syntax import Tree
 
 _HARMLESS = words("""
-    close clc clear clearvars clf format more warning disp display fprintf printf sprintf tic toc addpath rmpath path
+    close clc clf format more warning disp display fprintf printf sprintf tic toc addpath rmpath path
     cd pwd mkdir diary echo pause beep drawnow global save delete figure plot subplot title xlabel ylabel legend grid
     hold axis xlim ylim print saveas set rng rand randn set_dynare_seed skipline dyntable pkg dbstop profile fclose
     fopen assert dynare_version who whos
 """)
-_READ_OPTIONS = ("order", "irf", "periods", "qz_criterium", "hp_filter", "linear_approximation", "lmmcp", "steadystate")
+_STEP = re.compile(r"(\w+)\s*(\+\+|--)")
 _STRUCTURES = ("M_", "oo_", "ys0_", "ex0_")
 
 
@@ -42,10 +54,12 @@ class MatlabLines:
         workspace: dict[str, Any],
         calibration: Calibration,
         structures: Structures,
+        options: OptionBook,
         run: Callable[[list[Statement]], None],
     ) -> None:
         self._file, self._source, self._evaluator, self._budget = file, file.source, evaluator, budget
         self._workspace, self._calibration, self._structures, self._run = workspace, calibration, structures, run
+        self._options = options
         self.skipped: dict[int, str] = {}
         self.warnings: list[str] = []
         self._quoted: dict[int, str] = {}
@@ -80,13 +94,23 @@ class MatlabLines:
             raise Jump(name)
         if name in ("set_param_value", "error", "eval"):
             self._act(name, line)
-        elif name in INERT:
+        elif name in HARMLESS:
             pass
-        elif name in _HARMLESS or name in self._workspace or name in values.LIBRARY or not name.isidentifier():
+        elif name in ("clear", "clearvars"):
+            self._clear(line)
+        elif name in _HARMLESS or name in self._workspace or name in LIBRARY or callee.kind == "number":
             self._skip(line)
+        elif step := _STEP.fullmatch(self._source.text[line.at : line.end]):
+            self._run_text(f"{step[1]} = {step[1]} {step[2][0]} 1", line)
         elif (quoted := self._quote(line)) not in "".join(self.warnings):
             self.warnings.append(f"Saddlepath cannot run {quoted}. If it sets values, this is a different model.")
             self._calibration.hint = self._file.hint or f" Perhaps {quoted} should set it, which Saddlepath cannot run."
+
+    def _clear(self, line: Matlab) -> None:
+        for argument in line.value.parts[1:] if line.value else ():
+            if argument.kind == "text" and argument.value not in (*_STRUCTURES, "options_"):
+                self._workspace.pop(argument.value, None)
+        self._skip(line)
 
     def _act(self, name: str, line: Matlab) -> None:
         if name == "error":
@@ -151,19 +175,25 @@ class MatlabLines:
                 )
 
     def _assign_option(self, line: Matlab, target: Tree, value: Any) -> None:
-        if _field(target) not in _READ_OPTIONS:
-            self._skip(line)
-        elif isinstance(value, Unknown):
-            self.warnings.append(f"The option on {self._quote(line)} was not applied, since {value}.")
+        path = _path(target)
         try:
-            self._workspace["options_"] = self._evaluator.assigned(target, value, self._scope)
-        except Unknown:
-            self._skip(line)
+            if isinstance(value, Unknown):
+                raise value
+            value = self._workspace["options_"] = self._evaluator.assigned(target, value, self._scope)
+            for name in path:
+                value = value[name]
+        except Unknown as unknown:
+            value = unknown
+        self._options.read_field(".".join(path), value, line.at)
 
     def _assign_structure(self, line: Matlab, target: Tree, value: Any) -> None:
-        field = _field(target)
-        if field and field not in DECISIVE_FIELDS:
+        field = next(iter(_path(target)), "")
+        if field in HARMLESS_FIELDS:
             self._skip(line)
+            return
+        if field and field not in DECISIVE_FIELDS:
+            advice = suggestion(field, sorted(DECISIVE_FIELDS))
+            self.warnings.append(f"Saddlepath does not apply {self._quote(line)}.{advice}")
             return
         try:
             if isinstance(value, Unknown):
@@ -211,8 +241,8 @@ class MatlabLines:
         over = self._value(loop.head)
         if not isinstance(over, float | np.ndarray | list):
             raise Unknown(loop.head.at, "Saddlepath cannot loop over this")
-        for entry in [[entry] for entry in over] if isinstance(over, list) else values.matrix(over).T[:, :, None]:
-            self._assign(loop.head, values.tidied(entry))
+        for column in values.columns(over):
+            self._assign(loop.head, values.tidied(column))
             yield
 
     def _loop(self, loop: Branch) -> None:
@@ -229,6 +259,7 @@ class MatlabLines:
     def _forget(self, block: Control, unknown: Unknown) -> None:
         """It is not known which statements of the block run, so neither is anything that they assign."""
         self._skip(block.branches[0].head)
+        unknown = Unknown(unknown.at, str(unknown), conditional=True)
         for statement in statements_within([block]):
             if isinstance(statement, Assignment):
                 self._calibration.set_parameter(statement.name, unknown)
@@ -236,15 +267,17 @@ class MatlabLines:
                 self._assign(statement.branches[0].head, unknown)
             elif isinstance(statement, Matlab) and statement.targets:
                 self._assign(statement, unknown)
+            elif isinstance(statement, Estimates):
+                continue
             elif not isinstance(statement, Matlab) or self._source.text.startswith(("set_param", "eval"), statement.at):
                 raise self._calibration.refusal(f"The statement on {self._source.line(statement.at)}", unknown)
 
 
-def _field(target: Tree) -> str:
-    """The `b` of `a.b.c(1)`."""
-    while target.parts and target.parts[0].kind != "name":
-        target = target.parts[0]
-    return target.value if target.kind == "member" else ""
+def _path(target: Tree) -> list[str]:
+    """The `b` and `c` of `a.b.c(1)`."""
+    if not target.parts:
+        return []
+    return [*_path(target.parts[0]), *([target.value] if target.kind == "member" else [])]
 
 
 def _moved(tree: Tree, at: int) -> Tree:

@@ -1,5 +1,6 @@
 """Parses the MATLAB lines of a model file. What it cannot parse is kept, to be skipped or refused when it runs."""
 
+import re
 from collections.abc import Iterator
 
 from saddlepath.base.errors import InputError
@@ -11,6 +12,7 @@ from saddlepath.language.syntax import MAX_NESTING, Parser, Tree, ranked
 _OPENING = ("if", "for", "parfor", "while", "switch", "try", "function")
 _CONTINUING = ("elseif", "else", "case", "otherwise", "catch")
 _CLOSING = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
+_COMMENT_MARK = re.compile(r"^[^\S\n]*[%#]([{}])[^\S\n]*$", re.MULTILINE)
 _SEPARATORS = (";", ",", "\n")
 
 
@@ -65,6 +67,9 @@ class MatlabParser(Parser):
 
     def operand(self) -> Tree:
         scanner, opening = self.scanner, self.scanner.token
+        if opening.kind == "text" and opening.text[0] == '"':
+            text = scanner.take().text[1:-1]
+            return Tree("escaped" if "\\" in text else "text", opening.at, text.replace('""', '"'))
         if opening.text not in ("[", "{"):
             return super().operand()
         scanner.take()
@@ -147,6 +152,19 @@ def _head(scanner: Scanner, word: Token) -> Matlab:
     return Matlab(word.at, scanner.taken_to, targets, value)
 
 
+def _after_block_comment(text: str, at: int, end: int) -> int | None:
+    """Where the comment ends, if this line opens one. Its marks, %{ and %}, stand alone on their lines, and nest."""
+    first = _COMMENT_MARK.match(text, at, end)
+    if not first or first[1] != "{":
+        return None
+    depth = 0
+    for mark in _COMMENT_MARK.finditer(text, at, end):
+        depth += 1 if mark[1] == "{" else -1
+        if not depth:
+            return mark.end()
+    return end
+
+
 def skip_line(source: Source, at: int) -> int:
     scanner = Scanner(source, MATLAB, at)
     while not scanner.ended and scanner.token.text != "\n":
@@ -192,7 +210,7 @@ class ScriptBuilder:
 
     def read_lines(self, source: Source, at: int, end: int) -> None:
         while at < end:
-            at = self.read_line(source, at, end) + 1
+            at = _after_block_comment(source.text, at, end) or self.read_line(source, at, end) + 1
 
 
 def statements_within(statements: list[Statement]) -> Iterator[Statement]:

@@ -1,26 +1,32 @@
 """Runs a file's statements in order, as far as its first computing command."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from saddlepath.base.errors import counted, listing
-from saddlepath.language import keywords
+from saddlepath.language import keywords, probes
 from saddlepath.language.budget import Budget
 from saddlepath.language.calibration import Calibration
 from saddlepath.language.equations import Equations
 from saddlepath.language.matlab import Evaluator, Unknown
 from saddlepath.language.matlab_lines import Jump, MatlabLines
-from saddlepath.language.setup import Settle, Setup, Transition
+from saddlepath.language.matlab_syntax import statements_within
+from saddlepath.language.omissions import left_out
+from saddlepath.language.options import OptionBook
+from saddlepath.language.setup import Move, Point, Settle, Setup, Transition
 from saddlepath.language.shocks import ShockBook
 from saddlepath.language.statements import (
     PARAMETER,
     Assignment,
     Command,
     Control,
+    Estimates,
+    Homotopy,
     Matlab,
     ParsedFile,
     Shock,
@@ -29,13 +35,20 @@ from saddlepath.language.statements import (
     Values,
 )
 from saddlepath.language.structures import Structures
+from saddlepath.language.surprises import Surprises
+from saddlepath.language.vocabulary import Kind
 
 _MOST_LISTED_LINES = 12
+_FORECAST_PERIODS = 5  # Dynare's default
 
 
 class _Reached(Exception):
     def __init__(self, command: Command) -> None:
         self.command = command
+
+
+def _gives_paths(block: Shocks) -> bool:
+    return any(entry.word == "values" for entry in block.entries)
 
 
 class Script:
@@ -46,15 +59,29 @@ class Script:
     ) -> None:
         self._file = file
         self._budget = Budget()
-        self._workspace: dict[str, Any] = {"options_": {}}
-        own = {"exist": lambda name, *_: name in self._workspace, "get_param_by_name": self._parameter}
-        evaluator = Evaluator(file.source, self._budget, own)
+        self._equations = equations
+        self._workspace: dict[str, Any] = {}
+        self._warnings = [*file.warnings, *file.unused.values()]
+        self._options = options = OptionBook(file, self._workspace, self._warnings)
+        self._surprises = Surprises(file, options)
+        functions = {
+            "exist": partial(probes.exist, file, self._workspace),
+            "isfile": partial(probes.is_file, file),
+            "get_param_by_name": self._parameter,
+        }
+        evaluator = Evaluator(file.source, self._budget, functions)
         self.calibration = calibration = Calibration(file, equations, overrides, evaluator, self._workspace, settle)
         self._shocks = ShockBook(equations.shocks, calibration, evaluator)
-        self._structures = structures = Structures(file.name, equations, calibration, self._shocks)
+        self._structures = structures = Structures(file, equations, calibration, self._shocks)
         self._workspace.update(M_=structures.model, oo_=structures.output)
-        self._matlab = MatlabLines(file, evaluator, self._budget, self._workspace, calibration, structures, self._run)
-        self._warnings = list(file.warnings)
+        self._matlab = MatlabLines(
+            file, evaluator, self._budget, self._workspace, calibration, structures, options, self._run
+        )
+        self._estimates: list[Assignment] = []
+        self._blocks: list[Values | Shocks] = []  # those that have run since the paths were last set up
+        self._idle_homotopy: int | None = None
+        self._request_at: dict[str, int] = {}
+        self._accounted: set[int] = set()  # commands that are not to be reported as left out
         calibration.hint = file.hint
 
     def _parameter(self, name: str) -> Any:
@@ -76,55 +103,144 @@ class Script:
             match statement:
                 case Assignment():
                     self.calibration.assign(statement)
-                case Values():
-                    self.calibration.set_values(statement)
-                case Shocks():
-                    self._shocks.read(statement)
+                case Values() | Shocks():
+                    self._block(statement)
+                case Homotopy():
+                    self.calibration.set_homotopy(statement)
+                    self._idle_homotopy = statement.at
+                case Estimates():
+                    self._estimates = [*(() if statement.overwrite else self._estimates), *statement.entries]
                 case Matlab():
                     self._matlab.execute(statement)
                 case Control():
-                    self._matlab.control(statement)
+                    self._control(statement)
                 case Command():
                     self._command(statement)
 
-    def _options(self) -> dict[str, float]:
-        """The numerical options in force, with 1 for a flag."""
-        given = self._workspace["options_"]
-        options = {}
-        for name, value in given.items() if isinstance(given, dict) else ():
-            for key, entry in value.items() if isinstance(value, dict) else [(name, value)]:
-                if isinstance(entry, float) and np.isfinite(entry):
-                    options[name if key == "status" else key] = float(entry)
-        return options
+    def _block(self, block: Values | Shocks) -> None:
+        self._blocks.append(block)
+        if isinstance(block, Values):
+            self.calibration.set_values(block)
+            if block.word == "histval":
+                self._request_at["histval"] = block.at
+            return
+        self._shocks.read(block)
+        if any(self._file.declared[entry.names[0]].announced for entry in block.entries):
+            self._request_at["varexo_det"] = block.at
+
+    def _control(self, block: Control) -> None:
+        try:
+            self._matlab.control(block)
+        except _Reached as reached:
+            command = reached.command
+            for branch in block.branches:
+                places = {statement.at for statement in statements_within(branch.body)}
+                if command.at not in places:
+                    self._accounted |= places
+            if block.branches[0].word in ("for", "parfor", "while"):
+                self._warnings.append(
+                    f"This run is the first {command.word} of the loop on {self._line(block.at)}, and leaves out the "
+                    "later turns."
+                )
+            raise
+        self._accounted |= {statement.at for statement in statements_within([block])}
+
+    def _line(self, at: int) -> str:
+        return self._file.source.line(at)
+
+    @property
+    def _unchecked(self) -> bool:
+        return bool(self._options.number("nocheck"))
 
     def _command(self, command: Command) -> None:
         self._budget.spend(self._file.source, command.at, 200 + 5 * len(self._file.declared))
-        for name, text in command.options.items():
-            with suppress(ValueError, TypeError):
-                self._workspace["options_"] |= {name: np.float64(text or 1)}
-        options = self._options()
-        unchecked = bool(options.get("nocheck"))
-        if "datafile" in command.options and command.word in ("simul", "perfect_foresight_setup"):
-            raise self._file.source.error(command.at, "Saddlepath cannot read this datafile. Give the shocks as CSV.")
-        if "partial_information" in command.options:
-            raise self._file.source.error(command.at, "Saddlepath does not support partial_information. Remove it.")
+        if command.word == "occbin_constraints":
+            self._surprises.reset(command.at)
+            return
+        self._options.read_command(command)
         if command.word == "steady":
-            if self._file.homotopy and options.get("homotopy_mode", 1):
-                self.calibration.follow_homotopy(unchecked)
-            self.calibration.steady(unchecked)
+            if self._options.number("homotopy_mode"):
+                self.calibration.follow_homotopy(self._unchecked)
+                self._idle_homotopy = None
+            self.calibration.steady(self._unchecked)
         elif command.word in ("perfect_foresight_setup", "simul"):
-            self._structures.transition = self._transition(command.at, unchecked)
-            self._structures.periods = int(options.get("periods", 0))
+            self._structures.transition = self._transition(command.at)
+            self._structures.periods = int(self._options.number("periods"))
+            self._blocks.clear()
+        elif command.word == "occbin_setup":
+            self._surprises.set_up(self._shocks.surprises, command.at)
         if command.word in keywords.COMPUTING:
             raise _Reached(command)
 
-    def _transition(self, at: int, unchecked: bool) -> Transition:
-        return replace(self.calibration.transition(at, unchecked), moves=tuple(self._shocks.moves))
+    def _transition(self, at: int) -> Transition:
+        transition = replace(self.calibration.transition(at, self._unchecked), moves=tuple(self._shocks.moves))
+        if self._options.number("endval_steady"):
+            return replace(transition, terminal=self.calibration.steady(self._unchecked))
+        return transition
+
+    def _foresight(self, command: Command) -> Transition:
+        transition = self._structures.transition
+        if transition is None:
+            return self._transition(command.at)
+        self._warn_of_blocks(self._blocks, "it comes after perfect_foresight_setup. Move it above")
+        if "endval_steady" in command.options:
+            return replace(transition, terminal=self.calibration.steady(self._unchecked))
+        return transition
+
+    def _piecewise(self, command: Command, steady: Point) -> tuple[Move, ...]:
+        blocks = [block for block in self._blocks if isinstance(block, Shocks)]
+        foreseen = [block for block in blocks if "surprise" not in block.options and _gives_paths(block)]
+        self._warn_of_blocks(foreseen, "occbin_solver takes only surprises. Write shocks(surprise)")
+        surprising, set_up_at = [block for block in blocks if "surprise" in block.options], self._surprises.set_up_at
+        if set_up_at is None:
+            self._warn_of_blocks(surprising, "no occbin_setup follows it. Add one")
+        else:
+            late = [block for block in surprising if block.at > set_up_at]
+            self._warn_of_blocks(late, "it comes after occbin_setup. Move it above")
+        return self._surprises.moves(steady.shocks, command.at)
+
+    def _warn_of_blocks(self, blocks: Sequence[Values | Shocks], reason: str) -> None:
+        for block in blocks:
+            line = self._line(block.at)
+            self._warnings.append(f"As in Dynare, the {block.word} block on {line} has no effect, since {reason}.")
+
+    def _forecast(self) -> int:
+        """Runs what stands between stoch_simul and its forecast, where that leaves the results of the former alone."""
+        if not self._file.forecasting:
+            return 0
+        *blocks, command = self._file.forecasting
+        assert isinstance(command, Command)
+        for block in blocks:
+            if (isinstance(block, Shocks) and not block.options and all(map(self._announces, block.entries))) or (
+                isinstance(block, Values) and block.word == "histval" and not self._options.number("periods")
+            ):
+                self._block(block)
+            else:
+                self._warnings.append(f"The forecast leaves out {self._line(block.at)}. Move it above stoch_simul.")
+        self._accounted.add(command.at)
+        self._request_at["forecast"] = command.at
+        periods = self._options.number("periods")
+        if "periods" in command.options:
+            periods = self._options.parsed("periods", command.options["periods"], Kind.COUNT, command.at)
+        return int(periods) or _FORECAST_PERIODS
+
+    def _announces(self, entry: Shock) -> bool:
+        return self._file.declared[entry.names[0]].announced
+
+    def _request_lines(self) -> dict[str, str]:
+        """Where the requests stand that are not options."""
+        file, places = self._file, dict(self._request_at)
+        for equation in file.equations:
+            if "mcp" in equation.tags:
+                places.setdefault("mcp", equation.at)
+        if file.constraints:
+            places["occbin_constraints"] = file.constraints_at
+        return {name: self._line(at) for name, at in places.items()}
 
     def _use_estimates(self, command: Command) -> None:
         """Fills what the file leaves to estimation from the starting values that it gives there."""
         calibration, filled = self.calibration, []
-        for estimate in reversed(self._file.estimates):
+        for estimate in reversed(self._estimates):
             if self._file.declared[estimate.name].kind != PARAMETER:
                 if self._shocks.is_unset(estimate.name):
                     entry = Shock(estimate.at, "stderr", [estimate.name], [estimate.value], [])
@@ -142,27 +258,51 @@ class Script:
     def _setup(self, command: Command) -> Setup:
         if command.word in keywords.ESTIMATING:
             self._use_estimates(command)
-        options = self._options()
-        unchecked = bool(options.get("nocheck"))
-        transition = self._structures.transition
-        if command.word in keywords.DETERMINISTIC and transition is None:
-            transition = self._transition(command.at, unchecked)
-        steady = self.calibration.steady(unchecked, lazily=command.word in keywords.DETERMINISTIC)
-        if skipped := list(self._matlab.skipped.values()):
-            self._warnings.append(
-                f"Skipped {counted(len(skipped), 'MATLAB line')} with no effect on the model: "
-                f"{listing(skipped, _MOST_LISTED_LINES)}."
-            )
+        self._options.require_one_filter(command.at)
+        deterministic, forecast = command.word in keywords.DETERMINISTIC, 0
+        if command.word in keywords.STOCHASTIC:
+            forecast = self._forecast()
+        # Only perfect foresight reads the paths as they were set up.
+        transition = (
+            self._foresight(command) if deterministic else None if command.word else self._structures.transition
+        )
+        steady = self.calibration.steady(self._unchecked, lazily=deterministic)
+        surprises, moves = tuple(self._shocks.surprises), tuple(self._shocks.moves)
+        if command.word in keywords.PIECEWISE:
+            surprises, moves = self._piecewise(command, steady), ()
+        declared = self._file.declared
         return Setup(
             steady,
             self.calibration.guess,
             self._shocks.covariance,
-            transition or replace(self.calibration.boundaries(command.at), moves=tuple(self._shocks.moves)),
-            tuple(self._shocks.surprises),
+            transition or replace(self.calibration.boundaries(command.at), moves=moves),
+            surprises,
             command.word,
-            options,
+            self._options.scalars(),
             tuple(command.names),
-            tuple(dict.fromkeys([*self._matlab.warnings, *self._warnings])),
+            self._all_warnings(command),
             self._shocks.faults,
             self.calibration.provisional,
+            lists=self._options.lists(),
+            irf_shocks=tuple(self._options.values.get("irf_shocks", ())),
+            deterministic_shocks=tuple(
+                at for at, name in enumerate(self._equations.shocks) if declared[name].announced
+            ),
+            forecast=forecast,
+            history_given=bool(transition.history) if transition else "histval" in self._request_at,
+            lines=self._options.lines() | self._request_lines(),
         )
+
+    def _all_warnings(self, command: Command) -> tuple[str, ...]:
+        warnings = [*self._matlab.warnings, *self._warnings]
+        if self._idle_homotopy is not None:
+            warnings.append(
+                f"As in Dynare 5, the homotopy_setup block on {self._line(self._idle_homotopy)} has no effect, since "
+                "no steady command below it has a homotopy_mode. Add: steady(homotopy_mode=1);"
+            )
+        if skipped := list(self._matlab.skipped.values()):
+            warnings.append(
+                f"Skipped {counted(len(skipped), 'MATLAB line')} with no effect on the model: "
+                f"{listing(skipped, _MOST_LISTED_LINES)}."
+            )
+        return tuple(dict.fromkeys([*warnings, *left_out(self._file, command, self._accounted)]))

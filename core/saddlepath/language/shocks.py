@@ -37,9 +37,9 @@ class ShockBook:
         if "overwrite" in block.options:
             moves.clear()
             self._faults.clear()
-            if moves is self.moves:
+            if moves is self.moves and block.word == "shocks":
                 self.covariance = np.zeros_like(self.covariance)
-        # Measurement errors name variables, and play no part here. Correlations wait for the block's variances.
+        # Correlations wait for the block's variances.
         entries = [entry for entry in block.entries if all(name in self._places for name in entry.names)]
         for entry in sorted(entries, key=lambda entry: entry.word == "corr"):
             if entry.word != "values":

@@ -1,10 +1,12 @@
 """What the reader finds in a file."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from saddlepath.language.source import Source
 from saddlepath.language.syntax import Tree
+from saddlepath.language.vocabulary import unused_option
 
 VARIABLE, SHOCK, PARAMETER, TREND = "variable", "shock", "parameter", "trend"
 
@@ -19,6 +21,7 @@ class Declaration(NamedTuple):
     scaling: Tree | None = None
     in_logs: bool = False
     tex: str = ""
+    announced: bool = False  # varexo_det
 
 
 class WrittenEquation(NamedTuple):
@@ -45,6 +48,19 @@ class Values(NamedTuple):
     at: int
     word: str  # initval, endval or histval
     entries: list[Assignment]
+
+
+class Homotopy(NamedTuple):
+    """The start, if it is given, and the end of each parameter or shock."""
+
+    at: int
+    entries: list[tuple[Assignment | None, Assignment]]
+
+
+class Estimates(NamedTuple):
+    at: int
+    entries: list[Assignment]
+    overwrite: bool
 
 
 class Shock(NamedTuple):
@@ -91,7 +107,7 @@ class Control(NamedTuple):
     branches: list[Branch]
 
 
-Statement: TypeAlias = Assignment | Values | Shocks | Command | Matlab | Control
+Statement: TypeAlias = Assignment | Values | Homotopy | Estimates | Shocks | Command | Matlab | Control
 
 
 @dataclass
@@ -107,12 +123,31 @@ class ParsedFile:
     equations: list[WrittenEquation] = field(default_factory=list)
     local_tex: dict[str, str] = field(default_factory=dict)  # from model_local_variable
     constraints: dict[str, dict[str, Tree]] = field(default_factory=dict)
+    constraints_at: int = 0
     steady_state_model: list[Assignment] | None = None
-    estimates: list[Assignment] = field(default_factory=list)
-    homotopy: list[tuple[Assignment | None, Assignment]] = field(default_factory=list)
     script: list[Statement] = field(default_factory=list)
+    forecasting: list[Statement] = field(default_factory=list)  # from stoch_simul to the forecast that follows it
+    commands: dict[int, str] = field(default_factory=dict)  # all that would compute something, by where they stand
+    probed: dict[str, bool] = field(default_factory=dict)  # the files that it asks about, and whether they exist
+    unused: dict[tuple[str, str], str] = field(default_factory=dict)  # a warning for each owner and option
     warnings: list[str] = field(default_factory=list)
     hint: str = ""  # added to the message on a missing value
 
     def names(self, kind: str) -> list[str]:
         return [name for name, declaration in self.declared.items() if declaration.kind == kind]
+
+    def random_shocks(self) -> list[str]:
+        """Those of varexo, which alone have a place in Dynare's M_.Sigma_e and oo_.exo_simul."""
+        return [name for name in self.names(SHOCK) if not self.declared[name].announced]
+
+    def declare(self, name: str, declaration: Declaration) -> None:
+        earlier = self.declared.setdefault(name, declaration)
+        if earlier.kind != declaration.kind:
+            message = f"{name} is already declared as a {earlier.kind} on {self.source.line(earlier.at)}. Rename one."
+            raise self.source.error(declaration.at, message)
+
+    def account_for(self, owner: str, options: Collection[str], at: int) -> None:
+        """Warns of each option that is neither used nor harmless, where it first appears."""
+        for name in options:
+            if warning := unused_option(owner, name, self.source.line(at)):
+                self.unused.setdefault((owner, name), warning)

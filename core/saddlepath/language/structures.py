@@ -15,19 +15,28 @@ from saddlepath.language.matlab import Unknown
 from saddlepath.language.matlab_values import matrix
 from saddlepath.language.setup import Move, Transition, shock_levels
 from saddlepath.language.shocks import ShockBook
+from saddlepath.language.statements import ParsedFile
 
-# Writing to any other field changes nothing that is solved here.
+# Writing to these changes nothing that is solved here. Any other field is honoured or refused, or else reported.
+HARMLESS_FIELDS = words("""
+    dname endo_names_tex endo_names_long exo_names_tex exo_names_long param_names_tex param_names_long H irfs
+    Correlation_matrix Correlation_matrix_ME sigma_e_is_diagonal
+""")
 DECISIVE_FIELDS = words("""
-    params Sigma_e det_shocks endo_histval exo_histval surprise_shocks steady_state exo_steady_state endo_simul
-    exo_simul exo_det_simul exo_det_steady_state
+    params Sigma_e det_shocks endo_histval exo_histval exo_det_histval surprise_shocks steady_state exo_steady_state
+    endo_simul exo_simul exo_det_simul exo_det_steady_state
 """)
 
 
 class Structures:
     """`transition` and `periods` are set by perfect_foresight_setup."""
 
-    def __init__(self, name: str, equations: Equations, calibration: Calibration, shocks: ShockBook) -> None:
-        self._name, self._equations, self._calibration, self._shocks = name, equations, calibration, shocks
+    def __init__(self, file: ParsedFile, equations: Equations, calibration: Calibration, shocks: ShockBook) -> None:
+        self._name, self._equations, self._calibration, self._shocks = file.name, equations, calibration, shocks
+        # Dynare numbers varexo and varexo_det apart.
+        self._random_names = tuple(file.random_shocks())
+        self._announced_names = tuple(name for name in equations.shocks if file.declared[name].announced)
+        self._random = [at for at, name in enumerate(equations.shocks) if not file.declared[name].announced]
         self.transition: Transition | None = None
         self.periods = 0
 
@@ -36,12 +45,14 @@ class Structures:
         return {
             "fname": PurePath(self._name).stem,
             "params": lambda: self._calibration.parameter_vector()[:, None],
-            "Sigma_e": self._shocks.covariance,
+            "Sigma_e": lambda: self._shocks.covariance[np.ix_(self._random, self._random)],
             "param_names": list(equations.parameters),
             "endo_names": list(equations.variables),
-            "exo_names": list(equations.shocks),
+            "exo_names": list(self._random_names),
+            "exo_det_names": list(self._announced_names),
             "param_nbr": len(equations.parameters),
-            "exo_nbr": len(equations.shocks),
+            "exo_nbr": len(self._random_names),
+            "exo_det_nbr": len(self._announced_names),
             **dict.fromkeys(("endo_nbr", "orig_endo_nbr"), len(equations.variables)),
             **dict(zip(("maximum_lag", "maximum_lead"), equations.reach, strict=True) if self._plain else ()),
         }
@@ -49,7 +60,8 @@ class Structures:
     def output(self) -> dict[str, Any]:
         return {
             "steady_state": lambda: self._levels(self._equations.variables),
-            "exo_steady_state": lambda: self._levels(self._equations.shocks),
+            "exo_steady_state": lambda: self._levels(self._random_names),
+            "exo_det_steady_state": lambda: self._levels(self._announced_names),
             "endo_simul": lambda: self._paths()[0].T,
             "exo_simul": lambda: self._paths()[1],
         }
@@ -73,21 +85,27 @@ class Structures:
         initial, terminal, (lag, lead) = transition.initial, transition.terminal, self._equations.reach
         values = np.vstack([initial.values, np.tile(terminal.values, (self.periods + 1, 1))])
         shocks = shock_levels(transition.moves, initial.shocks, terminal.shocks, self.periods)
-        return values[1 - lag : self.periods + 1 + lead], shocks[1 - lag : self.periods + 1 + lead]
+        return values[1 - lag : self.periods + 1 + lead], shocks[1 - lag : self.periods + 1 + lead, self._random]
 
     def write(self, field: str, value: Any) -> None:
         """Raises ValueError for what cannot be honoured."""
         equations, calibration = self._equations, self._calibration
+        names = {
+            "steady_state": equations.variables,
+            "exo_steady_state": self._random_names,
+            "exo_det_steady_state": self._announced_names,
+        }
         if field == "params":
             for name, number in zip(equations.parameters, matrix(value).ravel(), strict=True):
                 if not np.isnan(number):
                     calibration.set_parameter(name, number, echo=False)
         elif field == "Sigma_e" and np.isfinite(matrix(value)).all():
-            self._shocks.covariance = matrix(value).reshape(self._shocks.covariance.shape).astype(float)
-        elif field in ("steady_state", "exo_steady_state"):
+            covariance, size = self._shocks.covariance.copy(), len(self._random)
+            covariance[np.ix_(self._random, self._random)] = matrix(value).reshape(size, size)
+            self._shocks.covariance = covariance
+        elif field in names:
             calibration.settle()
-            names = equations.variables if field == "steady_state" else equations.shocks
-            calibration.levels.update(zip(names, matrix(value).ravel(), strict=True))
+            calibration.levels.update(zip(names[field], matrix(value).ravel(), strict=True))
         elif field in ("endo_simul", "exo_simul"):
             self._write_path(field, matrix(value))
         else:
@@ -100,7 +118,10 @@ class Structures:
             raise ValueError(f"{field} must keep its size and hold finite numbers")
         if field == "exo_simul":
             first = 1 - self._equations.reach[0]
-            moves = [Move(at, first, first + len(given) - 1, path) for at, path in enumerate(given.T)]
+            moves = [
+                Move(at, first, first + len(given) - 1, path) for at, path in zip(self._random, given.T, strict=True)
+            ]
+            moves += [move for move in self.transition.moves if move.shock not in self._random]
             self.transition = replace(self.transition, moves=moves)
         else:
             initial = replace(self.transition.initial, values=given[:, 0])

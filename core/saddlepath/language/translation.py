@@ -19,6 +19,7 @@ _ARGUMENTS = {
     **dict.fromkeys(("max", "min"), (2,)),
     **dict.fromkeys(("normcdf", "normpdf"), (1, 3)),
 }
+BUILT_IN_NAMES = frozenset({*_ARGUMENTS, EXPECTATION, "inf", "nan"})
 
 
 def shifted(node: Node, periods: int) -> Node:

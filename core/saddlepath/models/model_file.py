@@ -34,6 +34,10 @@ class ParsedModel:
         self.equations = build_equations(self.file)
         self.texts = dict(folder.used)
 
+    def is_current(self, folder: Folder) -> bool:
+        same_texts = all(folder.has(name) and folder.read(name) == text for name, text in self.texts.items())
+        return same_texts and all(folder.has(name) == exists for name, exists in self.file.probed.items())
+
     def setup(self, overrides: Mapping[str, float], settle: Settle | None = None) -> Setup:
         return Script(self.file, self.equations, overrides, settle).run()
 
@@ -58,7 +62,7 @@ def parse(name: str, folder: Folder) -> ParsedModel:
     key = name, folder.read(name)
     with _lock:
         known = _parsed.get(key)
-    if not (known and all(folder.has(other) and folder.read(other) == text for other, text in known.texts.items())):
+    if not (known and known.is_current(folder)):
         known = ParsedModel(name, folder)
     with _lock:
         _parsed[key] = known
