@@ -15,6 +15,7 @@ from generate import model_text
 from saddlepath import solve
 
 TOLERANCE = 2e-5
+BAND_TOLERANCE = 0.02  # Dynare sums over 512 frequencies, which misplaces the edges of the band
 TIGHT = "options_.solve_tolf = 1e-11; options_.dynatol.f = 1e-10; options_.nograph = 1;\n"
 REPORT = """
 for name_ = strsplit(fileread('wanted.txt'))
@@ -55,7 +56,7 @@ def ask_dynare(folder, seeds):
         subprocess.run(["octave-cli", "-q", "report.m"], cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
 
 
-def differences(record, answer):
+def differences(record, answer, text):
     results = record.results
     responses = results.get("relative_irf") or results.get("irf", {})
     ours = {
@@ -66,22 +67,26 @@ def differences(record, answer):
         "irf": {f"{name}_{shock}": path for shock, paths in responses.items() for name, path in paths.items()},
     }
     for part, series in answer.items():
+        relative = BAND_TOLERANCE if part == "std" and "bandpass" in text else TOLERANCE
         for name, expected in series.items():
             actual, expected = (np.array(each, dtype=float).ravel() for each in (ours[part].get(name), expected))
-            if actual.shape != expected.shape or not np.allclose(actual, expected, rtol=TOLERANCE, atol=TOLERANCE):
+            if actual.shape != expected.shape or not np.allclose(actual, expected, rtol=relative, atol=TOLERANCE):
                 yield f"{part}/{name}"
+
+
+def method_for(text):
+    return "perturbation" if "stoch_simul" in text else "bounds" if "occbin_solver" in text else "stacked"
 
 
 def verdict(path):
     answer = json.loads(path.with_suffix(".json").read_text())
     text = path.read_text()
-    method = "perturbation" if "stoch_simul" in text else "bounds" if "occbin_solver" in text else "stacked"
-    record = solve(path, method)
+    record = solve(path, method_for(text))
     if "error" in answer:
         return "Dynare stops", f"{answer['error'][:90]!r}; here {record.status}"
     if record.status != "solved":
         return "refused", record.message
-    if wrong := list(differences(record, answer)):
+    if wrong := list(differences(record, answer, text)):
         return "differs, with a warning" if record.warnings else "DIFFERS", f"{wrong[:3]} {record.warnings}"
     return "agrees", ""
 

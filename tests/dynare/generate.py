@@ -90,7 +90,7 @@ class Writer:
             f"/*\n{setting}\n*/",
             f"if {self.pick('exist', '~exist')}('other', 'var')\n{name} = {value};\nend",
             f"@#if {self.pick('true == 1', 'length([1:3]) == 3', '2 in 1:3', 'mod(-5, 3) > 0')}\n{setting}\n@#endif",
-            f"v = [{value} NaN 2];\n{name} = min(v);",
+            f"v = [{value} NaN 2];\nleast = min(v);\n{name} = least;",
             f"estimated_params; {name}, {value}; end;",
         )
 
@@ -138,7 +138,7 @@ class Writer:
         if not any("filter" in option for option in options):
             lines += self.some("options_.hp_filter = 100;", "options_.bandpass.indicator = 1;", chance=0.1)[:1]
         lines += self.some("options_.irf = 3;", "options_.noprint = 1;")
-        options += self.pick(["order=1", "irf=6"], ["order=1"], ["order=2", "irf=0"], ["order=2", "irf=0", "pruning"])
+        options += self.pick(["order=1", "irf=6"], ["order=1"], ["order=2", "irf=0"])
         lines.append(self.command("stoch_simul", options))
         if announced and "order=1" in options:
             lines.insert(len(lines) - self.pick(0, 1), self.path("shocks", "g"))

@@ -76,9 +76,14 @@ def test_a_parameter_reaches_those_derived_from_it(solve_text):
 
 
 def test_the_first_command_gives_the_defaults_and_ends_the_reading(solve_text):
-    record = solve_text(BASE.replace("order=1", "irf=7, periods=50") + "a = 0.9;\nplot(y\nstoch_simul(order=3);")
+    record = solve_text(
+        BASE.replace("order=1", "irf=7, periods=50, drop=0") + "a = 0.9;\nplot(y\nstoch_simul(order=3);"
+    )
     assert (record.settings["order"], record.settings["periods"], record.parameters["a"]) == (2, 7, 0.5)
-    assert (len(record.results["irf"]["e"]["y"]), len(record.results["paths"]["y"]), record.warnings) == (7, 50, [])
+    assert (len(record.results["irf"]["e"]["y"]), len(record.results["paths"]["y"])) == (7, 50)
+    assert record.warnings == [
+        "This run stops at stoch_simul (line 9), and leaves out the later stoch_simul (line 12)."
+    ]
 
 
 @pytest.mark.parametrize(

@@ -184,6 +184,7 @@ class MatlabLines:
                 value = value[name]
         except Unknown as unknown:
             value = unknown
+            self._options.store(path, unknown)
         self._options.read_field(".".join(path), value, line.at)
 
     def _assign_structure(self, line: Matlab, target: Tree, value: Any) -> None:

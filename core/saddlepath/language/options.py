@@ -72,7 +72,10 @@ class OptionBook:
 
     def set(self, name: str, value: Any, at: int) -> None:
         self.values[name], self._set_at[name] = value, at
-        path = (USED[name].path or name).split(".")
+        self.store((USED[name].path or name).split("."), value)
+
+    def store(self, path: list[str], value: Any) -> None:
+        """For MATLAB lines to read."""
         self._workspace["options_"] = _with_field(self._workspace["options_"], path, value)
 
     def number(self, name: str) -> float:
@@ -109,7 +112,7 @@ class OptionBook:
         line = self._file.source.line(at)
         for field, entry in _leaves(path, value):
             name, shown = _BY_PATH.get(field), f"options_.{shorten(field)}".rstrip(".")
-            if callable(entry) or any(f"{field}.".startswith(f"{harmless}.") for harmless in HARMLESS_FIELDS):
+            if any(f"{field}.".startswith(f"{harmless}.") for harmless in HARMLESS_FIELDS):
                 continue
             if name is None:
                 self._warnings.append(unused(field, shown, line, [*_BY_PATH, *sorted(HARMLESS_FIELDS)]))

@@ -77,6 +77,8 @@ class _Reader:
             if scanner.accept(";"):
                 continue
             token, word = scanner.token, scanner.token.text.lower()
+            if self._computed and word in self._step_blocks:
+                self.file.trailing[token.at] = word
             if token.text in self.file.declared and scanner.peek().text in ("=", "."):
                 self._assign(token)
             elif word in self._describing:
@@ -113,7 +115,7 @@ class _Reader:
     def _pass_over(self, opening: Token) -> None:
         """A statement is reported as left out, unless it is harmless or only prepares for a later command."""
         word = opening.text.lower()
-        preparing = word in self._step_blocks or (word in self._steps and word not in keywords.COMPUTING)
+        preparing = word in self._step_blocks or (word in self._steps and word not in {*keywords.COMPUTING, "steady"})
         if not (preparing or word in keywords.HARMLESS or word in keywords.HARMLESS_BLOCKS):
             self.file.commands[opening.at] = word
         if word in keywords.COMPUTING:
@@ -163,7 +165,11 @@ class _Reader:
         return self.file.source.error(token.at, message)
 
     def _assign(self, name: Token) -> None:
-        if self._computed or self._scanner.peek().text == ".":  # a prior, as in: alpha.prior(...)
+        if self._scanner.peek().text == ".":  # a prior, as in: alpha.prior(...)
+            self._parser.skip_statement()
+        elif self._computed:
+            if self.file.declared[name.text].kind == PARAMETER:
+                self.file.trailing[name.at] = f"the value of {name.text}"
             self._parser.skip_statement()
         elif (kind := self.file.declared[name.text].kind) != PARAMETER:
             raise self._error(

@@ -1,6 +1,6 @@
 """Runs a file's statements in order, as far as its first computing command."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,7 +16,7 @@ from saddlepath.language.equations import Equations
 from saddlepath.language.matlab import Evaluator, Unknown
 from saddlepath.language.matlab_lines import Jump, MatlabLines
 from saddlepath.language.matlab_syntax import statements_within
-from saddlepath.language.omissions import left_out
+from saddlepath.language.omissions import after_foresight_setup, left_out, outside_occbin
 from saddlepath.language.options import OptionBook
 from saddlepath.language.setup import Move, Point, Settle, Setup, Transition
 from saddlepath.language.shocks import ShockBook
@@ -47,10 +47,6 @@ class _Reached(Exception):
         self.command = command
 
 
-def _gives_paths(block: Shocks) -> bool:
-    return any(entry.word == "values" for entry in block.entries)
-
-
 class Script:
     """Without `settle` it solves nothing, which is quick and enough to learn the parameters and the command."""
 
@@ -61,10 +57,10 @@ class Script:
         self._budget = Budget()
         self._equations = equations
         self._workspace: dict[str, Any] = {}
-        self._warnings = [*file.warnings, *file.unused.values()]
+        self._warnings = [*file.warnings, *filter(None, file.unused.values())]
         self._options = options = OptionBook(file, self._workspace, self._warnings)
-        self._surprises = Surprises(file, options)
-        functions = {
+        self._surprises = Surprises(file, options, self._warnings)
+        functions: dict[str, Callable[..., Any]] = {
             "exist": partial(probes.exist, file, self._workspace),
             "isfile": partial(probes.is_file, file),
             "get_param_by_name": self._parameter,
@@ -78,7 +74,7 @@ class Script:
             file, evaluator, self._budget, self._workspace, calibration, structures, options, self._run
         )
         self._estimates: list[Assignment] = []
-        self._blocks: list[Values | Shocks] = []  # those that have run since the paths were last set up
+        self._steps: list[Values | Shocks | Command] = []  # those that have run since the paths were last set up
         self._idle_homotopy: int | None = None
         self._request_at: dict[str, int] = {}
         self._accounted: set[int] = set()  # commands that are not to be reported as left out
@@ -118,7 +114,7 @@ class Script:
                     self._command(statement)
 
     def _block(self, block: Values | Shocks) -> None:
-        self._blocks.append(block)
+        self._steps.append(block)
         if isinstance(block, Values):
             self.calibration.set_values(block)
             if block.word == "histval":
@@ -163,10 +159,11 @@ class Script:
                 self.calibration.follow_homotopy(self._unchecked)
                 self._idle_homotopy = None
             self.calibration.steady(self._unchecked)
+            self._steps.append(command)
         elif command.word in ("perfect_foresight_setup", "simul"):
             self._structures.transition = self._transition(command.at)
             self._structures.periods = int(self._options.number("periods"))
-            self._blocks.clear()
+            self._steps.clear()
         elif command.word == "occbin_setup":
             self._surprises.set_up(self._shocks.surprises, command.at)
         if command.word in keywords.COMPUTING:
@@ -182,27 +179,15 @@ class Script:
         transition = self._structures.transition
         if transition is None:
             return self._transition(command.at)
-        self._warn_of_blocks(self._blocks, "it comes after perfect_foresight_setup. Move it above")
+        self._warnings += after_foresight_setup(self._file, self._steps)
         if "endval_steady" in command.options:
             return replace(transition, terminal=self.calibration.steady(self._unchecked))
         return transition
 
     def _piecewise(self, command: Command, steady: Point) -> tuple[Move, ...]:
-        blocks = [block for block in self._blocks if isinstance(block, Shocks)]
-        foreseen = [block for block in blocks if "surprise" not in block.options and _gives_paths(block)]
-        self._warn_of_blocks(foreseen, "occbin_solver takes only surprises. Write shocks(surprise)")
-        surprising, set_up_at = [block for block in blocks if "surprise" in block.options], self._surprises.set_up_at
-        if set_up_at is None:
-            self._warn_of_blocks(surprising, "no occbin_setup follows it. Add one")
-        else:
-            late = [block for block in surprising if block.at > set_up_at]
-            self._warn_of_blocks(late, "it comes after occbin_setup. Move it above")
+        blocks = [step for step in self._steps if isinstance(step, Shocks)]
+        self._warnings += outside_occbin(self._file, blocks, self._surprises.set_up_at)
         return self._surprises.moves(steady.shocks, command.at)
-
-    def _warn_of_blocks(self, blocks: Sequence[Values | Shocks], reason: str) -> None:
-        for block in blocks:
-            line = self._line(block.at)
-            self._warnings.append(f"As in Dynare, the {block.word} block on {line} has no effect, since {reason}.")
 
     def _forecast(self) -> int:
         """Runs what stands between stoch_simul and its forecast, where that leaves the results of the former alone."""

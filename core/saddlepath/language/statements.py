@@ -128,8 +128,9 @@ class ParsedFile:
     script: list[Statement] = field(default_factory=list)
     forecasting: list[Statement] = field(default_factory=list)  # from stoch_simul to the forecast that follows it
     commands: dict[int, str] = field(default_factory=dict)  # all that would compute something, by where they stand
+    trailing: dict[int, str] = field(default_factory=dict)  # steps below the first computing command
     probed: dict[str, bool] = field(default_factory=dict)  # the files that it asks about, and whether they exist
-    unused: dict[tuple[str, str], str] = field(default_factory=dict)  # a warning for each owner and option
+    unused: dict[tuple[str, str], str] = field(default_factory=dict)  # by owner and option: a warning, or ""
     warnings: list[str] = field(default_factory=list)
     hint: str = ""  # added to the message on a missing value
 
@@ -149,5 +150,5 @@ class ParsedFile:
     def account_for(self, owner: str, options: Collection[str], at: int) -> None:
         """Warns of each option that is neither used nor harmless, where it first appears."""
         for name in options:
-            if warning := unused_option(owner, name, self.source.line(at)):
-                self.unused.setdefault((owner, name), warning)
+            if (owner, name) not in self.unused:
+                self.unused[owner, name] = unused_option(owner, name, self.source.line(at))

@@ -17,8 +17,8 @@ from saddlepath.language.statements import SHOCK, ParsedFile
 
 
 class Surprises:
-    def __init__(self, file: ParsedFile, options: OptionBook) -> None:
-        self._file, self._options = file, options
+    def __init__(self, file: ParsedFile, options: OptionBook, warnings: list[str]) -> None:
+        self._file, self._options, self._warnings = file, options, warnings
         names = file.names(SHOCK)
         self._columns = [names.index(name) for name in file.random_shocks()]
         self._count = len(names)
@@ -46,11 +46,19 @@ class Surprises:
         self._options.set("SHOCKS", table, at)
         self._options.set("exo_pos", columns[None] + 1.0, at)
 
+    def _calm(self, steady_levels: Floats, at: int) -> tuple[Move, ...]:
+        """A move to the level at rest, since without any the methods would show an impulse."""
+        self._warnings.append(
+            f"occbin_solver ({self._file.source.line(at)}) has no surprises, so the economy stays at rest. Give them "
+            "in a shocks(surprise) block above occbin_setup."
+        )
+        return tuple(Move(shock, 1, 1, steady_levels[[shock]]) for shock in self._columns[:1])
+
     def moves(self, steady_levels: Floats, at: int) -> tuple[Move, ...]:
         """The table holds departures from the steady state, and a move holds levels."""
         table = matrix(self._options.values.get("SHOCKS", np.empty((0, 0)))).astype(float)
         if not table.any():
-            return ()
+            return self._calm(steady_levels, at)
         positions = np.ravel(self._options.values.get("exo_pos", [])).astype(int)
         if len(positions) != table.shape[1] or positions.max() > len(self._columns):
             raise self._file.source.error(

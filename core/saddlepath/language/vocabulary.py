@@ -111,7 +111,7 @@ KNOWN = {
     "homotopy_setup": _known(),
     "estimated_params": _known("overwrite"),
     "estimated_params_init": _known(harmless="use_calibration"),
-    TAGS: _known("name mcp static dynamic bind relax endogenous"),
+    TAGS: _known("name mcp static dynamic bind relax endogenous", "tag"),
     LABELS: _known("long_name"),
     FIRST_LINE: _known(
         "nostrict",
@@ -126,6 +126,7 @@ HARMLESS_FIELDS = words(f"""
     {_STOCHASTIC} {_FORESIGHT} TeX verbosity debug console_mode nowarn solve_tolf solve_tolx dynatol steady simul
     jacobian_flag homotopy_steps homotopy_force_continue threads impulse_responses.plot_threshold occbin.simul.maxit
     occbin.simul.debug occbin.simul.curb_retrench occbin.simul.waitbar occbin.smoother occbin.likelihood occbin.filter
+    MaxNumberOfBytes
 """)
 
 
