@@ -19,6 +19,9 @@ from saddlepath.numerics.symbolic.graph import Node, upwards
 
 _MOST_WORK, _FEWEST_PERIODS = 2e9, 20
 _MOST_INSTRUMENTS, _PERIODS_PER_EQUATION = 3, 40
+# Gauss-Hermite nodes for each of one, two and three shocks. A kink makes the integrand rough.
+_NODES, _KINKED_NODES = (10, 6, 4), (40, 10, 6)
+_GROSS_ERROR = 0.1  # of an equation's largest term, on average
 
 
 def chi_square_tail(statistic: float, degrees: int) -> float:
@@ -65,7 +68,10 @@ class Trial:
         policy, states = self.policy, self.policy.system.states
         kinked = bool(self._kinks)
         count = int(policy.factor.any(axis=0).sum())
-        nodes, weights = shock_nodes(policy.factor, ((40, 10, 6) if kinked else (10, 6, 4))[min(count, 3) - 1])
+        if count:
+            nodes, weights = shock_nodes(policy.factor, (_KINKED_NODES if kinked else _NODES)[min(count, 3) - 1])
+        else:
+            nodes, weights = np.zeros((1, len(policy.factor))), np.ones(1)
         work = len(self.shocks) * len(weights) * policy.operations
         every = slice(None, None, int(np.clip(work / _MOST_WORK, 1, max(len(self.shocks) / _FEWEST_PERIODS, 1))))
         require_memory(32.0 * len(self.shocks[every]) * len(weights) * policy.system.size, "The judge", "")
@@ -131,12 +137,34 @@ class Trial:
 
 
 def judge_policy(policy: Policy, test: TestPath) -> Verdict:
-    if not policy.factor.any():
-        return Verdict()
+    resting = policy.steady_state[None, policy.system.states]
+    if not np.isfinite(policy.decide(resting, np.zeros((1, len(policy.factor))))).all():
+        return Verdict(fault=f"The rule is not finite even at the steady state. {shock_advice(policy)}")
     try:
+        if not policy.factor.any():  # nothing to score, but the equations must hold at rest
+            return Verdict(warnings=_gross_errors(Trial(policy, TestPath(test_periods=_FEWEST_PERIODS))))
         return _verdict(Trial(policy, test))
     except InputError:
         return Verdict(warnings=("The judge would need too much memory for this model. Try test_periods = 100.",))
+
+
+def _gross_errors(trial: Trial) -> tuple[str, ...]:
+    """A warning if some equation is far from holding, with advice that follows from the cause."""
+    policy, dynamic, means = trial.policy, trial.policy.form.equations.dynamic, trial.errors.mean(axis=1)
+    if not (means > _GROSS_ERROR).any():
+        return ()
+    row = int(np.nanargmax(means))
+    title = dynamic[row].title if row < len(dynamic) else "a term with a long lead or lag"
+    if not policy.factor.any():
+        advice = "It does so without any shock, so check the steady state."
+    elif (share := trial.binding.mean()) > 0:
+        advice = f"A bound or kink is crossed in {share:.0%} of the periods: compare with method bounds."
+    else:
+        advice = f"{policy.refinement} {shock_advice(policy)}".strip()
+    return (
+        f"The solution is far from satisfying {title}: on the test path it misses by {100 * means[row]:.3g}% of that "
+        f"equation's largest term on average. {advice}",
+    )
 
 
 def _verdict(trial: Trial) -> Verdict:
@@ -154,7 +182,7 @@ def _verdict(trial: Trial) -> Verdict:
         "den_haan_marcet": trial.den_haan_marcet(),
         "test_moments": {
             "mean": form.by_variable(trial.path.mean(axis=1)),
-            "std": form.by_variable(trial.path.std(axis=1)),
+            "std": form.by_variable(policy.cycle(trial.path).std(axis=1)),
         },
     }
-    return Verdict({name: float(value) for name, value in metrics.items()}, results)
+    return Verdict({name: float(value) for name, value in metrics.items()}, results, _gross_errors(trial))

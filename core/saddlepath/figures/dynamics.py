@@ -27,6 +27,8 @@ from saddlepath.figures.variables import (
 from saddlepath.figures.view import RunView
 from saddlepath.forms.bounded import Bounded
 from saddlepath.forms.equations import ForeseenPaths, Paths, Policy, Responses
+from saddlepath.methods.equations.reported import Reported
+from saddlepath.methods.equations.reporting import Reporting
 
 PERIOD = Axis("Period", whole=True)
 UNBOUNDED = "faint: no bound; shaded: at it"
@@ -70,10 +72,12 @@ def _reference(label: str, level: float, series: Sequence[Series]) -> list[Serie
     return [Series(label, None, ends, np.full(2, level))] if series else []
 
 
-def _differences(found: Mapping[RunView, Floats], base: RunView, x: Axis, name: str) -> Plot:
+def _differences(found: Mapping[RunView, Floats], base: RunView, x: Axis, name: str, logs: bool = False) -> Plot:
     subtracted = found[base]
     series = [curve(view, own[: len(subtracted)] - subtracted[: len(own)]) for view, own in found.items()]
-    return Plot(x, Axis(in_brief(form_of([base]), name, DIFFERENCE)), series, note=f"minus {base.label}")
+    return Plot(
+        x, Axis(in_brief(form_of([base]), name, DIFFERENCE + "log " * logs)), series, note=f"minus {base.label}"
+    )
 
 
 def _choose_path_difference(views: Sequence[RunView], picks: Picks, coincide: bool) -> RunView | None:
@@ -82,6 +86,15 @@ def _choose_path_difference(views: Sequence[RunView], picks: Picks, coincide: bo
     default = 1 + views.index(baseline(views)) if coincide else 0
     chosen = picks.choose("path less", "Paths", options, default)
     return next((view for view in views if str(view.colour) == chosen), None)
+
+
+def _reporting(views: Sequence[RunView], index: int) -> Reporting | None:
+    """How the file wants a variable's responses shown, if all these runs can do so: they share one axis."""
+    solutions = [view.solution for view in views]
+    if not solutions or not all(isinstance(solution, Reported) for solution in solutions):
+        return None
+    reporting = solutions[0].reporting
+    return None if reporting.logs and not all(solution.has_log[index] for solution in solutions) else reporting
 
 
 def _response(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool) -> Plot:
@@ -93,10 +106,16 @@ def _response(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool
         return Plot(PERIOD, y, [], nothing_yet(views, "a response") if form.equations.shocks else "It has no shocks.")
     shock = picks.choose("shock", "Shock", shocks)
     base = picks.choose_difference(views, "Responses", coincide)
-    found = {view: view.solution.response(shock)[place] for view in started if shock in view.solution.impulse_names()}
-    x = Axis(after_impulse(list(found), shock), whole=True)
+    hit = [view for view in started if shock in view.solution.impulse_names()]
+    reporting = _reporting(hit, place)
+    found = {
+        view: (view.solution.shown_response if reporting else view.solution.response)(shock)[place] for view in hit
+    }
+    logs, relative = (reporting.logs, reporting.relative_shock) if reporting else (False, 0.0)
+    x = Axis(after_impulse(hit, shock, relative), whole=True)
+    y = Axis(in_brief(form, name, "Change in log ")) if logs else y
     if base and base in found:
-        return _differences(found, base, x, name)
+        return _differences(found, base, x, name, logs)
     series = [curve(view, values) for view, values in found.items()]
     return Plot(x, y, [*series, *_reference("", 0.0, series)], note=left_off(form, name, y.label))
 
@@ -170,7 +189,8 @@ def _random(view: RunView) -> bool:
 
 @figure("Overview", "Response", lambda view: view.yields(Policy) and not has_rule(view), 15)
 def response(views: Sequence[RunView], picks: Picks) -> Plot:
-    """A variable after one shock in period 1, less its path without the shock, in the file's own units."""
+    """A variable after one shock in period 1, less its path without the shock: in the file's own units, or in
+    logs or rescaled if it asks."""
     return _response(views, picks, 0, compare_methods(views))
 
 

@@ -13,9 +13,10 @@ from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.policies import stochastic, trial
 from saddlepath.figures.rules import has_rule
 from saddlepath.figures.shapes import Axis, Cell, Column, Plot, Row, Series, Table
-from saddlepath.figures.variables import form_of, heading, in_full
+from saddlepath.figures.variables import form_of, heading, in_full, with_notes
 from saddlepath.figures.view import RunView
 from saddlepath.forms.euler import TestPath
+from saddlepath.methods.equations.reported import Reported
 
 _PERCENTILES = np.linspace(1, 100, 100)
 _UNFINISHED = "The judge scores each run once it has finished."
@@ -90,6 +91,15 @@ def _rule_moments(view: RunView, which: str) -> dict[str, Cell]:
     return {name: float(statistic(values[:, 0])) for name, values in found if len(values)}
 
 
+def _moment_notes(views: Sequence[RunView], statistic: str) -> list[str]:
+    reportings = [view.solution.reporting for view in views if view.has(Reported)]
+    notes = ["not in logs"] if any(reporting.logs for reporting in reportings) else []
+    filters = {reporting.filter for reporting in reportings if statistic == "std"}
+    if len(filters) > 1:
+        return [*notes, "each run's own filter"]
+    return notes + [cycle.title for cycle in filters if cycle]
+
+
 @figure("Judge", "Common moments", _judged, 20)
 def common_moments(views: Sequence[RunView], picks: Picks) -> Table:
     """Along the test path, and of the first country if there are several. Its shocks are the same for every run, so a
@@ -103,7 +113,7 @@ def common_moments(views: Sequence[RunView], picks: Picks) -> Table:
     names = {name: in_full(form, name) for name in form.equations.variables}
     found = {view: (_results(view, "test_moments") or {}).get(which, {}) for view in views}
     columns = {view: {names.get(name, name): value for name, value in own.items()} for view, own in found.items()}
-    return _table("Variable", list(names.values()), columns, ".6g")
+    return _table(with_notes("Variable", _moment_notes(views, which)), list(names.values()), columns, ".6g")
 
 
 def _gaps(view: RunView, reference: RunView) -> Floats:

@@ -107,12 +107,17 @@ def _impulse(view: RunView, shock: str) -> tuple[str, str]:
     return f"{size:.3g} s.d.", f"{size * deviation:.3g}" if np.isfinite(deviation) else f"{size:.3g} s.d."
 
 
-def after_impulse(views: Sequence[RunView], shock: str) -> str:
-    """The axis of a response, which names its shock so that a picture of it stands alone."""
+def after_impulse(views: Sequence[RunView], shock: str, relative: float = 0.0) -> str:
+    """The axis of a response, which names its shock so that a picture of it stands alone.
+
+    `relative` is the size to which the file's relative_irf scales the shock.
+    """
     name = in_brief(form_of(views), shock)
     name = name if "shock" in name.lower() else f"shock {name}" if name == shock else f"{name} shock"
     asked, values = (set(each) for each in zip(*(_impulse(view, shock) for view in views), strict=True))
     sizes = values if len(values) == 1 else asked
+    if relative:
+        sizes = {f"{relative * float(view.job.settings.get('size') or 0.0):.3g}" for view in views}
     return f"Period, after {name} of {sizes.pop()}" if len(sizes) == 1 else f"Period, after each run's {name}"
 
 
@@ -127,7 +132,8 @@ def _experiment(view: RunView) -> str:
     if getattr(view.job.method, "responding", False):
         shocks = form.equations.shocks
         varying = [name for name, variance in zip(shocks, np.diag(form.outline.covariance), strict=True) if variance]
-        first = varying[0] if varying and settings.get("impulse") == "deviation" else shocks[0]
+        possible = varying if varying and settings.get("impulse") == "deviation" else shocks
+        first = next((name for name in possible if name in form.outline.irf_shocks), possible[0])
         return after_impulse([view], str(settings.get("shock") or first))
     return f"Period, under the file's shocks{times}"
 
@@ -157,3 +163,8 @@ def nothing_yet(views: Sequence[RunView], what: str) -> str:
 def heading(view: RunView) -> str:
     """A run's name over a column, which says so if the figures below are not a solution."""
     return view.label if view.state == "solved" else f"{view.label} ({view.state})"
+
+
+def with_notes(title: str, notes: Sequence[str]) -> str:
+    """A column's heading that says how the figures were made. Unlike a caption, it is in every export."""
+    return f"{title} ({'; '.join(notes)})" if notes else title

@@ -146,7 +146,8 @@ class Moments(NamedTuple):
     deviation: Floats
     autocorrelation: Floats  # a column for each lag from 1
     correlation: Floats
-    shares: Floats  # of the variance, a column for each shock
+    shares: Floats  # of the variance, a column for each shock; none for a sample
+    notes: tuple[str, ...] = ()  # how they differ from the plain ones, as in "in logs"
 
 
 class Policy(Responses, ABC):
@@ -177,6 +178,15 @@ class Policy(Responses, ABC):
     def decide(self, states: Floats, shocks: Floats) -> Floats:
         """Levels from levels. Each array has a row for each point."""
 
-    def moments(self) -> Moments | None:
-        """If it has them in closed form."""
+    def moments(self, logs: bool = False) -> Moments | None:
+        """Of the variables or their logs, if it has them in closed form."""
         return None
+
+    def cycle(self, path: Floats) -> Floats:
+        """What is left of a path after the filter, if any, that acts on all moments."""
+        return path
+
+    @property
+    def refinement(self) -> str:
+        """Advice on making it more accurate."""
+        return ""

@@ -29,17 +29,29 @@ def apply(matrix: Floats, tensor: Floats) -> Floats:
     return (matrix @ flat).reshape(len(matrix), *tensor.shape[1:])
 
 
+def three_ways(tensor: Floats) -> Floats:
+    """Sums over which of the last three axes is the odd one, given a tensor that is symmetric in the other two."""
+    return tensor + tensor.transpose(0, 1, 3, 2) + tensor.transpose(0, 3, 1, 2)
+
+
 def solve_by_doubling(left: Floats, right: Floats, constant: Floats) -> Floats | None:
-    """X = constant + left X (right ⊗ … ⊗ right), summed as a series whose length doubles; None if it diverges."""
-    total, power = constant, constant.ndim - 1
+    """X = constant + left X (right ⊗ … ⊗ right); None if the series for it diverges."""
+    return geometric_sum(constant, left, *[right] * (constant.ndim - 1))
+
+
+def geometric_sum(constant: Floats, left: Floats, *rights: Floats) -> Floats | None:
+    """The same with a matrix of its own for each axis, summed as a series whose length doubles."""
+    total = constant
     for _ in range(_MOST_DOUBLINGS):
         checkpoint()
-        rest = apply(left, contract(total, *[right] * power))
+        rest = apply(left, contract(total, *rights))
         total = total + rest
         size = np.abs(total).max(initial=0)
         if not np.isfinite(size):
             break
         if np.abs(rest).max(initial=0) <= 1e-17 * size:
             return total
-        left, right = left @ left, right @ right
+        squares = {id(matrix): matrix for matrix in rights}  # axes often share one
+        squares = {key: matrix @ matrix for key, matrix in squares.items()}
+        left, rights = left @ left, tuple(squares[id(matrix)] for matrix in rights)
     return None

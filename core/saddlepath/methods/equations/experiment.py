@@ -16,9 +16,9 @@ from saddlepath.language.setup import Setup, shock_levels
 from saddlepath.methods.equations.settings import given_shocks, padded, periods_field, shocks_field, size_field
 
 RESPONSE_PERIODS = 40
-MOST_DRAWS_BY_DEFAULT = 10_000
 HIGHEST_ORDER = 3
 RANDOM_PERIODS = 1100
+_SURPRISE_PERIODS = 100
 FEWER_PERIODS = "Use fewer periods (periods = 100)."
 
 
@@ -54,10 +54,37 @@ def stochastic_options(setup: Setup) -> dict[str, float]:
     return dict(setup.options) if setup.command in keywords.STOCHASTIC else {}
 
 
+def option_named(setup: Setup, option: str) -> str:
+    """The start of a sentence about it."""
+    return f"The option {option} ({setup.lines[option]})" if option in setup.lines else f"The option {option}"
+
+
+def file_size(setup: Setup, option: str, default: int = 0, most: int = MAX_PERIODS) -> int:
+    """A count that the file's command gives. One that cannot be honoured is refused."""
+    size = setup.options.get(option, default)
+    if not (0 <= size <= most and size == int(size)):
+        raise InputError(f"{option_named(setup, option)} is {size:.12g}. Give a whole number from 0 to {most:,}.")
+    return int(size)
+
+
+def file_draws(setup: Setup) -> int:
+    """The length of the file's random simulation; 0 if it has none."""
+    return file_size(setup, "periods") if setup.command in keywords.STOCHASTIC else 0
+
+
 def file_order(setup: Setup) -> int:
-    return int(
-        np.clip(stochastic_options(setup).get("order", 1 + (setup.command in keywords.STOCHASTIC)), 1, HIGHEST_ORDER)
-    )
+    """No more than the highest here. A method that cuts it says so."""
+    order = stochastic_options(setup).get("order", 1 + (setup.command in keywords.STOCHASTIC))
+    if not (order >= 1 and order % 1 == 0):
+        raise InputError(f"{option_named(setup, 'order')} is {order:g}. Give a whole number from 1.", "order")
+    return min(int(order), HIGHEST_ORDER)
+
+
+def impulse_columns(form: EquationForm, columns: Floats, also: str | None = None) -> dict[str, Floats]:
+    """By shock, the columns that are not zero. If irf_shocks names any of those, just them and `also`."""
+    named = {name: column for name, column in zip(form.equations.shocks, columns.T, strict=True) if column.any()}
+    chosen = named.keys() & form.outline.irf_shocks
+    return {name: column for name, column in named.items() if not chosen or name in chosen or name == also}
 
 
 def has_variance(setup: Setup) -> bool:
@@ -120,26 +147,26 @@ class Experiment:
             raise unknown_name("shock", self.shock, names, "shock")
         if (random or (responding and self.impulse == "deviation")) and not has_variance(setup):
             raise InputError("No shock has a variance. Give one in a shocks block.", "random" if random else "impulse")
-        if given is not None:
-            own: float = len(given) if len(given) > 1 else RESPONSE_PERIODS
-        elif random:
-            own = min(options.get("periods") or RANDOM_PERIODS, MOST_DRAWS_BY_DEFAULT)
-        else:
-            own = (
-                options.get("irf", 0)
-                if responding
-                else setup.options.get("simul_periods") or setup.options.get("periods", 100)
-            )
-        periods = self.periods or int(np.clip(own, 0, MAX_PERIODS)) or RESPONSE_PERIODS
+        periods = self.periods or self._usual_periods(setup, given, random, responding) or RESPONSE_PERIODS
         size = 400 * len(form.equations.variables) * periods * (len(names) if responding else 1)
         require_memory(size, "This simulation", FEWER_PERIODS, "periods")
         impulse = self.impulse or ("deviation" if has_variance(setup) else "unit")
         return replace(self, periods=periods, random=random, impulse=impulse, responding=responding)
 
+    @staticmethod
+    def _usual_periods(setup: Setup, given: Floats | None, random: bool, responding: bool) -> int:
+        if given is not None:
+            return len(given) if len(given) > 1 else RESPONSE_PERIODS
+        if random:
+            return file_draws(setup) or RANDOM_PERIODS
+        if responding:
+            return file_size(setup, "irf")
+        return file_size(setup, "simul_periods") or file_size(setup, "periods", _SURPRISE_PERIODS)
+
     def impulses(self, form: EquationForm, factor: Floats) -> dict[str, Floats]:
         """The shocks of each response, a row for each period, with the one for the path first."""
         columns = np.eye(len(factor)) if self.impulse == "unit" else factor
-        named = {name: column for name, column in zip(form.equations.shocks, columns.T, strict=True) if column.any()}
+        named = impulse_columns(form, columns, self.shock)
         if self.shock is not None and self.shock not in named:
             raise InputError(f"The shock {self.shock} has no variance. Use impulse = unit.", "shock")
         order = sorted(named, key=lambda name: name != self.shock)

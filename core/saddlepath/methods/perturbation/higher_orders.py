@@ -17,8 +17,9 @@ from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import checkpoint
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.methods.equations.first_order import Entries, Expansion, FirstOrder
+from saddlepath.methods.perturbation.rule import at_points
 from saddlepath.numerics.roots.system import solve_regular
-from saddlepath.numerics.tensors import apply, contract, solve_by_doubling
+from saddlepath.numerics.tensors import apply, contract, solve_by_doubling, three_ways
 
 
 class Curvature:
@@ -44,10 +45,12 @@ class Curvature:
             result[row] = contract(tensor, *(each[arguments] for each in flat))[0]
         return result.reshape(self._count, *(size for each in directions for size in each.shape[1:]))
 
-
-def _three_ways(tensor: Floats) -> Floats:
-    """Sums over which of the three axes is the odd one, given a tensor that is symmetric in the first two."""
-    return tensor + tensor.transpose(0, 1, 3, 2) + tensor.transpose(0, 3, 1, 2)
+    def along(self, points: Floats) -> Floats:
+        """With the same direction on every axis. Directions and results have a row for each point."""
+        result = np.zeros((len(points), self._count))
+        for row, arguments, tensor in self._tensors:
+            result[:, row] = at_points(tensor, *[points[:, arguments]] * (tensor.ndim - 1))[:, 0]
+        return result
 
 
 class HigherOrders:
@@ -103,7 +106,7 @@ class HigherOrders:
         v_zz = self._arguments(contract(jumps_zz[:, x, x], h_z, h_z) + apply(self._jumps_x, h_zz), g_zz)
         jumps_xz = contract(jumps_zz[:, x, x], np.eye(len(states)), h_z)
         mixed = f_vv(v_zz, v_z) + apply(leading, np.tensordot(jumps_xz, h_zz, (1, 0)).transpose(0, 2, 3, 1))
-        g_zzz = self._solve(f_vvv(v_z, v_z, v_z) + _three_ways(mixed))
+        g_zzz = self._solve(f_vvv(v_z, v_z, v_z) + three_ways(mixed))
 
         v_ss = self._arguments(self._jumps_x @ h_ss + g_ss[jumps] + self._expected(jumps_zz[:, u, u]), g_ss)
         v_ze = self._arguments(contract(jumps_zz[:, x, u], h_z, unchanged))

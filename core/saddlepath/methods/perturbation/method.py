@@ -1,5 +1,6 @@
 """The method: the steady state, then one order after another."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.errors import Failure, InputError, listing
+from saddlepath.base.errors import Failure, InputError
 from saddlepath.base.fields import FileText, Values, flag, integer, real, seed
 from saddlepath.base.limits import MAX_PERIODS, require_memory
 from saddlepath.base.runtime import off_clock, warn
@@ -21,13 +22,15 @@ from saddlepath.language.setup import Setup
 from saddlepath.methods.equations.experiment import (
     FEWER_PERIODS,
     HIGHEST_ORDER,
-    MOST_DRAWS_BY_DEFAULT,
     RANDOM_PERIODS,
     RESPONSE_PERIODS,
     cholesky,
+    file_draws,
     file_order,
+    file_size,
     file_surprises,
     has_variance,
+    impulse_columns,
     impulse_field,
     random_field,
     random_shocks,
@@ -35,6 +38,8 @@ from saddlepath.methods.equations.experiment import (
     stochastic_options,
 )
 from saddlepath.methods.equations.first_order import Expansion, Linearised
+from saddlepath.methods.equations.omissions import warn_of_omissions
+from saddlepath.methods.equations.reporting import MOST_SMOOTHING, Reporting, file_reporting, file_smoothing
 from saddlepath.methods.equations.settings import (
     given_shocks,
     order_field,
@@ -44,7 +49,10 @@ from saddlepath.methods.equations.settings import (
     size_field,
 )
 from saddlepath.methods.equations.steady import set_up, settle
+from saddlepath.methods.perturbation.forecast import Forecaster, announced_shocks, history_states
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
+from saddlepath.methods.perturbation.pruned_moments import affordable
+from saddlepath.methods.perturbation.requests import check_requests, honoured_requests
 from saddlepath.methods.perturbation.rule import Rule
 from saddlepath.methods.perturbation.solution import Perturbed, PerturbedPaths, point_arrays, stored_point
 
@@ -54,19 +62,6 @@ _MOST_AT_ORDER_3 = 25
 def stochastic_system(equations: Equations) -> OnePeriod:
     with off_clock():
         return one_period(equations, [equation.residual for equation in equations.dynamic], stochastic=True)
-
-
-def _warn_of_bounds(equations: Equations) -> None:
-    remedy = "Methods bounds and stacked respect it."
-    if equations.kinked:
-        titles = listing(equation.title for equation in equations.kinked)
-        warn(
-            f"Perturbation ignores the max, min, abs, sign or comparison in {titles}, and follows one branch. {remedy}"
-        )
-    if bounded := [equation.title for equation in equations.dynamic if equation.bound]:
-        warn(f"Perturbation ignores the mcp tag of {listing(bounded)}. {remedy}")
-    if equations.constraints:
-        warn(f"Perturbation ignores the occbin constraint {listing(equations.constraints)}. Method bounds respects it.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,13 +115,15 @@ class Perturbation(TestPath, Method[EquationForm]):
     hp_filter: float = real(
         None,
         "HP filter λ",
-        "Give second moments of the Hodrick-Prescott cycle; 0 for none. By default the file's.",
+        "Give second moments of the Hodrick-Prescott cycle; 0 for none, or for another filter that the file asks "
+        "for. By default the file's.",
         at_least=0,
-        at_most=1e12,
+        at_most=MOST_SMOOTHING,
         slider=(0, 6400),
         advanced=True,
     )
     surprises: bool = False  # whether the file's own surprise shocks are simulated
+    forecasting: bool = False  # whether the file has a forecast command
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
@@ -136,22 +133,24 @@ class Perturbation(TestPath, Method[EquationForm]):
 
     @property
     def yields(self) -> type[Solution]:
-        return PerturbedPaths if self.shocks or self.draws or self.surprises else Perturbed
+        return PerturbedPaths if self.shocks or self.draws or self.surprises or self.forecasting else Perturbed
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
-        options, draws = stochastic_options(setup), self._draws(setup, given is not None)
+        draws = self._draws(setup, given is not None)
         surprises = bool(setup.surprises) and given is None and not (self.draws or self.random)
-        periods = len(given) if given is not None else setup.options.get("simul_periods" if surprises else "irf", 0)
+        option = "simul_periods" if surprises else "irf"
+        periods = self.periods or (len(given) if given is not None else file_size(setup, option))
         settings = replace(
             self,
             order=self.order or file_order(setup),
             impulse=self.impulse or ("deviation" if has_variance(setup) else "unit"),
-            periods=self.periods or int(np.clip(periods, 0, MAX_PERIODS)) or RESPONSE_PERIODS,
+            periods=periods or RESPONSE_PERIODS,
             random=bool(draws),
             draws=draws,
-            hp_filter=max(options.get("hp_filter", 0.0), 0.0) if self.hp_filter is None else self.hp_filter,
+            hp_filter=file_smoothing(setup, "hp_filter") if self.hp_filter is None else self.hp_filter,
             surprises=surprises,
+            forecasting=bool(setup.forecast),
         )
         variables, shocks = len(problem.equations.variables), len(problem.equations.shocks)
         require_memory(50 * variables * (shocks + 1) * settings.periods, "The responses", FEWER_PERIODS, "periods")
@@ -162,12 +161,12 @@ class Perturbation(TestPath, Method[EquationForm]):
 
     def _draws(self, setup: Setup, given: bool) -> int:
         """How many periods of random shocks to simulate."""
-        own = int(np.clip(stochastic_options(setup).get("periods", 0), 0, MOST_DRAWS_BY_DEFAULT))
         if self.random is not None and not given:
-            return (self.draws or own or RANDOM_PERIODS) if self.random else 0
+            return (self.draws or file_draws(setup) or RANDOM_PERIODS) if self.random else 0
         if self.draws is not None:
             return self.draws
-        return own if (np.diag(setup.covariance) > 0).any() and not given else 0
+        moving = (np.diag(setup.covariance) > 0).any() or setup.history_given
+        return file_draws(setup) if moving and not given else 0
 
     def _covariance(self, setup: Setup) -> Floats:
         fault = setup.faults.get("covariance")
@@ -175,17 +174,26 @@ class Perturbation(TestPath, Method[EquationForm]):
             raise fault
         if fault:
             warn(f"There are no moments. {fault}")
-        elif not setup.covariance.any() and (self.impulse != "unit" or self.draws):
+        elif not setup.covariance.any() and (self.impulse != "unit" or (self.draws and not setup.history_given)):
             raise InputError("No shock has a variance. Give one in a shocks block, or use impulse = unit.", "impulse")
         return np.zeros_like(setup.covariance) if fault else self.shock_scale**2 * setup.covariance
+
+    def _reporting(self, system: OnePeriod, setup: Setup) -> Reporting:
+        reporting = file_reporting(setup, system, self.impulse, self.hp_filter)
+        if not (self.pruning and stochastic_options(setup).get("pruning")):
+            return reporting
+        shocks = int((np.diag(setup.covariance) > 0).sum())
+        sizes = system.size * (1 + reporting.logs), len(system.states), shocks
+        return replace(reporting, pruned=affordable(*sizes, self.order, filtered=bool(reporting.filter)))
 
     def steps(self, problem: EquationForm) -> Steps:
         equations, setup = problem.equations, set_up(problem)
         system, covariance = stochastic_system(equations), self._covariance(setup)
         require_room(system, self.order)
-        if setup.options.get("order", 0) > HIGHEST_ORDER == self.order:
-            warn(f"The file asks for order {setup.options['order']:g}, and {HIGHEST_ORDER} is the highest here.")
-        _warn_of_bounds(equations)
+        reporting, random = self._reporting(system, setup), bool(self.draws) and not self.shocks
+        check_requests(system, setup, reporting, self.order, self.pruning, random)
+        honoured = honoured_requests(setup, self.order, random)
+        warn_of_omissions(equations, setup, honoured, self.impulse, self.hp_filter)
         expansion = Expansion(system, point := settle(equations, setup.steady))
         linearised = Linearised(expansion, setup)
         roots = linearised.eigenvalues
@@ -203,24 +211,50 @@ class Perturbation(TestPath, Method[EquationForm]):
         arrays = arrays | {"z": first.rule}
         if self.surprises:
             arrays["surprises"] = file_surprises(setup, self.periods)
+        if setup.history_given and (random or setup.forecast):
+            arrays["start"] = history_states(system, setup, point)
+        resting = expansion.levels[system.states]
+        start = arrays.get("start", resting) - resting
+        forecaster = Forecaster(expansion, first, self.size * announced_shocks(setup)) if setup.forecast else None
+        if forecaster:
+            arrays["forecast"] = forecaster.first_order(start, setup.forecast)
         yield Step(1, np.nan, 1, settled=True, arrays=arrays)
         for order, terms in enumerate(higher_terms(expansion, first, covariance, self.order), 2):
-            yield Step(order, np.nan, order, settled=True, arrays=(arrays := arrays | terms))
+            arrays = arrays | terms
+            # As in Dynare, a forecast without varexo_det stays of first order.
+            if forecaster and setup.deterministic_shocks and order == 2:
+                arrays["forecast"] = forecaster.second_order(Rule.stored(system.states, arrays), start, setup.forecast)
+            yield Step(order, np.nan, order, settled=True, arrays=arrays)
         return f"Solved to order {self.order}. The Blanchard-Kahn conditions hold."
 
+    @functools.cached_property
+    def _latest(self) -> dict[tuple[EquationForm, Step], Solution]:
+        return {}
+
     def solution(self, problem: EquationForm, step: Step) -> Solution:
+        """The latest is kept, so that the record and the figures share its moments and paths."""
+        solution = self._latest.get((problem, step)) or self._rebuilt(problem, step)
+        self._latest.clear()
+        self._latest[problem, step] = solution
+        return solution
+
+    def _rebuilt(self, problem: EquationForm, step: Step) -> Solution:
         arrays, system = step.arrays, stochastic_system(problem.equations)
         if "z" not in arrays:
             return Solution()
-        factor = arrays["factor"]
-        impulses = self.size * (np.eye(len(factor)) if self.impulse == "unit" else factor)
+        factor, levels = arrays["factor"], arrays["levels"]
+        impulses = impulse_columns(problem, self.size * (np.eye(len(factor)) if self.impulse == "unit" else factor))
         rule, roots = Rule.stored(system.states, arrays), arrays["eigenvalues"]
-        expansion = problem, system, stored_point(problem, arrays), arrays["levels"], rule, roots
-        parts = *expansion, impulses, factor, self.periods, self.pruning, self.hp_filter
+        forecast = (levels + arrays["forecast"]).T if "forecast" in arrays else None
+        expansion = problem, system, stored_point(problem, arrays), levels, rule, roots
+        reporting = self._reporting(system, problem.outline)
+        parts = *expansion, impulses, factor, self.periods, self.pruning, reporting, forecast
+        resting = levels[system.states]
         if (given := given_shocks(self.shocks, problem)) is not None:
-            return PerturbedPaths(*parts, self.size * padded(given, self.periods), random=False)
+            return PerturbedPaths(*parts, self.size * padded(given, self.periods), random=False, start=resting)
         if self.surprises:
-            return PerturbedPaths(*parts, self.size * arrays["surprises"], random=False)
-        if self.draws:
-            return PerturbedPaths(*parts, random_shocks(self.seed, self.draws, factor), random=True)
+            return PerturbedPaths(*parts, self.size * arrays["surprises"], random=False, start=resting)
+        if self.draws or forecast is not None:
+            shocks = random_shocks(self.seed, self.draws, factor)
+            return PerturbedPaths(*parts, shocks, random=bool(self.draws), start=arrays.get("start", resting))
         return Perturbed(*parts)

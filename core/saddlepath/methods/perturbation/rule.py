@@ -11,6 +11,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.base.runtime import checkpoint
+from saddlepath.numerics.tensors import three_ways
 
 TERMS = ("z", "zz", "ss", "zzz", "zss")
 UNIT_ROOT = 1 - 1e-6
@@ -61,9 +62,27 @@ class Rule:
             y += at_points(self.terms["zzz"], z, z, z) / 6 + z @ self.terms["zss"].T / 2
         return y
 
-    def _accumulated(self, pushes: Floats) -> tuple[Floats, Floats]:
-        """y(t) = on_states @ y(t−1)[states] + pushes(t), from rest; and those lagged states."""
+    def with_logs(self, levels: Floats) -> "Rule":
+        """This rule, with further rows for ln(y / level) to the same order. An infinite level gives a row of zeros.
+
+        They follow from ln(1 + d) = d − d²/2 + d³/3 − …, where d is the relative deviation.
+        """
+        d = {name: (term.T / levels).T for name, term in self.terms.items()}
+        logs = dict(d)
+        if self.order >= 2:
+            squared = d["z"][:, :, None] * d["z"][:, None]
+            logs["zz"] = d["zz"] - squared
+        if self.order >= 3:
+            last = d["z"][:, None, None]
+            logs["zzz"] = d["zzz"] - three_ways(d["zz"][..., None] * last) + 2 * squared[..., None] * last
+            logs["zss"] = d["zss"] - d["ss"][:, None] * d["z"]
+        return Rule(self.states, {name: np.concatenate([term, logs[name]]) for name, term in self.terms.items()})
+
+    def accumulated(self, pushes: Floats, start: Floats | None = None) -> tuple[Floats, Floats]:
+        """y(t) = on_states @ y(t−1)[states] + pushes(t), from the states `start` or rest; and those lagged states."""
         lagged = np.zeros((len(pushes), len(self.states)))
+        if start is not None:
+            lagged[:1] = start
         transition, own = self.on_states[self.states], pushes[:, self.states]
         for t in range(1, len(pushes)):
             if not t % 4096:
@@ -71,28 +90,30 @@ class Rule:
             lagged[t] = transition @ lagged[t - 1] + own[t - 1]
         return lagged @ self.on_states.T + pushes, lagged
 
-    def components(self, shocks: Floats) -> list[Floats]:
-        """Each order's part of the deviations from the deterministic steady state on, with a row for each period.
+    def components(self, shocks: Floats, start: Floats | None = None) -> list[Floats]:
+        """Each order's part of the deviations from the deterministic steady state, with a row for each period.
 
         Each is linear in its own past and driven by the lower ones (Andreasen, Fernández-Villaverde and
-        Rubio-Ramírez 2018), so that a stable first order keeps them all stable.
+        Rubio-Ramírez 2018), so that a stable first order keeps them all stable. The states' deviations in period 0,
+        `start`, count as first-order ones.
         """
-        part, lagged = self._accumulated(shocks @ self.on_shocks.T)
+        part, lagged = self.accumulated(shocks @ self.on_shocks.T, start)
         parts, first = [part], np.hstack([lagged, shocks])
         if self.order >= 2:
-            part, lagged = self._accumulated((at_points(self.terms["zz"], first, first) + self.terms["ss"]) / 2)
+            part, lagged = self.accumulated((at_points(self.terms["zz"], first, first) + self.terms["ss"]) / 2)
             parts.append(part)
         if self.order >= 3:
             pushes = at_points(self.terms["zz"], first, np.hstack([lagged, 0 * shocks]))
             pushes += at_points(self.terms["zzz"], first, first, first) / 6 + first @ self.terms["zss"].T / 2
-            parts.append(self._accumulated(pushes)[0])
+            parts.append(self.accumulated(pushes)[0])
         return parts
 
-    def pruned(self, shocks: Floats) -> Floats:
-        return np.sum(self.components(shocks), axis=0)
+    def pruned(self, shocks: Floats, start: Floats | None = None) -> Floats:
+        return np.sum(self.components(shocks, start), axis=0)
 
-    def unpruned(self, shocks: Floats) -> Floats:
-        path, states = np.empty((len(shocks), len(self.terms["z"]))), np.zeros(len(self.states))
+    def unpruned(self, shocks: Floats, start: Floats | None = None) -> Floats:
+        path = np.empty((len(shocks), len(self.terms["z"])))
+        states = np.zeros(len(self.states)) if start is None else start
         for t, shock in enumerate(shocks):
             path[t] = self(np.concatenate([states, shock])[None])
             states = path[t, self.states]

@@ -20,7 +20,16 @@ from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
 from saddlepath.methods import METHODS
-from saddlepath.methods.equations.experiment import Experiment, has_variance, impulse_field, scale_field
+from saddlepath.methods.equations.experiment import (
+    RESPONSE_PERIODS,
+    Experiment,
+    file_size,
+    has_variance,
+    impulse_field,
+    scale_field,
+)
+from saddlepath.methods.equations.omissions import warn_of_omissions
+from saddlepath.methods.equations.reporting import file_reporting
 from saddlepath.methods.equations.settings import size_field
 from saddlepath.methods.equations.steady import set_up
 from saddlepath.methods.fitting import change_field
@@ -147,6 +156,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         spread = nodes**shocks if shocks <= 3 else 2 * shocks**2 + 1 if shocks <= 5 else 2 * shocks
         size = 8.0 * points * (40 * spread * system.size + 3 * len(layout.free) ** 2)
         require_memory(size, f"Solving at {points:,} points", "Use fewer, or method perturbation.", self.stage_name)
+        file_reporting(problem.outline, system, settings.impulse)  # refuses a senseless option before any work
         try:
             if self._started:
                 self._starter().resolved(problem)
@@ -165,7 +175,8 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         return method(**settings)
 
     def steps(self, problem: EquationForm) -> Steps:
-        set_up(problem)
+        honoured = ["mcp", "drop", "pruning"]  # a global rule has nothing to prune
+        warn_of_omissions(problem.equations, set_up(problem), honoured, self.impulse)
         linear = _solved(Perturbation(order=1, draws=0, shock_scale=self.shock_scale), problem)
         with off_clock("loading"):
             layout_of(linear.system)
@@ -248,11 +259,13 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         space, rule = self._space(system, point, arrays), self.rule(step.stage, arrays)
         if not arrays["centre"].shape == arrays["reach"].shape == (space.layout.dimension,):
             raise ValueError("the stored rule does not fit the model")
-        brief = self if self.responding else replace(self, periods=min(self.periods, 40))
-        parts = problem, system, point, arrays["levels"], factor, space, rule, brief.impulses(problem, factor)
+        beside_a_path = file_size(problem.outline, "irf") or min(self.periods, RESPONSE_PERIODS)
+        brief = self if self.responding else replace(self, periods=beside_a_path)
+        impulses, reporting = brief.impulses(problem, factor), file_reporting(problem.outline, system, self.impulse)
+        parts = problem, system, point, arrays["levels"], factor, space, rule, impulses, reporting
         if self.responding:
             return GlobalPolicy(*parts)
-        return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor))
+        return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor), self.random)
 
 
 def _solved(method: Method[EquationForm], problem: EquationForm) -> Any:

@@ -7,15 +7,17 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import warn
-from saddlepath.forms.equations import EquationForm, Paths, Policy
+from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.expected import shock_advice
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
+from saddlepath.methods.equations.reported import Reported, Sampled
+from saddlepath.methods.equations.reporting import Reporting
 from saddlepath.methods.projection.states import Rule, StateSpace
 
 
 @dataclass(frozen=True, eq=False)
-class GlobalPolicy(Policy):
+class GlobalPolicy(Reported):
     """`impulses` gives the shocks of each response, with a row for each period."""
 
     form: EquationForm
@@ -26,6 +28,7 @@ class GlobalPolicy(Policy):
     space: StateSpace
     fitted: Rule
     impulses: dict[str, Floats]
+    reporting: Reporting
 
     @functools.cached_property
     def rule(self) -> Rule:
@@ -45,6 +48,10 @@ class GlobalPolicy(Policy):
         """By the fitted rule alone, without making the equations within each period hold exactly."""
         return self.space.path([self.fitted], self.space.remembered_path(shocks.T), shocks.T)[0]
 
+    @property
+    def refinement(self) -> str:
+        return "Raise the degree, or the number of points."
+
     def impulse_names(self) -> list[str]:
         return list(self.impulses)
 
@@ -52,12 +59,19 @@ class GlobalPolicy(Policy):
         return {name: self.response(name) for name in self.impulses}
 
     def response(self, shock: str) -> Floats:
-        if shock not in self._responses:
-            self._responses[shock] = self.simulate(self.impulses[shock]) - self._calm
-        return self._responses[shock]
+        return self.scaled_response(shock, 1.0, logs=False)
+
+    def scaled_response(self, shock: str, times: float, logs: bool) -> Floats:
+        if (shock, times) not in self._shocked:
+            self._shocked[shock, times] = self.simulate(times * self.impulses[shock])
+        shocked = self._shocked[shock, times]
+        return self._logs(shocked) - self._logs(self._calm) if logs else shocked - self._calm
+
+    def _logs(self, levels: Floats) -> Floats:
+        return np.log(np.where(self.has_log[:, None] & (levels > 0), levels, np.nan))
 
     @functools.cached_property
-    def _responses(self) -> dict[str, Floats]:
+    def _shocked(self) -> dict[tuple[str, float], Floats]:
         return {}
 
     @functools.cached_property
@@ -66,11 +80,15 @@ class GlobalPolicy(Policy):
 
 
 @dataclass(frozen=True, eq=False)
-class GlobalPaths(GlobalPolicy, Paths):
+class GlobalPaths(GlobalPolicy, Sampled):
     shocks: Floats
+    random: bool
 
     def paths(self) -> Floats:
         return self._paths
+
+    def log_paths(self) -> Floats:
+        return self._logs(self.paths())
 
     def first_periods(self, count: int) -> Floats:
         return self.simulate(self.shocks[:count])
