@@ -23,6 +23,7 @@ METRICS = {
     "steps_from_exact": ("Steps vs exact", "Largest distance from the closed form, in grid steps"),
     "hours_error": ("Hours error", "Largest relative distance of hours from their first-order condition"),
     "residual": ("Max residual", "Largest residual of the model's equations at the steady state, or along the path"),
+    "bound_violation": ("Past bound", "Largest distance by which the path is on the wrong side of a bound"),
     "resource_error": ("Resource error", "Largest gap in the resource constraint, as a share of output"),
     "evaluations": ("Evaluations", "Calls of the market-clearing map"),
 }

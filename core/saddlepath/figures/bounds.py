@@ -48,7 +48,8 @@ def _why_empty(views: Sequence[RunView], unfinished: str) -> str:
 
 @figure("Overview", "Constraint", _bounded, 20)
 def gap(views: Sequence[RunView], picks: Picks) -> Plot:
-    """How far a constraint is from binding, which may not be negative. Spells at zero are shaded."""
+    """How far a constraint is from binding, which may not be negative. Spells at the bound are shaded. For one that
+    binds in the steady state, this is how hard it binds."""
     shown = _with(views, "gaps")
     at = _choose_constraint(shown, picks)
     series = [curve(view, view.solution.part("unbounded_gaps")[at], faint=True) for view in shown]

@@ -1,12 +1,14 @@
 """A path that respects occasionally binding constraints, with the complementarity problem behind it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.forms.equations import Paths
+from saddlepath.language.setup import Point
 from saddlepath.numerics.lcp.classes import Diagnosis
+from saddlepath.numerics.symbolic.graph import Symbol
 
 
 class Equilibrium(NamedTuple):
@@ -14,6 +16,21 @@ class Equilibrium(NamedTuple):
 
     news: Floats
     levels: Floats
+
+
+class Beliefs(NamedTuple):
+    """What people knew and expected along a path. Before period 1 all is at `point` or, given a `history`, there or 0.
+
+    `shocks` has their levels, a row for each. `futures` has forecasts of levels by lead, variable and then shock,
+    equally likely draw of next period's shocks, and period; only for the first periods of a long path. If people are
+    `certain`, the news is one plan and not an average of many.
+    """
+
+    point: Point
+    history: Mapping[Symbol, float] | None
+    shocks: Floats
+    futures: Floats
+    certain: bool
 
 
 class Bounded(Paths, ABC):
@@ -28,6 +45,10 @@ class Bounded(Paths, ABC):
         `unbounded` has a row for each variable. `gaps`, `unbounded_gaps`, `news` and `binding` have one for each
         constraint. `guesses` has one for each guess, constraint after constraint. `m` is the matrix M.
         """
+
+    @abstractmethod
+    def beliefs(self) -> Beliefs | None:
+        """None until the path is complete."""
 
     @abstractmethod
     def diagnosis(self) -> Diagnosis | None: ...

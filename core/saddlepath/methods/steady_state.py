@@ -9,16 +9,22 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, counted, listing, shorten
 from saddlepath.base.fields import Values, flag, text
+from saddlepath.base.runtime import warn
 from saddlepath.forms.equations import EquationForm, SteadyState, Structure
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.language.equations import Equations
+from saddlepath.language.requests import unmet
 from saddlepath.language.setup import Point
 from saddlepath.methods.equations.blockwise import newton_step
 from saddlepath.methods.equations.experiment import has_variance
 from saddlepath.methods.equations.settings import SolverSettings, guess_field, guessed_values, listed_values
-from saddlepath.methods.equations.steady import FALLBACKS, SteadyUnknowns, formulas_hold, logged_places, set_up
+from saddlepath.methods.equations.sides import in_regime, regime_at
+from saddlepath.methods.equations.steady import FALLBACKS, SteadySearch, formulas_hold, set_up
+from saddlepath.methods.equations.steady_system import SteadyUnknowns, logged_places
 from saddlepath.numerics.roots.system import Iterate
+
+_HONOURED = ("mcp", "lmmcp", "occbin_constraints")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,34 +126,39 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         return [] if problem.outline.deterministic or has_variance(problem.outline) else [{}]
 
     def steps(self, problem: EquationForm) -> Steps:
-        equations, point = problem.equations, set_up(problem).steady
+        setup = set_up(problem)
+        equations, point = problem.equations, setup.steady
+        for warning in unmet(setup, _HONOURED):
+            warn(warning)
         if point.formula and not self.formulas:
             point = replace(point, values=problem.outline.guess, formula=False)
         if guessed := guessed_values(self.guess, equations):
             values = point.values.copy()
             values[list(guessed)] = list(guessed.values())
             point = replace(point, values=values, formula=False)
-        unknowns, solver, count = self._unknowns(equations, point), self.chosen_solver(FALLBACKS), 0
+        search = SteadySearch(equations, point, lambda regime: self._unknowns(regime, point))
+        solver, count = self.chosen_solver(FALLBACKS), 0
 
         def step(iterate: Iterate) -> Step:
-            arrays = {"values": unknowns.levels_and_changes, "parameters": point.parameters, "shocks": point.shocks}
+            values = search.unknowns.levels_and_changes
+            arrays = {"values": values, "parameters": point.parameters, "shocks": point.shocks}
             return newton_step(count, iterate, arrays)
 
-        yield (last := step(unknowns.current()))
+        yield (last := step(search.unknowns.current()))
         if point.formula and not (self.growth or self.fix_level) and formulas_hold(equations, point):
             return "The formulas of steady_state_model give the steady state."
         failure = None
         try:
-            for count, iterate in enumerate(unknowns.search(solver, bool(self.blocks)), 1):  # noqa: B007
+            for count, iterate in enumerate(search.run(solver, bool(self.blocks)), 1):  # noqa: B007
                 yield (last := step(iterate))
         except Failure as error:
             failure = error
-        if not np.array_equal(last.arrays["values"], unknowns.levels_and_changes) or self.blocks:
-            yield step(unknowns.current())
+        if not np.array_equal(last.arrays["values"], search.unknowns.levels_and_changes) or self.blocks:
+            yield step(search.unknowns.current())
         if failure:
             raise failure
         how = f"by {listing(solver.successful)} in {counted(count, 'iteration')}" if count else "without iterating"
-        if free := unknowns.undetermined():
+        if free := search.unknowns.undetermined():
             return f"Solved {how}. The Jacobian is singular, so other values of {listing(free)} may do too."
         return f"Solved {how}."
 
@@ -157,6 +168,7 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         logged = np.isin(np.arange(len(levels)), list(self._logged(equations)))
 
         def describe() -> Structure:
-            return self._unknowns(equations, point).structure(bool(self.blocks))
+            regime = in_regime(equations, regime_at(equations, point))
+            return self._unknowns(regime, point).structure(bool(self.blocks))
 
         return Found(problem, point, levels, changes, logged, bool(self.growth), describe)

@@ -16,6 +16,7 @@ from saddlepath.language.setup import Point
 from saddlepath.language.statements import VARIABLE
 from saddlepath.language.translation import shifted
 from saddlepath.methods.bounds import regimes
+from saddlepath.methods.equations.sides import regime_at
 from saddlepath.numerics.symbolic.graph import Node, upwards
 from saddlepath.numerics.symbolic.operations import KINKS
 from saddlepath.numerics.symbolic.program import evaluate
@@ -28,8 +29,10 @@ class Unbounded:
     """`watched` are the variables that are forecast, and `news` the equations, with signs, that news enters.
 
     If `switches` is None they pair up as w and y. Otherwise the file's regimes are no complementarity problem.
+    For a constraint that is `resting_at_bound`, w is its multiplier and y lifts the economy off the bound.
     """
 
+    written: Equations
     system: OnePeriod
     point: Point
     titles: Sequence[str]
@@ -37,6 +40,7 @@ class Unbounded:
     news: Sequence[tuple[int, float]]
     repeated: Sequence[str]
     switches: regimes.Switches | None
+    resting_at_bound: Sequence[bool]
 
 
 def _in_reading_order(root: Node, moving: int) -> Iterator[Node]:
@@ -120,7 +124,7 @@ def _extended(equations: Equations, residuals: tuple[Node, ...], added: tuple[tu
     graph, count = equations.graph, len(equations.variables)
     dynamic = [
         *(
-            each._replace(left=residual, right=graph.zero)
+            each._replace(left=residual, right=graph.zero, bound=None)
             for each, residual in zip(equations.dynamic, residuals, strict=True)
         ),
         *(
@@ -129,7 +133,9 @@ def _extended(equations: Equations, residuals: tuple[Node, ...], added: tuple[tu
         ),
     ]
     names = (*equations.variables, *(f"gap {at + 1}" for at in range(len(added))))
-    return one_period(replace(equations, variables=names, dynamic=dynamic), [each.residual for each in dynamic], True)
+    static = [equation._replace(bound=None) for equation in equations.static]
+    extended = replace(equations, variables=names, dynamic=dynamic, static=static, binding=(), constraints={})
+    return one_period(extended, [each.residual for each in dynamic], True)
 
 
 def _repeated(equations: Equations, kinks: dict[Node, str], same: list[Node]) -> str:
@@ -138,11 +144,23 @@ def _repeated(equations: Equations, kinks: dict[Node, str], same: list[Node]) ->
     return f"the {kinks[same[0]]}" if same[0] in equations.repeated else ""
 
 
-def without_bounds(equations: Equations, point: Point) -> Unbounded:
+def _rests_at_bound(equations: Equations, kink: Node, first_holds: bool) -> bool:
+    """Whether a variable is at its mcp bound, or at the constant in x = max(constant, ...) or the same with min."""
+    for equation in equations.dynamic:
+        if equation.bound and kink is equation.complementarity:
+            return first_holds
+        if kink.op != "abs" and kink in equation[:2] and "symbol" in (equation.left.op, equation.right.op):
+            return not kink.arguments[not first_holds].mask & equations.moving
+    return False
+
+
+def without_bounds(written: Equations, point: Point) -> Unbounded:
     """`point` is the steady state."""
-    graph, count = equations.graph, len(equations.variables)
-    kinks = graph.remember(_kinks, equations)
-    residuals, gaps = graph.remember(_without_kinks, equations, _first_holds(equations, point))
+    graph, count = written.graph, len(written.variables)
+    binding = regime_at(written, point).intersection(written.constraints)
+    equations = graph.remember(regimes.seen_from, written, binding) if binding else written
+    kinks, first_holds = graph.remember(_kinks, equations), _first_holds(equations, point)
+    residuals, gaps = graph.remember(_without_kinks, equations, first_holds)
     added = [(gap, kinks[same[0]]) for gap, same in gaps.items()]
     news = [(count + at, 1.0) for at in range(len(added))]
     order = sorted(range(len(added)), key=lambda at: list(kinks.values()).index(added[at][1]))
@@ -152,7 +170,7 @@ def without_bounds(equations: Equations, point: Point) -> Unbounded:
             raise InputError(
                 f"The model has both occbin_constraints and the {added[0][1]}. Write all bounds in one way."
             )
-        added, news, switches = regimes.rewritten(equations, point, just_binds)
+        added, news, switches = regimes.rewritten(equations, point, binding, just_binds)
         order = list(range(len(added)))
     values = np.append(point.values, np.zeros(len(added)))
     point = replace(point, values=values)
@@ -162,6 +180,9 @@ def without_bounds(equations: Equations, point: Point) -> Unbounded:
     repeated = [text for same in gaps.values() if (text := _repeated(equations, kinks, same))]
     titles = [f"constraint '{name}'" for name in equations.constraints] or [added[at][1] for at in order]
     watched = [count + at for at in order]
-    return Unbounded(
-        system, point, titles, watched, news if switches else [news[at] for at in order], repeated, switches
-    )
+    holds, first_kinks = dict(zip(kinks, first_holds, strict=True)), [same[0] for same in gaps.values()]
+    at_bound = [name in binding for name in equations.constraints] or [
+        _rests_at_bound(equations, first_kinks[at], holds[first_kinks[at]]) for at in order
+    ]
+    news = news if switches else [news[at] for at in order]
+    return Unbounded(written, system, point, titles, watched, news, repeated, switches, at_bound)

@@ -8,6 +8,7 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, Status
 from saddlepath.base.runtime import checkpoint, warn
+from saddlepath.methods.bounds import diagnosis
 from saddlepath.methods.bounds.constraints import Unbounded
 from saddlepath.methods.bounds.forecast import Uncertainty, conditional_means
 from saddlepath.methods.bounds.news import News
@@ -21,6 +22,7 @@ from saddlepath.numerics.lcp.solvers import Solver
 _FLOOR = 1e-12
 _MOST_EXACT_PROBLEMS = 20
 _MOST_NEWS = 2048
+_MOST_PLANS_KEPT = 1000
 _BLOCK_PERIODS, _MOST_BLOCK_NODES = 1024, 20_000
 
 
@@ -105,11 +107,15 @@ class NewsPlanner:
 
 
 class ExtendedPath:
-    """Its arrays have a row for each period; `effects` is NaN in those still to come."""
+    """Its arrays have a row for each period; `effects` is NaN in those still to come.
 
-    def __init__(self, planner: NewsPlanner, shocks: Floats) -> None:
-        self.planner, self._shocks = planner, shocks
-        self.components = planner.rule.components(shocks)
+    `start` is the states' deviation in period 0, and `plans` has the news planned in each of the first periods.
+    """
+
+    def __init__(self, planner: NewsPlanner, shocks: Floats, start: Floats | None = None) -> None:
+        self.planner, self._shocks, self.start = planner, shocks, start
+        self.plans: list[Floats] = []
+        self.components = planner.rule.components(shocks, start)
         self.effects = np.full_like(self.components[0], np.nan)
         self.news = np.zeros((len(shocks), len(planner.model.news)))
         self.binding = np.zeros((len(shocks), len(planner.model.titles)), dtype=bool)
@@ -124,9 +130,15 @@ class ExtendedPath:
     def forecasts(self, start: int, stop: int) -> Floats:
         forecasts = self.planner.forecasts([component[start:stop] for component in self.components])
         if not np.isfinite(forecasts).all():
-            smaller = self.planner.settings.smaller_shocks
+            smaller = self.planner.settings.smaller_shocks()
             raise Failure(Status.DIVERGED, f"The simulation overflows even without the bounds. Try {smaller}.")
         return forecasts
+
+    @property
+    def at_bound(self) -> AnyArray:
+        """`binding` marks the periods on another side than at rest, which for some constraints is off the bound."""
+        done = np.arange(len(self.binding)) < self._done
+        return self.binding ^ np.outer(done, self.planner.model.resting_at_bound)
 
     def run(self) -> Iterator[int]:
         """Yields the number of periods done, now and then."""
@@ -138,7 +150,7 @@ class ExtendedPath:
             forecasts = self.forecasts(start, start + block)
             while planner is self.planner and self._done < start + len(forecasts):
                 checkpoint()
-                if not self._hurry(forecasts[self._done - start :]):
+                if not self._hurry(forecasts[self._done - start :][:_BLOCK_PERIODS]):
                     self._advance(forecasts[self._done - start])
             if planner.solver.doubted:
                 warn(
@@ -153,6 +165,7 @@ class ExtendedPath:
         news, periods = self.planner.news, slice(self._done, self._done + len(ys))
         self.effects[periods] = states @ news.on_states.T + ys @ news.today.T
         self.news[periods], self.binding[periods] = ys[:, : self.news.shape[1]], binding
+        self.plans += list(ys[: _MOST_PLANS_KEPT - len(self.plans)].copy())
         self._done, self._plan = periods.stop, ys[-1]
         self._state = self.effects[self._done - 1, self.planner.rule.states]
 
@@ -179,28 +192,19 @@ class ExtendedPath:
         kept = None if self._surprised[period] else planner.kept(q, self._plan)
         plan = kept or planner.plan(q, self.components[0][period])
         if isinstance(plan, Ending):
-            self._extend(plan, period)
+            self._extend(plan, period, q)
         else:
             self._record(plan[0][None], self._state[None], plan[1])
 
-    def _extend(self, ending: Ending, period: int) -> None:
-        horizon, where = self.planner.news.horizon, f"In period {period + 1}"
-        smaller = self.planner.settings.smaller_shocks
-        if ending is Ending.BEYOND and (longer := self.planner.extended()):
+    def _extend(self, ending: Ending, period: int, q: Floats) -> None:
+        """Lengthens the horizon if that may help, and otherwise raises Failure."""
+        planner = self.planner
+        settings, model, news = planner.settings, planner.model, planner.news
+        calm = planner.forecasts([0 * component[:1] for component in self.components])
+        if risky := diagnosis.risky_steady_state(settings, model, calm.reshape(news.lookahead, -1)):
+            raise risky
+        if ending is Ending.BEYOND and (longer := planner.extended()):
             self.planner = longer
-        elif ending is Ending.BEYOND:
-            raise Failure(
-                Status.FAILED,
-                f"{where} a bound is still broken after {horizon} periods, the longest horizon. The economy may never "
-                f"leave it: try a less persistent shock, or a smaller one ({smaller}).",
-            )
-        elif ending is Ending.NONE:
-            node = " at one of the cubature's nodes" if self.planner.node_count > 1 else ""
-            raise Failure(
-                Status.NO_SOLUTION,
-                f"{where} there is no solution{node} that leaves the bound within {horizon} periods: the integer "
-                f"program has ruled out every pattern of binding. Try a smaller shock ({smaller}), a longer horizon "
-                "or another policy rule.",
-            )
         else:
-            raise Failure(ending.status, f"{where}: {ending.message}")
+            where = f"In period {period + 1}"
+            raise diagnosis.failure(settings, model, ending, q.reshape(news.lookahead, -1), news.horizon, where)

@@ -13,14 +13,18 @@ from saddlepath.base.runtime import checkpoint, off_clock, warn
 from saddlepath.forms.equations import EquationForm
 from saddlepath.forms.method import Method, Solution, Step, Steps
 from saddlepath.forms.model import Description
-from saddlepath.language.setup import Point
+from saddlepath.language.requests import unmet
+from saddlepath.language.setup import Point, Setup
+from saddlepath.methods.bounds.beliefs import futures
 from saddlepath.methods.bounds.constraints import Unbounded, without_bounds
 from saddlepath.methods.bounds.extended_path import ExtendedPath, NewsPlanner
 from saddlepath.methods.bounds.settings import Settings
 from saddlepath.methods.bounds.solution import BoundedPaths, BoundedResponses
 from saddlepath.methods.equations.experiment import cholesky, has_variance
 from saddlepath.methods.equations.first_order import Expansion, Linearised
+from saddlepath.methods.equations.sides import swapped_sides
 from saddlepath.methods.equations.steady import set_up, settle
+from saddlepath.methods.perturbation.forecast import history_states
 from saddlepath.methods.perturbation.higher_orders import higher_terms, require_room
 from saddlepath.methods.perturbation.rule import Rule
 from saddlepath.numerics.lcp import milp
@@ -30,6 +34,7 @@ from saddlepath.numerics.lcp.solvers import guesses
 
 _FOCUS_PERIODS = 256
 _MOST_PLANNED_PERIODS = 200
+_HONOURED = ("mcp", "lmmcp", "occbin_constraints", "pruning")
 
 
 class _Trail:
@@ -61,7 +66,7 @@ class _Trail:
         """Levels if the plan made at the focus is kept, and no later shock comes."""
         periods, planner = min(len(self._shocks), self._focus + _MOST_PLANNED_PERIODS), self._path.planner
         levels = self._levels + planner.rule.pruned(
-            self._shocks[:periods] * (np.arange(periods) <= self._focus)[:, None]
+            self._shocks[:periods] * (np.arange(periods) <= self._focus)[:, None], self._path.start
         )
         levels[self._focus :] += planner.news.effect(y, periods - self._focus)
         return levels
@@ -86,11 +91,16 @@ class _Trail:
             if y is not None:
                 levels = self._planned(y)
                 plan = np.pad(self._by_constraint(y).T, ((self._focus, len(levels)), (0, 0)))[: len(levels)]
-                yield self._step(levels, plan, plan != 0, {"guess": len(tried)})
+                yield self._step(
+                    levels,
+                    plan,
+                    (plan != 0) ^ np.array(self._path.planner.model.resting_at_bound),
+                    {"guess": len(tried)},
+                )
 
     def so_far(self) -> Step:
         path = self._path
-        return self._step(self._unbounded + path.effects, path.news.copy(), path.binding.copy(), {})
+        return self._step(self._unbounded + path.effects, path.news.copy(), path.at_bound, {})
 
     def examine(self, most: int, status: Status) -> None:
         """Diagnoses M, and lists the solutions of the problem at the focus."""
@@ -177,8 +187,13 @@ class Bounds(Settings, Method[EquationForm]):
         random = has_variance(problem.outline) and not equations.constraints
         return [{}, {"cubature": "monomial"}] if random else [{}]
 
+    def _from_history(self, setup: Setup) -> bool:
+        return self.random and setup.history_given
+
     def steps(self, problem: EquationForm) -> Steps:
         setup = set_up(problem)
+        for warning in unmet(setup, (*_HONOURED, "histval") if self._from_history(setup) else _HONOURED):
+            warn(warning)
         if self.order > 1 or self.uncertainty or self.random or (self.responding and self.impulse != "unit"):
             setup.require("covariance")
         if setup.deterministic and not self.shocks:
@@ -187,6 +202,8 @@ class Bounds(Settings, Method[EquationForm]):
         with off_clock():
             model = without_bounds(problem.equations, steady)
         self._check(model)
+        if swapped := swapped_sides(problem.equations, steady):
+            warn(swapped)
         require_room(model.system, self.order)
         covariance = self.shock_scale**2 * np.nan_to_num(setup.covariance)
         expansion = Expansion(model.system, model.point)
@@ -197,7 +214,10 @@ class Bounds(Settings, Method[EquationForm]):
         rule, shocks = Rule(model.system.states, terms), self.scenario(problem, setup, factor)
         _warn_of_repeats(model, rule)
 
-        path = ExtendedPath(NewsPlanner(self, model, first, rule, factor, self.horizon), shocks)
+        start = None
+        if self._from_history(setup):
+            start = history_states(model.system, setup, model.point) - expansion.levels[model.system.states]
+        path = ExtendedPath(NewsPlanner(self, model, first, rule, factor, self.horizon), shocks, start)
         trail = _Trail(path, shocks, expansion)
         if self.solver == "guess-verify" and not model.switches:
             yield from trail.guessing()
@@ -210,6 +230,11 @@ class Bounds(Settings, Method[EquationForm]):
             failure = error
         if (horizon := path.planner.news.horizon) > self.horizon and not failure:
             warn(f"A horizon of {self.horizon} periods was too short, and was extended to {horizon}.")
+        if not failure:
+            risk = factor if self.order > 1 or self.random else 0 * factor
+            with off_clock("running checks"):
+                expected = futures(path, steady.values, steady.shocks, risk, problem.equations.reach[1])
+            trail.arrays |= {"surprises": shocks, "futures": expected}
         if self.responding and not failure:
             trail.arrays |= self._responses(problem, path, factor)
         if not model.switches:
@@ -218,7 +243,7 @@ class Bounds(Settings, Method[EquationForm]):
         yield trail.so_far()
         if failure:
             raise failure
-        return f"Solved. A bound binds in {counted(int(path.binding.any(axis=1).sum()), 'period')} of {self.periods}."
+        return f"Solved. A bound binds in {counted(int(path.at_bound.any(axis=1).sum()), 'period')} of {self.periods}."
 
     def _responses(self, problem: EquationForm, main: ExtendedPath, factor: Floats) -> dict[str, Floats]:
         def deviations(shocks: Floats, done: ExtendedPath | None = None) -> Floats:
@@ -244,4 +269,7 @@ class Bounds(Settings, Method[EquationForm]):
         arrays = step.arrays
         point = Point(arrays["steady_state"], arrays["shocks"], arrays["parameters"])
         kind = BoundedResponses if self.responding else BoundedPaths
-        return kind(problem, without_bounds(problem.equations, point).titles, arrays, step.values, point.values)
+        model = without_bounds(problem.equations, point)
+        history = problem.outline.transition.history if self._from_history(problem.outline) else None
+        parts = model.titles, arrays, step.values, point.values, model.resting_at_bound
+        return kind(problem, *parts, history, certain=not self.uncertainty)

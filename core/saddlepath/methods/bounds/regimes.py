@@ -5,7 +5,7 @@ equation that is switched off, and regimes are guessed and verified by the file'
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,12 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError
 from saddlepath.base.runtime import checkpoint
+from saddlepath.forms.regimes import conditions as conditions_of
+from saddlepath.forms.regimes import margin, regime_wanted
 from saddlepath.language.equations import Equation, Equations
 from saddlepath.language.setup import Point
 from saddlepath.language.statements import VARIABLE
+from saddlepath.methods.equations.sides import Regime, form_in
 from saddlepath.numerics.lcp.problem import Ending
 from saddlepath.numerics.roots.system import solve_regular
 from saddlepath.numerics.symbolic.derivatives import Differentiator
@@ -79,8 +82,27 @@ class Switches:
 
 
 def _wants(equation: Equation, names: Sequence[str]) -> dict[int, bool]:
-    tagged = ((name.strip(), word) for word in ("bind", "relax") for name in equation.tags.get(word, "").split(","))
-    return {names.index(name): word == "bind" for name, word in tagged if name}
+    return {names.index(name): binds for name, binds in regime_wanted(equation).items()}
+
+
+def seen_from(equations: Equations, regime: Regime) -> Equations:
+    """The same model with the names bind and relax exchanged for the constraints in `regime`, so that none binds."""
+
+    def retagged(form: Equation) -> Equation:
+        wanted = {name: binds != (name in regime) for name, binds in regime_wanted(form).items()}
+        names = {word: [name for name in wanted if wanted[name] == (word == "bind")] for word in ("bind", "relax")}
+        tags = {key: text for key, text in form.tags.items() if key not in names}
+        return form._replace(tags=tags | {word: ",".join(listed) for word, listed in names.items() if listed})
+
+    resting = [form_in(equations, equation, regime) for equation in equations.dynamic]
+    others = [form for form in (*equations.dynamic, *equations.binding) if not any(form is each for each in resting)]
+    constraints = {
+        name: {"bind": relax, "relax": bind} if name in regime else {"bind": bind, "relax": relax}
+        for name, (bind, relax) in conditions_of(equations).items()
+    }
+    return replace(
+        equations, dynamic=list(map(retagged, resting)), binding=list(map(retagged, others)), constraints=constraints
+    )
 
 
 def _row(equations: Equations, variant: Equation) -> int:
@@ -91,19 +113,11 @@ def _row(equations: Equations, variant: Equation) -> int:
     return rows[0]
 
 
-def _margin(condition: Node) -> Node | None:
-    """Positive where the condition holds."""
-    if condition.op not in ("<", "<=", ">", ">="):
-        return None
-    first, second = condition.arguments
-    return first - second if condition.op[0] == ">" else second - first
-
-
 def _signs(
     equations: Equations, point: Point, slack: Node, bound: Node, bind: Node, relax: Node
 ) -> tuple[float, float] | None:
     """s and t such that y = s slack and w = t bound, if the conditions say just that w ≥ 0 and y ≥ 0."""
-    margins = _margin(bind), _margin(relax)
+    margins = margin(bind), margin(relax)
     if margins[0] is None or margins[1] is None:
         return None
     nodes, differentiate = [slack, bound, margins[0], margins[1]], Differentiator()
@@ -119,23 +133,24 @@ def _signs(
     (_, relax_on_slack), (bind_on_bound, _) = weights = np.linalg.lstsq(linear[:2].T, linear[2:].T)[0]
     if np.abs(weights.T @ linear[:2] - linear[2:]).max() > _SAME * np.abs(linear[2:]).max():
         return None
-    t = -np.sign(bind_on_bound)
+    t = -np.sign(bind_on_bound) if abs(bind_on_bound) > _SAME else np.sign(linear[1, 0])
     # "relax r > bound" can never hold while r is at the bound. It means the side on which the news raises r.
     s = -np.sign(relax_on_slack) if abs(relax_on_slack) > _SAME else np.sign(t * linear[0, 1:] @ linear[1, 1:])
     return (float(s), float(t)) if s and t * linear[1, 0] > 0 else None
 
 
 def rewritten(
-    equations: Equations, point: Point, just_binds: Callable[[str], Failure]
+    equations: Equations, point: Point, exchanged: Regime, just_binds: Callable[[str], Failure]
 ) -> tuple[list[tuple[Node, str]], list[tuple[int, float]], Switches | None]:
     """The expressions to watch with their titles, the equations that take news, and the switches if they are needed."""
-    names, conditions = list(equations.constraints), []
-    for name, own in equations.constraints.items():
-        if "bind" not in own:
+    names, written = list(equations.constraints), conditions_of(equations)
+    conditions = [condition for pair in written.values() for condition in pair]
+    for name in names:
+        if name not in written:
             raise InputError(f"The constraint '{name}' has no bind condition. Add one to occbin_constraints.")
-        conditions += [own["bind"], own.get("relax") or _opposite(own["bind"])]
-        margin = _margin(own["bind"])
-        if margin and abs(evaluate([equations.resting(margin)], point.lookup)[0]) < 1e-12 and own["bind"].op[-1] == "=":
+        bind = written[name][0]
+        on_edge = (edge := margin(bind)) and abs(evaluate([equations.resting(edge)], point.lookup)[0]) < 1e-12
+        if on_edge and bind.op[-1] == "=" and name not in exchanged:
             raise just_binds(f"constraint '{name}'")
     variants = sorted(equations.binding, key=lambda each: list(_wants(each, names)))
     rows = [_row(equations, variant) for variant in variants]
@@ -159,8 +174,3 @@ def rewritten(
     watched += [(equations.graph.symbol(VARIABLE, at), "condition") for at in named]
     listed = [_Variant(slots.index(row), _wants(each, names)) for row, each in zip(rows, variants, strict=True)]
     return watched, [(row, 1.0) for row in slots], Switches(listed, named, conditions, point)
-
-
-def _opposite(condition: Node) -> Node:
-    flipped = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}.get(condition.op)
-    return condition.graph.apply(flipped, *condition.arguments) if flipped else 1 - condition

@@ -209,10 +209,9 @@ class Settings(Experiment):
             lookahead=self.lookahead or max(lookahead_for(max(self.horizon, uncertainty)), own),
         )
 
-    @property
-    def smaller_shocks(self) -> str:
-        """Advice that cuts this experiment's shocks to a quarter: halving often leaves them too large."""
-        return f"shock_scale = {self.shock_scale / 4:g}" if self.random else f"size = {self.size / 4:g}"
+    def smaller_shocks(self, share: float = 0.25) -> str:
+        """Advice that cuts this experiment's shocks to a share of themselves."""
+        return f"shock_scale = {self.shock_scale * share:.2g}" if self.random else f"size = {self.size * share:.2g}"
 
     def rule(self, dimension: int) -> Cubature:
         with off_clock("loading"):

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.forms.bounded import Bounded, Equilibrium, consequences
+from saddlepath.forms.bounded import Beliefs, Bounded, Equilibrium, consequences
 from saddlepath.forms.equations import EquationForm, Responses
+from saddlepath.language.setup import Point
 from saddlepath.numerics.lcp.classes import Diagnosis
+from saddlepath.numerics.symbolic.graph import Symbol
 
 
 def _periods(binding: AnyArray) -> list[list[int]]:
@@ -23,12 +25,22 @@ class BoundedPaths(Bounded):
     arrays: Mapping[str, AnyArray]
     values: Mapping[str, float]
     steady_state: Floats
+    resting_at_bound: Sequence[bool]
+    history: Mapping[Symbol, float] | None
+    certain: bool
 
     def paths(self) -> Floats:
         return self.arrays["levels"]
 
     def part(self, name: str) -> AnyArray | None:
         return self.arrays.get(name)
+
+    def beliefs(self) -> Beliefs | None:
+        arrays = self.arrays
+        if "futures" not in arrays:
+            return None
+        point = Point(self.steady_state, arrays["shocks"], arrays["parameters"])
+        return Beliefs(point, self.history, (point.shocks + arrays["surprises"]).T, arrays["futures"], self.certain)
 
     def diagnosis(self) -> Diagnosis | None:
         found = [self.values[name] for name in Diagnosis._fields if name in self.values]
@@ -56,8 +68,13 @@ class BoundedPaths(Bounded):
             }
             results["problem"] = {"period": int(self.values["period"]), "q": arrays["q"].ravel(), "M": arrays["m"]}
             results["periods_searched"] = self.searched
+            resting = np.array(self.resting_at_bound)[:, None]
             results["equilibria"] = [
-                {"periods_at_bound": _periods(each.news > 0), "y": each.news.ravel(), "paths": by_variable(each.levels)}
+                {
+                    "periods_at_bound": _periods((each.news > 0) ^ resting),
+                    "y": each.news.ravel(),
+                    "paths": by_variable(each.levels),
+                }
                 for each in self.equilibria()
             ]
         return results

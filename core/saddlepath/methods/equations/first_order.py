@@ -11,10 +11,12 @@ from saddlepath.base.runtime import COMPILING, off_clock
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Setup
 from saddlepath.language.statements import VARIABLE
-from saddlepath.numerics.roots.system import solve_regular
+from saddlepath.methods.equations.sides import Regime, form_in, regime_at
+from saddlepath.methods.equations.undefined import undefined_at_rest
+from saddlepath.numerics.roots.system import sized, solve_regular
 from saddlepath.numerics.saddle import Saddle, solve_saddle
 from saddlepath.numerics.symbolic.derivatives import derivatives
-from saddlepath.numerics.symbolic.graph import Symbol
+from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of
 from saddlepath.numerics.symbolic.program import Program
 
 _LARGEST_STABLE = 1 + 1e-6
@@ -28,8 +30,23 @@ class Entries(NamedTuple):
     values: Floats
 
 
-def _compile(system: OnePeriod, order: int) -> tuple[Integers, Program]:
-    places, nodes = derivatives(system.residuals, system.arguments, order)[-1]
+def _residuals_in(system: OnePeriod, regime: Regime) -> list[Node]:
+    """The system's residuals, with the binding form of each equation whose constraint binds at rest."""
+    residuals, known = list(system.residuals), mask_of(system.arguments)
+    for row, equation in enumerate(system.equations.dynamic if regime else ()):
+        if (form := form_in(system.equations, equation, regime)) is not equation:
+            if form.residual.mask & system.equations.moving & ~known:
+                raise Failure(
+                    Status.FAILED,
+                    f"The steady state is in the regime of {form.title}, which has leads or lags that the other "
+                    "regime lacks. Use method bounds, or swap the bind and relax tags and conditions.",
+                )
+            residuals[row] = form.residual
+    return residuals
+
+
+def _compile(system: OnePeriod, order: int, regime: Regime) -> tuple[Integers, Program]:
+    places, nodes = derivatives(_residuals_in(system, regime), system.arguments, order)[-1]
     return places, Program(nodes)
 
 
@@ -39,10 +56,14 @@ def equation_title(system: OnePeriod, row: int) -> str:
 
 
 class Expansion:
-    """A system at a steady state. `levels` has its auxiliary variables too."""
+    """A system at a steady state, on the side of each constraint that holds there.
+
+    `levels` has its auxiliary variables too.
+    """
 
     def __init__(self, system: OnePeriod, point: Point) -> None:
         self.system, self._point = system, point
+        self._regime = regime_at(system.equations, point)
         self.levels = np.concatenate([point.values, system.auxiliaries(point.lookup)])
 
     def _lookup(self, symbol: Symbol) -> float:
@@ -50,14 +71,17 @@ class Expansion:
 
     def derivatives(self, order: int) -> Entries:
         with off_clock(COMPILING):
-            places, program = self.system.equations.graph.remember(_compile, self.system, order)
+            places, program = self.system.equations.graph.remember(_compile, self.system, order, self._regime)
         values = program.given(self._lookup, None)()
         if not np.isfinite(values).all():
             title = equation_title(self.system, int(places[~np.isfinite(values)][0, 0]))
+            equations = self.system.equations
+            rows = [row for row, equation in enumerate(equations.static) if equation.title == title]
+            cause = undefined_at_rest(equations, self._point, rows, derivative=True)
             raise Failure(
                 Status.FAILED,
-                f"A derivative of order {order} of {title} is infinite or undefined at the steady state. Look there "
-                "for a log, a root or a division at zero.",
+                f"A derivative of order {order} of {title} is infinite or undefined at the steady state. "
+                + (cause or "Look there for a log, a root or a division at zero."),
             )
         return Entries(places, values)
 
@@ -102,11 +126,16 @@ class Linearised:
             raise self._failure(self._saddle._replace(fault="singular"))
         return FirstOrder(rule, impact, self._leading)
 
+    def blanchard_kahn_fault(self) -> str:
+        """How the conditions fail, or nothing."""
+        fails = self._saddle.forward is None and self._saddle.fault != "singular"
+        return str(self._failure(self._saddle)) if fails else ""
+
     def _dependent_equations(self) -> Sequence[str]:
         combined = self._current.copy()
         combined[:, self._system.states] += self._lagged / 0.7317  # any value that is not a root will do
         combined[:, self._system.jumps] += self._leading * 0.7317
-        weights = np.abs(np.linalg.svd(combined)[0][:, -1])
+        weights = np.abs(sized(len(combined), lambda: np.linalg.svd(combined))[0][:, -1])
         return [equation_title(self._system, row) for row in np.flatnonzero(weights > 1e-6 * weights.max()).tolist()]
 
     def _failure(self, saddle: Saddle) -> Failure:

@@ -1,260 +1,181 @@
-"""The equations of a steady state, flat or with balanced growth, and the search for one."""
+"""The search for a steady state that respects the file's mcp tags and occbin conditions.
+
+It guesses which constraints bind, solves that regime's equations, and revises the guess until it is confirmed.
+"""
 
 import functools
-from collections.abc import Generator, Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.errors import Failure, Status, listing
-from saddlepath.base.runtime import off_clock, warn
-from saddlepath.forms.equations import EquationForm, Structure
+from saddlepath.base.errors import Failure, Status
+from saddlepath.base.runtime import warn
+from saddlepath.forms.equations import EquationForm
 from saddlepath.language.equations import Equations
 from saddlepath.language.setup import Point, Setup
-from saddlepath.language.statements import PARAMETER, SHOCK, VARIABLE
-from saddlepath.language.translation import EXPECTATION, shifted
-from saddlepath.methods.equations import blockwise
+from saddlepath.methods.equations import blockwise, sides
 from saddlepath.methods.equations.settings import SolverSettings
-from saddlepath.numerics.roots.blocks import Block, triangular_blocks
+from saddlepath.methods.equations.sides import SLACK, Regime
+from saddlepath.methods.equations.steady_system import SteadyUnknowns, logged_places
 from saddlepath.numerics.roots.solvers import Solver, finish
-from saddlepath.numerics.roots.system import DenseJacobian, Iterate, Stall, System
-from saddlepath.numerics.symbolic.functions import Devices, VectorFunction, incidence, invariant_places
-from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute, upwards
+from saddlepath.numerics.roots.system import Iterate, Stall
+from saddlepath.numerics.symbolic.functions import Devices
 from saddlepath.numerics.symbolic.program import evaluate
 
 FALLBACKS = ("step-control", "qnsd", "levenberg-marquardt", "newton", "homotopy")
-_UNKNOWN = "unknown"
-_SECOND_DATE = 3
-_COLLAPSE = 1e-6
 _FORMULA_EXACT, _FORMULA_ACCEPTED = 1e-8, 1e-5
-_RANDOM_STARTS = 3
+_MOST_REGIMES = 64
 
 
-def _sides(equations: Equations, logged: frozenset[int], growing: bool) -> list[Node]:
-    """Left and right sides in the unknowns: the levels and then, with growth, the changes; in logs where `logged`."""
-    graph, count = equations.graph, len(equations.variables)
-
-    def dated(nodes: list[Node], date: int) -> list[Node]:
-        def value(symbol: Symbol) -> Node | None:
-            if symbol.kind == EXPECTATION:
-                return dated([shifted(equations.expectations[symbol.place], symbol.shift)], date)[0]
-            if not symbol.kind.endswith(VARIABLE):
-                return graph.symbol(PARAMETER if symbol.kind == PARAMETER else SHOCK, symbol.place)
-            level = graph.symbol(_UNKNOWN, symbol.place)
-            level += graph.symbol(_UNKNOWN, count + symbol.place) * ((date + symbol.shift) * growing)
-            return level.call("exp") if symbol.place in logged else level
-
-        return substitute(nodes, value)
-
-    sides = [side for each in (equations.dynamic if growing else equations.static) for side in each[:2]]
-    return dated(sides, 0) + (dated(sides, _SECOND_DATE) if growing else [])
+def _regimes(equations: Equations) -> Iterator[Regime]:
+    """Those to try when revising leads nowhere: all binding, then one, two and so on."""
+    names = sides.constraint_names(equations)
+    yield frozenset(names)
+    for count in range(len(names)):
+        yield from map(frozenset, itertools.combinations(names, count))
 
 
-def _positive(equations: Equations) -> frozenset[int]:
-    """The variables that cannot be zero, since a log, a root or a division acts on them."""
-    factors = []
-    for node in upwards(each.residual for each in equations.static):
-        fractional = node.op == "^" and not (node.arguments[1].op == "number" and node.arguments[1].value in range(99))
-        if node.op in ("log", "log10", "sqrt", "/") or fractional:
-            factors.append(node.arguments[-1 if node.op == "/" else 0])
-    found = upwards(factors, lambda node: node.op in ("*", "/", "symbol"))
-    return frozenset(node.value.place for node in found if node.op == "symbol" and node.value.kind == VARIABLE)
+class SteadySearch:
+    """`unknowns` are those of the regime that is being tried, as `build` makes them from its equations."""
 
+    def __init__(self, equations: Equations, point: Point, build: Callable[[Equations], SteadyUnknowns]) -> None:
+        self._equations, self._point, self._build = equations, point, build
+        self._regime = sides.regime_at(equations, point)
+        if self._regime and not rests(equations, point, _FORMULA_ACCEPTED):
+            self._regime = SLACK  # as in Dynare, so that of several steady states both find the same
+        self.unknowns = build(sides.in_regime(equations, self._regime))
 
-class SteadyUnknowns(blockwise.Unknowns):
-    """`fixed` gives the values of some unknowns: variable i's level at i and its change at i + the variable count."""
-
-    def __init__(
-        self,
-        equations: Equations,
-        point: Point,
-        devices: Devices,
-        logged: frozenset[int] = frozenset(),
-        growing: bool = False,
-        fixed: Mapping[int, float] | None = None,
-    ) -> None:
-        self._equations, self._point, self._devices, self._growing = equations, point, devices, growing
-        graph, count, fixed = equations.graph, len(equations.variables), fixed or {}
-        with off_clock():
-            self._sides = graph.remember(_sides, equations, logged, growing)
-            self._positive = graph.remember(_positive, equations) | logged
-        self._residuals = [left - right for left, right in zip(self._sides[::2], self._sides[1::2], strict=True)]
-        self._logged = np.tile(np.isin(np.arange(count), list(logged)), 2)
-        self._unset = np.concatenate([point.values == 0, np.zeros(count, bool)])
-        values = np.concatenate([point.values, np.zeros(count)])
-        values[self._logged & (values <= 0)] = 1.0
-        values[list(fixed)] = list(fixed.values())
-        self._guess = values
-        self._x = np.log(values, out=values.copy(), where=self._logged)
-        self._free = np.array([at for at in range(count * (1 + growing)) if at not in fixed], dtype=np.int64)
-        self._symbols = [graph.symbol(_UNKNOWN, at) for at in self._free.tolist()]
-        self.whole = Block(tuple(range(len(self._residuals))), tuple(range(len(self._free))))
-
-    @property
-    def levels_and_changes(self) -> Floats:
-        return np.exp(self._x, out=self._x.copy(), where=self._logged).reshape(2, -1)
-
-    def _lookup(self, symbol: Symbol) -> float:
-        return self._x[symbol.place] if symbol.kind == _UNKNOWN else self._point.lookup(symbol)
-
-    def _function(self, block: Block) -> VectorFunction:
-        residuals = [self._residuals[at] for at in block.equations]
-        unknowns = [self._symbols[at] for at in block.unknowns]
-        return VectorFunction(residuals, unknowns, self._lookup, devices=self._devices)
-
-    @property
-    def linear(self) -> bool:
-        return self._function(self.whole).linear
-
-    def blocks(self) -> Sequence[Block]:
-        with off_clock():
-            return self._equations.graph.remember(_blocks, tuple(self._residuals), tuple(self._symbols))
-
-    def structure(self, in_blocks: bool) -> Structure:
-        invariant = invariant_places(self._residuals, self._symbols)
-        return Structure(incidence(self._residuals, self._symbols), invariant, self.blocks() if in_blocks else [], "")
-
-    def system(self, block: Block) -> System:
-        function = self._function(block)
-        return System(function.values, lambda x: DenseJacobian(function.jacobian(x)))
-
-    def read(self, block: Block) -> Floats:
-        return self._x[self._free[list(block.unknowns)]]
-
-    def write(self, block: Block, x: Floats) -> None:
-        self._x[self._free[list(block.unknowns)]] = x
-
-    def current(self) -> Iterate:
-        return Iterate(self.read(self.whole), evaluate(self._residuals, self._lookup))
-
-    def evaluate_directly(self, block: Block) -> bool:
-        if len(block.equations) != 1 or len(block.unknowns) != 1:
-            return False
-        left, right = self._sides[2 * block.equations[0] : 2 * block.equations[0] + 2]
-        if left is not self._symbols[block.unknowns[0]] or right.mask & left.mask:
-            return False
-        value = evaluate([right], self._lookup)
-        if solved := bool(np.isfinite(value).all()):
-            self.write(block, value)
-        return solved
-
-    def guess_ones(self) -> None:
-        """For variables that have no guess and cannot be zero."""
-        places = [at for at in self._free.tolist() if self._unset[at] and at in self._positive]
-        self._x[places] = ~self._logged[places]
-
-    def other_starts(self, block: Block, guess: Floats) -> Iterator[Floats]:
-        places = self._free[list(block.unknowns)]
-        unset = self._unset[places] & ~self._logged[places]
-        if unset.any():
-            yield from (np.where(unset, level, guess) for level in (1.0, 0.3))
-            draws = np.random.default_rng(0).uniform(0.05, 1.0, (_RANDOM_STARTS, len(places)))
-            yield from np.where(unset, draws, guess)
-
-    def collapsed(self, block: Block, x: Floats) -> list[str]:
-        places = self._free[list(block.unknowns)]
-        sizes = np.abs(np.exp(x, out=x.copy(), where=self._logged[places]))
-        fallen = places[sizes < _COLLAPSE * np.minimum(np.abs(self._guess[places]), 1)]
-        return [self._equations.variables[at] for at in fallen.tolist() if at in self._positive]
-
-    def undetermined(self) -> list[str]:
-        places = self._free[blockwise.undetermined(self)] % len(self._equations.variables)
-        return [self._equations.variables[at] for at in dict.fromkeys(places.tolist())]
-
-    def titles(self, residuals: Floats) -> Iterator[tuple[str, float]]:
-        written = self._equations.dynamic if self._growing else self._equations.static
-        for equation, own in zip(written, residuals.reshape(-1, len(written)).T, strict=True):
-            yield equation.title, own[np.abs(own).argmax()]
-
-    def search(self, solver: Solver, in_blocks: bool) -> Generator[Iterate, None, None]:
-        """Raises Failure."""
-        if self.current().worst <= solver.tolerance:
-            return
-        if self.current().norm == np.inf:
-            self.guess_ones()
-        # If a linear system has many solutions, solving it whole gives the one nearest the guess, as in Dynare.
-        in_blocks = in_blocks and not (len(solver.chain) > 1 and self.linear)
-        try:
-            yield from blockwise.solve(self, solver, in_blocks)
-        except Stall as stall:
-            raise self._failure(stall, solver) from None
-        if fallen := self.collapsed(self.whole, self.read(self.whole)):
-            warn(
-                f"The level of {listing(fallen)} has collapsed towards zero, where the residuals vanish with the "
-                "terms of the equations. This is probably a false solution: give better guesses, or fix a level."
-            )
-
-    def _failure(self, stall: Stall, solver: Solver) -> Failure:
-        residuals, among = self.current().residuals, sum(symbol.mask for symbol in self._symbols)
-        hopeless = [value for node, value in zip(self._residuals, residuals, strict=True) if not node.mask & among]
-        if any(hopeless) and not self._growing:
-            advice = (
-                "One of them holds for no constant values at all. If the model grows, find its balanced path with "
-                "method steady-state and growth = true, and detrend it for the other methods."
-            )
-        elif len(solver.chain) == 1:
-            advice = "Try each solver in turn (solver = auto)."
-        elif self._unset[: len(self._equations.variables)].all():
-            advice = "The file gives no guesses. Add initval, or the formulas of a missing _steadystate.m file."
+    def run(self, solver: Solver, in_blocks: bool, nearly: float = 0.0) -> Generator[Iterate, None, None]:
+        """Raises Failure. A residual up to `nearly` that no solver removes is accepted, with a warning."""
+        equations, regime, others = self._equations, self._regime, _regimes(self._equations)
+        tried: dict[Regime, tuple[SteadyUnknowns, Stall | None]] = {}
+        pushing_away = SLACK  # the tags whose equation, solved at the bound, leads away from it
+        while True:
+            stall = None
+            try:
+                yield from self.unknowns.search(solver, in_blocks)
+            except Stall as error:
+                stall = error
+            worst = self.unknowns.current().worst if stall else 0.0
+            solved = not stall or (stall.status == Status.FAILED and worst <= nearly)
+            following = sides.revised(equations, regime, self.unknowns.values, solved)
+            if solved and following == regime:
+                break
+            tried[regime] = self.unknowns, None if solved else stall
+            if solved and following < regime:
+                pushing_away |= (regime - following).difference(equations.constraints)
+            if following in tried:
+                following = next((other for other in others if other not in tried), regime)
+            if following in tried or len(tried) == _MOST_REGIMES:
+                self.unknowns, stall = tried[self._regime]
+                failure = self.unknowns.failure(stall, solver) if stall else self._no_regime(len(tried))
+                raise Failure(failure.status, f"{failure}{self._wrong_sign(pushing_away)}")
+            regime = following
+            self.unknowns = self._build(sides.in_regime(equations, regime))
+        if stall:
+            warn(f"The steady state is not exact: no solver brought the largest residual below {worst:.2g}.")
         else:
-            advice = "Check those equations and the parameters, or give better guesses in initval."
-        return blockwise.failure(self, stall, "No steady state was found.", advice)
+            self.unknowns.warn_if_collapsed()
+        _warn_if_binding(equations, regime)
+
+    def _no_regime(self, count: int) -> Failure:
+        equations = self._equations
+        broken = sides.revised(equations, self._regime, self.unknowns.values) ^ self._regime
+        return Failure(
+            Status.FAILED,
+            f"No steady state was found that respects {sides.described(equations, broken)}. Without it the steady "
+            f"state is past the bound, and none of the {count} regimes tried fits. Check its signs.",
+        )
+
+    def _wrong_sign(self, tags: Regime) -> str:
+        if not tags:
+            return ""
+        return (
+            f" There is one at the bound in {sides.described(self._equations, tags)}, but with the wrong sign for that "
+            "tag. Swap the two sides of the equation if the bound should bind there."
+        )
 
 
-def _blocks(residuals: Sequence[Node], unknowns: Sequence[Node]) -> list[Block]:
-    return triangular_blocks(incidence(residuals, unknowns), (len(residuals), len(unknowns)))
+def _warn_if_binding(equations: Equations, regime: Regime) -> None:
+    if constraints := regime.intersection(equations.constraints):
+        warn(
+            f"The bind condition of {sides.described(equations, constraints)} already holds in the steady state, so "
+            "the model rests in the binding regime. Dynare needs it to rest in the other: for Dynare, swap the bind "
+            "and relax tags and conditions."
+        )
+    if tags := regime - constraints:
+        warn(
+            f"The steady state is at the bound in {sides.described(equations, tags)}. Dynare's steady ignores tags, "
+            "and gives other values."
+        )
 
 
 def static_residuals(equations: Equations, point: Point) -> Floats:
-    return evaluate([equation.residual for equation in equations.static], point.lookup)
+    """In the regime that fits the point best."""
+    static = sides.in_regime(equations, sides.regime_at(equations, point)).static
+    return evaluate([equation.residual for equation in static], point.lookup)
+
+
+def broken_constraints(equations: Equations, point: Point) -> str:
+    """Those whose conditions fail at `point`, in words."""
+    regime = sides.regime_at(equations, point)
+    return sides.described(equations, regime ^ sides.revised(equations, regime, sides.resting_values(equations, point)))
+
+
+def rests(equations: Equations, point: Point, tolerance: float) -> bool:
+    solved = bool(np.abs(static_residuals(equations, point)).max() <= tolerance)
+    return solved and not broken_constraints(equations, point)
 
 
 def formulas_hold(equations: Equations, point: Point) -> bool:
     """Whether to take the values of steady_state_model as they are. Warns if they are off."""
+    regime = sides.regime_at(equations, point)
+    static = sides.in_regime(equations, regime).static
     residuals = np.nan_to_num(np.abs(static_residuals(equations, point)), nan=np.inf)
     if (worst := residuals.max()) > _FORMULA_EXACT:
-        sizes = np.abs(evaluate([equation.left for equation in equations.static], point.lookup))
+        sizes = np.abs(evaluate([equation.left for equation in static], point.lookup))
         residuals = np.nan_to_num(residuals / np.fmax(sizes, 1), nan=np.inf)
         worst = residuals.max()
-    accepted = worst <= _FORMULA_ACCEPTED or (point.unchecked and worst < 1e300)
+    broken = broken_constraints(equations, point)
+    accepted = (worst <= _FORMULA_ACCEPTED and not broken) or (point.unchecked and worst < 1e300)
+    outcome = "They are used as they are." if accepted else "They serve only as a guess: check the formulas."
     if worst > _FORMULA_EXACT:
-        outcome = "They are used as they are." if accepted else "They serve only as a guess: check the formulas."
-        title = equations.static[int(residuals.argmax())].title
+        title = static[int(residuals.argmax())].title
         miss = f"miss {title} by {worst:.2g}" if worst < 1e300 else f"leave {title} undefined"
         warn(f"The values of steady_state_model {miss}. {outcome}")
+    elif broken:
+        warn(f"The values of steady_state_model do not respect {broken}. {outcome}")
+    if accepted:
+        _warn_if_binding(equations, regime)
     return bool(accepted)
-
-
-def logged_places(equations: Equations) -> frozenset[int]:
-    return frozenset(at for at, name in enumerate(equations.variables) if name in equations.logged)
 
 
 def settle(equations: Equations, point: Point) -> Point:
     """The flat steady state that `point` is a guess at, found by the default solver. Raises Failure."""
     solver = SolverSettings().chosen_solver(FALLBACKS)
-    if formulas_hold(equations, point) if point.formula else _rests(equations, point, solver.tolerance):
+    if point.formula and formulas_hold(equations, point):
         return replace(point, wanted=False)
-    unknowns = SteadyUnknowns(equations, point, Devices(), logged_places(equations))
-    try:
-        finish(unknowns.search(solver, in_blocks=True))
-    except Failure as failure:
-        # With a unit root, rounded parameters can leave a residual that no values remove.
-        if failure.status != Status.FAILED or not (worst := unknowns.current().worst) <= blockwise.NEARLY:
-            raise
-        warn(f"The steady state is not exact: no solver brought the largest residual below {worst:.2g}.")
-    return replace(point, values=unknowns.levels_and_changes[0], wanted=False, formula=False)
+    if not point.formula and rests(equations, point, solver.tolerance):
+        _warn_if_binding(equations, sides.regime_at(equations, point))
+        return replace(point, wanted=False)
+    logged = logged_places(equations)
+    search = SteadySearch(equations, point, lambda regime: SteadyUnknowns(regime, point, Devices(), logged))
+    # With a unit root, rounded parameters can leave a residual that no values remove.
+    finish(search.run(solver, in_blocks=True, nearly=blockwise.NEARLY))
+    return replace(point, values=search.unknowns.levels_and_changes[0], wanted=False, formula=False)
 
 
-def _rests(equations: Equations, point: Point, tolerance: float) -> bool:
-    return bool(np.abs(static_residuals(equations, point)).max() <= tolerance)
+def set_up(form: EquationForm, equations: Equations | None = None) -> Setup:
+    """Runs the file's statements, solving the steady states that they read, and passes on its warnings.
 
-
-def set_up(form: EquationForm) -> Setup:
-    """Runs the file's statements, solving the steady states that they read, and passes on its warnings."""
+    Those are the steady states of `equations`, which by default are the file's own.
+    """
     for warning in form.outline.warnings:
         warn(warning)
-    setup = form.setup(functools.partial(settle, form.equations))
+    setup = form.setup(functools.partial(settle, equations or form.equations))
     for warning in setup.warnings:
         warn(warning)
     return setup

@@ -1,5 +1,7 @@
 """Stacked-time and period-by-period simulation."""
 
+import copy
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,16 +9,18 @@ from typing import Self
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.base.errors import InputError, counted, listing
+from saddlepath.base.errors import Failure, InputError, counted, listing
 from saddlepath.base.fields import FileText, Values, choice, flag
 from saddlepath.base.limits import MAX_PERIODS, require_memory
-from saddlepath.base.runtime import off_clock, warn
-from saddlepath.forms.equations import EquationForm, ForeseenPaths, RootFound, Structure
+from saddlepath.base.runtime import muted, off_clock, warn
+from saddlepath.forms.deterministic import DeterministicPaths
+from saddlepath.forms.equations import EquationForm, RootFound, Structure
 from saddlepath.forms.method import Method, Step, Steps
 from saddlepath.forms.model import Description
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
-from saddlepath.language.setup import Point
+from saddlepath.language.requests import unmet
+from saddlepath.language.setup import Point, Setup
 from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.language.translation import STEADY_SHOCK, STEADY_VARIABLE
 from saddlepath.methods.equations import blockwise
@@ -31,23 +35,27 @@ from saddlepath.methods.equations.settings import (
     size_field,
     tolerance_field,
 )
+from saddlepath.methods.equations.sides import swapped_sides, without_constraints
 from saddlepath.methods.equations.steady import set_up
+from saddlepath.methods.stacked import diagnosis
 from saddlepath.methods.stacked.scenario import Scenario, scenario
 from saddlepath.methods.stacked.stack import FALLBACKS, Stack, structure
-from saddlepath.numerics.roots.solvers import SOLVERS
+from saddlepath.numerics.roots.solvers import SOLVERS, Solver, finish
 from saddlepath.numerics.roots.system import Iterate, Stall
 from saddlepath.numerics.symbolic.derivatives import Differentiator
 from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute
 
-_PERIODS = 200
 _MOST_DENSE_UNKNOWNS = 6000
 _MOST_STEPS = 100
-_UNSETTLED_SHARE = 0.01
+_TRIAL_ITERATIONS = 30
+# The constraints among these have warnings of their own.
+_HONOURED = ("mcp", "lmmcp", "occbin_constraints", "linear_approximation")
+_IN_THE_FILES_SCENARIO = ("histval", "varexo_det")
 _CITATION = "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic Modeling."
 
 
 @dataclass(frozen=True, eq=False)
-class StackedPaths(ForeseenPaths, RootFound):
+class StackedPaths(DeterministicPaths, RootFound):
     form: EquationForm
     system: OnePeriod
     point: Point
@@ -56,6 +64,9 @@ class StackedPaths(ForeseenPaths, RootFound):
     steady_state: Floats | None
     in_blocks: bool
     periods_at_once: int
+    leads: str
+    linearised: bool
+    complementarity: bool
 
     def paths(self) -> Floats:
         return self.levels[:, 1:-1]
@@ -77,11 +88,19 @@ def _linearised(residual: Node) -> Node:
     return graph.sum([("+", slope * gap) for slope, gap in zip(slopes, gaps, strict=True)])
 
 
-def _residuals(equations: Equations, complementarity: bool, linear: bool) -> list[Node]:
+def _residuals(equations: Equations, linear: bool) -> list[Node]:
     written = equations.dynamic
     if linear:
         written = [each._replace(left=_linearised(each.residual), right=equations.graph.zero) for each in written]
-    return [each.complementarity if complementarity else each.residual for each in written]
+    return [each.complementarity for each in written]
+
+
+def _with_sides_swapped(system: OnePeriod, row: int) -> OnePeriod:
+    """A tagged equation's residual is min or max of the distance from the bound and its left side less its right."""
+    swapped, tagged = copy.copy(system), system.residuals[row]
+    swapped.residuals = list(system.residuals)
+    swapped.residuals[row] = tagged.arguments[0].call(tagged.op, -tagged.arguments[1])
+    return swapped
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +139,9 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         options = setup.options if setup.deterministic or not setup.command else {}
         last_shock = len(given) if given is not None else max((m.last for m in setup.transition.moves), default=0)
         own = int(options.get("periods") or setup.options.get("simul_periods") or 0)
-        periods = self.periods or (own if own > 0 and given is None else max(own or _PERIODS, last_shock))
+        periods = self.periods or (
+            own if own > 0 and given is None else max(own or diagnosis.USUAL_PERIODS, last_shock)
+        )
         if periods > MAX_PERIODS:
             raise InputError(f"The file asks for {periods:,} periods, and the limit is {MAX_PERIODS:,}.", "periods")
         size = len(problem.equations.variables)
@@ -134,25 +155,62 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
             linearised=bool(options.get("linear_approximation")) if self.linearised is None else self.linearised,
         )
 
-    def _system(self, equations: Equations, linear: bool) -> OnePeriod:
+    def _equations(self, problem: EquationForm) -> Equations:
+        """Without the constraints that this run ignores, so that its steady states are those of what it solves."""
+        return without_constraints(problem.equations, tags=not self.complementarity)
+
+    def _system(self, problem: EquationForm) -> OnePeriod:
         with off_clock():
-            residuals = equations.graph.remember(_residuals, equations, self.complementarity, linear)
+            equations = self._equations(problem)
+            residuals = equations.graph.remember(_residuals, equations, bool(self.linearised))
             return one_period(equations, residuals, stochastic=False)
 
-    def _prepare(self, problem: EquationForm) -> tuple[OnePeriod, Scenario]:
-        equations, setup = problem.equations, set_up(problem)
-        if not self.complementarity and any(equation.bound for equation in equations.dynamic):
-            warn("The mcp tags are ignored, as in Dynare without lmmcp. To respect them, set complementarity = true.")
-        if equations.constraints:
-            warn(f"The occbin constraint {listing(equations.constraints)} is ignored. Method bounds respects it.")
-        system, given = self._system(equations, bool(self.linearised)), given_shocks(self.shocks, problem)
-        return system, scenario(system, setup, given, self.periods, self.terminal == "first-order", self.size)
+    def _scenario(self, problem: EquationForm, setup: Setup, size: float) -> Scenario:
+        given = given_shocks(self.shocks, problem)
+        return scenario(self._system(problem), setup, given, self.periods, self.terminal == "first-order", size)
 
-    @property
-    def _advice(self) -> str:
+    def _prepare(self, problem: EquationForm) -> tuple[OnePeriod, Setup, Scenario]:
+        equations, setup = problem.equations, set_up(problem, self._equations(problem))
+        ignored = [equation.title for equation in equations.dynamic if equation.bound and not self.complementarity]
+        if ignored:
+            warn(
+                f"The mcp tags are ignored, in {listing(ignored)}, as in Dynare without lmmcp. To respect them, set "
+                "complementarity = true."
+            )
+        if equations.constraints:
+            line = f" ({setup.lines['occbin_constraints']})" if "occbin_constraints" in setup.lines else ""
+            warn(f"The occbin constraint {listing(equations.constraints)}{line} is ignored. Method bounds respects it.")
+        for warning in unmet(setup, _HONOURED if self.shocks else (*_HONOURED, *_IN_THE_FILES_SCENARIO)):
+            warn(warning)
+        return self._system(problem), setup, self._scenario(problem, setup, self.size)
+
+    def _stack(self, problem: EquationForm, plan: Scenario) -> Stack:
+        return Stack(self._system(problem), plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
+
+    @abstractmethod
+    def _attempt(self, stack: Stack, solver: Solver) -> None:
+        """Solves without showing its steps. Raises Stall."""
+
+    def _failure(self, problem: EquationForm, setup: Setup, plan: Scenario, stack: Stack, stall: Stall) -> Failure:
+        def solves(size: float, swapped: int | None) -> bool:
+            with muted():
+                other = self._scenario(problem, setup, size)
+            changed = system if swapped is None else _with_sides_swapped(system, swapped)
+            trial = Stack(changed, other.levels, other.shocks, other.point, other.closure, self.devices)
+            try:
+                self._attempt(trial, Solver(FALLBACKS[:2], self.tolerance, _TRIAL_ITERATIONS))
+            except Stall:
+                return False
+            return True
+
+        system = self._system(problem)
         if self.solver != "auto":
-            return "Try each solver in turn (solver = auto)."
-        return f"Try smaller shocks (size = {self.size / 2:g}), or another horizon."
+            advice = swapped_sides(system.equations, plan.point) or "Try each solver in turn (solver = auto)."
+        elif getattr(self, "guess", None):
+            advice = "Try a starting guess nearer the steady state."
+        else:
+            advice = diagnosis.cause_of_failure(system, plan, setup, stack, self.size, solves)
+        return blockwise.failure(stack, stall, "No path was found.", advice)
 
     @staticmethod
     def _arrays(plan: Scenario, levels: Floats) -> dict[str, AnyArray]:
@@ -162,11 +220,10 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
     def solution(self, problem: EquationForm, step: Step) -> StackedPaths:
         arrays, steady = step.arrays, step.arrays.get("steady_state")
         point = Point(arrays["terminal"] if steady is None else steady, arrays["shocks"][:, -1], arrays["parameters"])
-        system = self._system(problem.equations, linear=bool(self.linearised))
         at_once = self.periods if isinstance(self, Stacked) else 1
-        return StackedPaths(
-            problem, system, point, arrays["levels"], arrays["shocks"], steady, bool(self.blocks), at_once
-        )
+        leads = "path" if isinstance(self, Stacked) else "terminal" if self.terminal == "given" else "forecast"
+        parts = self._system(problem), point, arrays["levels"], arrays["shocks"], steady, bool(self.blocks), at_once
+        return StackedPaths(problem, *parts, leads, bool(self.linearised), bool(self.complementarity))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,9 +261,12 @@ class Stacked(_Deterministic):
             )
         return settings
 
+    def _attempt(self, stack: Stack, solver: Solver) -> None:
+        finish(blockwise.solve(stack, solver, False))
+
     def steps(self, problem: EquationForm) -> Steps:
-        system, plan = self._prepare(problem)
-        stack = Stack(system, plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
+        system, setup, plan = self._prepare(problem)
+        stack = self._stack(problem, plan)
         solver, count, start = self.chosen_solver(FALLBACKS), 0, _first_guess(stack, plan)
         if guessed := guessed_values(self.guess, problem.equations):
             stack.levels[list(guessed), 1:-1] = np.array(list(guessed.values()))[:, None]
@@ -216,14 +276,13 @@ class Stacked(_Deterministic):
             for count, iterate in enumerate(blockwise.solve(stack, solver, bool(self.blocks)), 1):
                 yield (last := blockwise.newton_step(count, iterate, self._arrays(plan, stack.levels)))
         except Stall as stall:
-            advice = "Try a starting guess nearer the steady state." if self.guess else self._advice
-            raise blockwise.failure(stack, stall, "No path was found.", advice) from None
+            raise self._failure(problem, setup, plan, stack, stall) from None
         if not np.array_equal(last.arrays["levels"], stack.levels):
             yield blockwise.newton_step(count, stack.current(), self._arrays(plan, stack.levels))
         if not set(solver.successful) <= {SOLVERS["newton"], SOLVERS["step-control"]}:
-            _warn_if_not_unique(system, stack)
-        if plan.resting and not plan.closure:
-            _warn_if_unsettled(system, stack.levels)
+            diagnosis.warn_if_not_unique(system, stack)
+        with off_clock("running checks"):
+            diagnosis.warn_of_doubts(system, plan, setup, stack.levels)
         return f"Solved by {listing(solver.successful)} in {counted(count, 'iteration')}." if count else "Solved."
 
 
@@ -237,29 +296,6 @@ def _first_guess(stack: Stack, plan: Scenario) -> Iterate:
             return linear
         stack.write(stack.whole, flat.x)
     return flat
-
-
-def _warn_if_not_unique(system: OnePeriod, stack: Stack) -> None:
-    names = system.equations.variables
-    periods, free = np.nonzero(blockwise.undetermined(stack).reshape(-1, system.size)[:, : len(names)])
-    if len(free):
-        warn(
-            f"The path is not unique: the equations leave {listing(names[at] for at in np.unique(free))} free in some "
-            f"of periods {periods.min() + 1} to {periods.max() + 1}. Those values are arbitrary, and other programs "
-            "will give others."
-        )
-
-
-def _warn_if_unsettled(system: OnePeriod, levels: Floats) -> None:
-    own = system.jumps[system.jumps < len(system.equations.variables)]
-    gaps = np.abs(levels[own, 1:-1] - levels[own, -1:])
-    late = gaps[:, -1] > np.maximum(_UNSETTLED_SHARE * gaps.max(axis=1), 1e-8 * (1 + np.abs(levels[own, -1])))
-    if late.any():
-        longer = min(max(4 * gaps.shape[1], _PERIODS), MAX_PERIODS)
-        warn(
-            f"In the last period {listing(system.equations.variables[at] for at in own[late])} has not settled, so the "
-            f"terminal values bend the path. Use terminal = first-order, or periods = {longer}."
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -277,14 +313,17 @@ class PeriodByPeriod(_Deterministic):
         _CITATION,
     )
 
+    def _attempt(self, stack: Stack, solver: Solver) -> None:
+        finish(stack.march(solver, False))
+
     def steps(self, problem: EquationForm) -> Steps:
-        system, plan = self._prepare(problem)
+        system, setup, plan = self._prepare(problem)
         if len(system.jumps) and not plan.closure:
             warn(
                 "The model looks forward, but its leads are held at their terminal values, so this path does not "
                 "solve it. Use method stacked, or terminal = first-order."
             )
-        stack = Stack(system, plan.levels, plan.shocks, plan.point, plan.closure, self.devices)
+        stack = self._stack(problem, plan)
         stack.levels[:, 2:-1] = np.nan
         count, stride = 0, -(-self.periods // _MOST_STEPS)
         try:
@@ -293,5 +332,8 @@ class PeriodByPeriod(_Deterministic):
                 if period == self.periods or period % stride == 0:
                     yield blockwise.newton_step(count, last, self._arrays(plan, stack.levels))
         except Stall as stall:
-            raise blockwise.failure(stack.window, stall, "No path was found.", self._advice) from None
+            raise self._failure(problem, setup, plan, stack.window, stall) from None
+        with off_clock("running checks"):
+            if doubt := diagnosis.terminal_doubt(system, plan, setup, foresight=False):
+                warn(doubt)
         return f"Solved {counted(self.periods, 'period')} in {counted(count, 'iteration')}."

@@ -12,7 +12,7 @@ from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Setup, Transition, shock_levels
 from saddlepath.methods.equations.first_order import Expansion, Linearised
 from saddlepath.methods.equations.settings import padded
-from saddlepath.methods.equations.steady import settle, static_residuals
+from saddlepath.methods.equations.steady import rests, settle
 from saddlepath.methods.stacked.stack import Closure
 from saddlepath.numerics.symbolic.graph import Symbol
 
@@ -77,7 +77,7 @@ def scenario(
     if latest > periods + (given is None):
         warn(f"There are shocks up to period {latest}. Those after the last period, {periods}, are left out.")
 
-    resting = bool(np.abs(static_residuals(equations, point)).max() <= _AT_REST)
+    resting = rests(equations, point, _AT_REST)
     if first_order and not resting:
         point, resting = settle(equations, point), True
     levels = np.empty((system.size, periods + 2))

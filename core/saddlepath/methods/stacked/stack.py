@@ -83,7 +83,7 @@ class Stack(Unknowns):
     def __init__(
         self, system: OnePeriod, levels: Floats, shocks: Floats, point: Point, closure: Closure | None, devices: Devices
     ) -> None:
-        self._system, self.levels, self.shocks, self._point = system, levels, shocks, point
+        self._system, self.levels, self.shocks, self.point = system, levels, shocks, point
         self._closure, self._devices = closure, devices
         self._periods = levels.shape[1] - 2
         self._functions: dict[Block, tuple[VectorFunction, Integers]] = {}
@@ -105,7 +105,7 @@ class Stack(Unknowns):
 
     def _function(self, block: Block) -> tuple[VectorFunction, Integers]:
         """The block's equations, and the variable and shift of each of their arguments."""
-        lookup = path_lookup(self.levels, self.shocks, self._point)
+        lookup = path_lookup(self.levels, self.shocks, self.point)
         if block in self._functions:
             self._functions[block][0].update(lookup)
         else:
@@ -161,7 +161,7 @@ class Stack(Unknowns):
         Yields each period's iteration count and last iterate. After a Stall, `window` is the period that failed.
         """
         levels, shocks = self.levels[:, [0, 1, -1]], self.shocks[:, :3].copy()
-        self.window = window = Stack(self._system, levels, shocks, self._point, self._closure, self._devices)
+        self.window = window = Stack(self._system, levels, shocks, self.point, self._closure, self._devices)
         for period in range(1, self._periods + 1):
             checkpoint()
             window.first_period, shocks[:, 1] = period, self.shocks[:, period]

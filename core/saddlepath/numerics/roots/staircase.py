@@ -7,12 +7,15 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
 from saddlepath.base.compiled import inner_kernel, kernel
+from saddlepath.base.runtime import interruptibly
 from saddlepath.numerics.roots.system import DenseJacobian, Jacobian
 
 # The kernel's window is dense, so with more variables than this a general sparse factorisation is faster.
 _WIDEST_WINDOW = 150
 # A pivot from the next period causes fill, so it must be this many times larger to be chosen.
 _PIVOT_ADVANTAGE = 100.0
+# Beyond these, of unknowns and of operations, a solution may take long enough to delay Stop.
+_QUICK_SPARSE, _QUICK_OPERATIONS = 2000, 3e8
 
 
 class Staircase(Jacobian):
@@ -57,7 +60,9 @@ class Staircase(Jacobian):
         if len(self._ending) > _WIDEST_WINDOW:
             direction = _sparse_solve(self.matrix, f)
         else:
-            direction = _eliminate(self._rows, self._columns, self._values, self._ending, f)
+            eliminate = functools.partial(_eliminate, self._rows, self._columns, self._values, self._ending, f)
+            long = len(f) * len(self._ending) ** 2 > _QUICK_OPERATIONS
+            direction = interruptibly(eliminate) if long else eliminate()
         return direction if np.isfinite(direction).all() else None
 
     def damped(self, f: Floats, damping: float) -> Floats:
@@ -75,8 +80,11 @@ class Staircase(Jacobian):
 def _sparse_solve(matrix: Any, right: Floats) -> Floats:
     from scipy.sparse.linalg import splu
 
-    try:
+    def solve() -> Floats:
         return splu(matrix).solve(right)
+
+    try:
+        return interruptibly(solve) if len(right) > _QUICK_SPARSE else solve()
     except RuntimeError:  # exactly singular
         return np.full_like(right, np.nan)
 

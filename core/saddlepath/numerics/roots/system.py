@@ -3,15 +3,24 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Status
+from saddlepath.base.runtime import interruptibly
 from saddlepath.numerics.lapack import lapack
 
+T = TypeVar("T")
+
 _SINGULAR = 1e-14
+_QUICK_ROWS = 400  # a dense decomposition of this size takes a tenth of a second at most
+
+
+def sized(rows: int, work: Callable[[], T]) -> T:
+    """Does a decomposition, in such a way that the run can be stopped meanwhile if it has many rows."""
+    return interruptibly(work) if rows > _QUICK_ROWS else work()
 
 
 class Jacobian(ABC):
@@ -42,7 +51,7 @@ class DenseJacobian(Jacobian):
 
     @functools.cached_property
     def _svd(self) -> tuple[Floats, Floats, Floats]:
-        return np.linalg.svd(self._matrix, full_matrices=False)
+        return sized(len(self._matrix), lambda: np.linalg.svd(self._matrix, full_matrices=False))
 
     @property
     def norm(self) -> float:
@@ -66,7 +75,11 @@ def solve_regular(matrix: Floats, right: Floats) -> Floats | None:
     """matrix⁻¹ right, or None if the matrix is singular whatever the units of its rows and columns."""
     if len(matrix) <= 1:
         return None if (matrix == 0).any() else right / matrix.sum()
+    lapack()  # loaded in the run's own thread, which keeps that off its clock
+    return sized(len(matrix), lambda: _solve_scaled(matrix, right))
 
+
+def _solve_scaled(matrix: Floats, right: Floats) -> Floats | None:
     rows, columns, *_, failed = lapack().dgeequ(matrix)
     if failed:
         return None
