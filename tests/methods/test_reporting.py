@@ -151,6 +151,14 @@ def test_gross_errors_are_named_and_the_advice_helps(solve_text):
     assert solve_text(SQUARE, order=2).warnings == []
 
 
+def test_gross_errors_from_shocks_in_percent_ask_for_smaller_ones(solve_text):
+    text = SQUARE.replace("x^2", "exp(x)").replace("stderr 0.1", "stderr 1")
+    record = solve_text(text)
+    assert warned(record, "far from satisfying", "shock_scale = 0.01")
+    assert not warned(record, "order = 2")
+    assert solve_text(text, shock_scale=0.01).warnings == []
+
+
 def test_tables_say_how_their_moments_were_made():
     text = f"{GROWTH}stoch_simul(order=2, pruning, loglinear, hp_filter=1600, periods=300, drop=50, ar=2);"
     closed, sampled = drawn(summaries.moments, text), drawn(summaries.sample_moments, text)

@@ -160,7 +160,7 @@ def _gross_errors(trial: Trial) -> tuple[str, ...]:
     elif (share := trial.binding.mean()) > 0:
         advice = f"A bound or kink is crossed in {share:.0%} of the periods: compare with method bounds."
     else:
-        advice = f"{policy.refinement} {shock_advice(policy)}".strip()
+        advice = shock_advice(policy, policy.refinement)
     return (
         f"The solution is far from satisfying {title}: on the test path it misses by {100 * means[row]:.3g}% of that "
         f"equation's largest term on average. {advice}",

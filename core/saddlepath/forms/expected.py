@@ -92,8 +92,8 @@ def shock_nodes(factor: Floats, points: int) -> Quadrature:
     return Quadrature(rule.nodes @ factor.T, rule.weights)
 
 
-def shock_advice(policy: Policy) -> str:
-    """What to try when a nonlinear solution cannot bear its shocks.
+def shock_advice(policy: Policy, refinement: str = "") -> str:
+    """What to try when a nonlinear solution cannot bear its shocks. `refinement` comes first unless they are huge.
 
     It goes by their impact, since a unit variance is harmless if a parameter scales it.
     """
@@ -103,7 +103,7 @@ def shock_advice(policy: Policy) -> str:
     variance = np.trace(policy.form.outline.covariance)
     scale = np.linalg.norm(policy.factor) / np.sqrt(variance) if variance > 0 else 1.0
     if sizes.max(initial=0) < _LARGE_IMPACT or not np.isclose(scale, 1):
-        return f"Try smaller shocks (shock_scale = {scale / 2:.2g})."
+        return f"{refinement} Try smaller shocks (shock_scale = {scale / 2:.2g}).".strip()
     shock = int(sizes.argmax())
     name, deviation = policy.form.equations.shocks[shock], np.linalg.norm(policy.factor[shock])
     return (
