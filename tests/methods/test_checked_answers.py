@@ -94,3 +94,11 @@ def test_a_random_path_starts_from_histval(solve_text):
     record = solve_text(text, "bounds")
     assert record.results["paths"]["x"] == pytest.approx([3, 2.8, 2.62])
     assert [("hp_filter" in warning, "histval" in warning) for warning in record.warnings] == [(True, False)]
+
+
+def test_sample_moments_leave_out_what_the_file_drops(solve_text):
+    text = """var x; varexo e; model; x = max(-1, 0.5*x(-1) + e); end; shocks; var e; stderr 1; end;
+    stoch_simul(order=1, periods=40, drop=7);"""
+    record = solve_text(text, "bounds")
+    assert record.results["sample_moments"]["mean"]["x"] == pytest.approx(np.mean(record.results["paths"]["x"][7:]))
+    assert record.warnings == []

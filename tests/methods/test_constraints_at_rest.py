@@ -66,7 +66,7 @@ def test_an_impatient_borrower_has_a_steady_state_only_at_the_limit(solve_text):
     text = """var c b y; varexo e; model; c + b = y + 1.01*b(-1); [mcp='b > -1'] 1/c = 0.95*1.01/c(+1);
     y = 0.5 + 0.5*y(-1) + e; end; initval; c = 1; y = 1; end; steady;
     shocks; var e; periods 1; values 0.12; end; simul(periods=40, lmmcp);"""
-    exact, approximate = solve_text(text, "stacked").results, solve_text(text, "bounds").results
+    exact, approximate = solve_text(text, "stacked").results, solve_text(text, "bounds", order=3).results
     assert exact["steady_state"] == pytest.approx({"c": 0.99, "b": -1, "y": 1})
     assert min(exact["paths"]["b"][0], approximate["paths"]["b"][0]) > -0.995
     assert approximate["paths"]["c"] == pytest.approx(exact["paths"]["c"], abs=3e-3)

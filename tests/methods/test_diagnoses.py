@@ -128,3 +128,9 @@ def test_swapped_sides_where_the_tagged_variable_is_not_in_its_equation(solve_te
     shocks; var e; periods 1; values 0.5; end; simul(periods=2, lmmcp);"""
     assert "wrong sign" in solve_text(text.format("1 = c"), "stacked", max_iterations=5).message
     assert solve_text(text.format("c = 1"), "stacked").results["paths"]["b"] == pytest.approx([-0.1, 0])
+
+
+def test_a_solution_at_infinity_is_none_but_a_large_one_is(solve_text):
+    text = "var c; model; 1/c = 0.9/c(+1) + {}; end; initval; c = 1; end;"
+    assert "c grows without limit" in solve_text(text.format(0), "steady-state").message
+    assert solve_text(text.format(1e-5), "steady-state").results["steady_state"]["c"] == pytest.approx(1e4, rel=1e-4)

@@ -34,7 +34,8 @@ from saddlepath.numerics.lcp.solvers import guesses
 
 _FOCUS_PERIODS = 256
 _MOST_PLANNED_PERIODS = 200
-_HONOURED = ("mcp", "lmmcp", "occbin_constraints", "pruning")
+_HONOURED = ("mcp", "lmmcp", "occbin_constraints", "pruning", "drop")
+_BURN_IN = 100  # Dynare's default for drop
 
 
 class _Trail:
@@ -190,12 +191,21 @@ class Bounds(Settings, Method[EquationForm]):
     def _from_history(self, setup: Setup) -> bool:
         return self.random and setup.history_given
 
+    def _burn_in(self, setup: Setup) -> int | None:
+        """The file's drop, or half of a random path that is too short for that."""
+        if not self.random:
+            return None
+        drop = max(int(setup.options.get("drop", _BURN_IN)), 0)
+        return drop if drop < self.periods else self.periods // 2
+
     def steps(self, problem: EquationForm) -> Steps:
         setup = set_up(problem)
         for warning in unmet(setup, (*_HONOURED, "histval") if self._from_history(setup) else _HONOURED):
             warn(warning)
         if self.order > 1 or self.uncertainty or self.random or (self.responding and self.impulse != "unit"):
             setup.require("covariance")
+        if self.random and setup.options.get("drop", 0) >= self.periods == setup.options.get("periods"):
+            warn("The option drop leaves out every period, so the sample moments leave out the first half instead.")
         if setup.deterministic and not self.shocks:
             warn("The file's shocks come as surprises here, from the steady state. Method stacked foresees them.")
         steady = settle(problem.equations, setup.steady)
@@ -272,4 +282,4 @@ class Bounds(Settings, Method[EquationForm]):
         model = without_bounds(problem.equations, point)
         history = problem.outline.transition.history if self._from_history(problem.outline) else None
         parts = model.titles, arrays, step.values, point.values, model.resting_at_bound
-        return kind(problem, *parts, history, certain=not self.uncertainty)
+        return kind(problem, *parts, history, certain=not self.uncertainty, burn_in=self._burn_in(problem.outline))

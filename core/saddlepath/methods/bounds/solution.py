@@ -28,6 +28,7 @@ class BoundedPaths(Bounded):
     resting_at_bound: Sequence[bool]
     history: Mapping[Symbol, float] | None
     certain: bool
+    burn_in: int | None  # of a random path, whose sample moments leave it out
 
     def paths(self) -> Floats:
         return self.arrays["levels"]
@@ -62,6 +63,9 @@ class BoundedPaths(Bounded):
             "periods_at_bound": _periods(arrays["binding"]),
             "news": arrays["news"],
         }
+        if self.burn_in is not None:
+            sample = self.paths()[:, self.burn_in :]
+            results["sample_moments"] = {"mean": by_variable(sample.mean(1)), "std": by_variable(sample.std(1))}
         if diagnosis := self.diagnosis():
             results["diagnosis"] = diagnosis._asdict() | {
                 "meaning": " ".join(text for _, _, text in consequences(diagnosis))

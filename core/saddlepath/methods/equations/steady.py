@@ -61,6 +61,8 @@ class SteadySearch:
                 stall = error
             worst = self.unknowns.current().worst if stall else 0.0
             solved = not stall or (stall.status == Status.FAILED and worst <= nearly)
+            if solved and (escape := self.unknowns.escape()):
+                stall, solved = escape, False
             following = sides.revised(equations, regime, self.unknowns.values, solved)
             if solved and following == regime:
                 break

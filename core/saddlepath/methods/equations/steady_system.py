@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.errors import Failure, listing
-from saddlepath.base.runtime import off_clock, warn
+from saddlepath.base.errors import Failure, Status, listing
+from saddlepath.base.runtime import checkpoint, off_clock, warn
 from saddlepath.forms.equations import Structure
 from saddlepath.language.equations import Equations
 from saddlepath.language.setup import Point
@@ -27,6 +27,7 @@ _SECOND_DATE = 3
 _COLLAPSE = 1e-6
 _TRIAL_CHAIN, _TRIAL_TOLERANCE, _TRIAL_ITERATIONS = ("step-control", "qnsd"), 1e-10, 50
 _BALANCED = 1e-6
+_ESCAPE, _FADING = 1e3, 0.9
 _RANDOM_STARTS = 3
 
 
@@ -190,6 +191,24 @@ class SteadyUnknowns(blockwise.Unknowns):
         in_blocks = in_blocks and not (len(solver.chain) > 1 and self.linear)
         yield from blockwise.solve(self, solver, in_blocks)
 
+    def escape(self) -> Stall | None:
+        """Whether a residual is small only because a variable is huge, as in 1/c = 0.9/c.
+
+        At a true solution, doubling such a variable makes the residuals of its equations larger, not smaller.
+        """
+        x, residuals, *_ = current = self.current()
+        huge = np.abs(x) > _ESCAPE * np.maximum(np.abs(self._guess[self._free]), 1)
+        for column in np.flatnonzero(huge).tolist():
+            checkpoint()
+            index = self._free[column]
+            self._x[index] *= 2
+            doubled = self.current().residuals
+            self._x[index] /= 2
+            if ((np.abs(doubled) < _FADING * np.abs(residuals)) & (doubled * residuals > 0)).any():
+                name, self.stalled_in = self._equations.variables[index % len(self._equations.variables)], self.whole
+                return Stall(Status.DIVERGED, f"The residuals vanish only as {name} grows without limit", current)
+        return None
+
     def warn_if_collapsed(self) -> None:
         if fallen := self.collapsed(self.whole, self.read(self.whole)):
             cause = "" if self._growing else self._stalled(self.whole).zero_value()
@@ -210,7 +229,8 @@ class SteadyUnknowns(blockwise.Unknowns):
             between = trial.values([equation.residual for equation in self._equations.dynamic], date=1)
             if not np.abs(between).max() <= _BALANCED:
                 return None
-        return None if trial.collapsed(trial.whole, trial.read(trial.whole)) else trial.levels_and_changes
+        false = trial.collapsed(trial.whole, trial.read(trial.whole)) or trial.escape()
+        return None if false else trial.levels_and_changes
 
     def _stalled(self, block: Block) -> Stalled:
         equations, declared = self._equations, logged_places(self._equations)

@@ -60,12 +60,14 @@ def _not_resting(system: OnePeriod, point: Point, setup: Setup) -> str:
         return f"{text} If the economy should come to rest, add steady after endval, or after initval if that is last."
     try:
         with muted():
-            steady = settle(equations, point)
+            Linearised(Expansion(system, settle(equations, point)), setup).solution()
     except Failure:
         checkpoint()
-        return f"{text} No steady state was found from them, so check that the path does not depend on the horizon."
-    other = "" if _blanchard_kahn(system, steady, setup) else ", or use terminal = first-order"
-    return f"{text} Add steady after endval, or after initval if that is last{other}."
+        return (
+            f"{text} No steady state with one stable path was found from them. If the model grows, that is to be "
+            "expected: check that a longer horizon leaves the early periods alone."
+        )
+    return f"{text} Add steady after endval (after initval, if there is none), or use terminal = first-order."
 
 
 def terminal_doubt(system: OnePeriod, plan: Scenario, setup: Setup, foresight: bool) -> str:

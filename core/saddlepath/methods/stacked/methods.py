@@ -1,6 +1,5 @@
 """Stacked-time and period-by-period simulation."""
 
-import copy
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,8 +20,6 @@ from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.requests import unmet
 from saddlepath.language.setup import Point, Setup
-from saddlepath.language.statements import SHOCK, VARIABLE
-from saddlepath.language.translation import STEADY_SHOCK, STEADY_VARIABLE
 from saddlepath.methods.equations import blockwise
 from saddlepath.methods.equations.experiment import FEWER_PERIODS
 from saddlepath.methods.equations.settings import (
@@ -38,12 +35,11 @@ from saddlepath.methods.equations.settings import (
 from saddlepath.methods.equations.sides import swapped_sides, without_constraints
 from saddlepath.methods.equations.steady import set_up
 from saddlepath.methods.stacked import diagnosis
+from saddlepath.methods.stacked.residuals import residuals_of, with_sides_swapped
 from saddlepath.methods.stacked.scenario import Scenario, scenario
 from saddlepath.methods.stacked.stack import FALLBACKS, Stack, structure
 from saddlepath.numerics.roots.solvers import SOLVERS, Solver, finish
 from saddlepath.numerics.roots.system import Iterate, Stall
-from saddlepath.numerics.symbolic.derivatives import Differentiator
-from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute
 
 _MOST_DENSE_UNKNOWNS = 6000
 _MOST_STEPS = 100
@@ -73,34 +69,6 @@ class StackedPaths(DeterministicPaths, RootFound):
 
     def structure(self) -> Structure:
         return structure(self.system, self.periods_at_once, self.in_blocks)
-
-
-def _linearised(residual: Node) -> Node:
-    graph, differentiate = residual.graph, Differentiator()
-    resting = {VARIABLE: STEADY_VARIABLE, SHOCK: STEADY_SHOCK}
-
-    def at_rest(symbol: Symbol) -> Node | None:
-        return graph.symbol(resting[symbol.kind], symbol.place) if symbol.kind in resting else None
-
-    moving = [symbol for symbol in residual.symbols() if symbol.value.kind in resting]
-    slopes = substitute([differentiate(residual, symbol) for symbol in moving], at_rest)
-    gaps = [symbol - rest for symbol, rest in zip(moving, substitute(moving, at_rest), strict=True)]
-    return graph.sum([("+", slope * gap) for slope, gap in zip(slopes, gaps, strict=True)])
-
-
-def _residuals(equations: Equations, linear: bool) -> list[Node]:
-    written = equations.dynamic
-    if linear:
-        written = [each._replace(left=_linearised(each.residual), right=equations.graph.zero) for each in written]
-    return [each.complementarity for each in written]
-
-
-def _with_sides_swapped(system: OnePeriod, row: int) -> OnePeriod:
-    """A tagged equation's residual is min or max of the distance from the bound and its left side less its right."""
-    swapped, tagged = copy.copy(system), system.residuals[row]
-    swapped.residuals = list(system.residuals)
-    swapped.residuals[row] = tagged.arguments[0].call(tagged.op, -tagged.arguments[1])
-    return swapped
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,7 +130,7 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
     def _system(self, problem: EquationForm) -> OnePeriod:
         with off_clock():
             equations = self._equations(problem)
-            residuals = equations.graph.remember(_residuals, equations, bool(self.linearised))
+            residuals = equations.graph.remember(residuals_of, equations, bool(self.linearised))
             return one_period(equations, residuals, stochastic=False)
 
     def _scenario(self, problem: EquationForm, setup: Setup, size: float) -> Scenario:
@@ -195,7 +163,7 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         def solves(size: float, swapped: int | None) -> bool:
             with muted():
                 other = self._scenario(problem, setup, size)
-            changed = system if swapped is None else _with_sides_swapped(system, swapped)
+            changed = system if swapped is None else with_sides_swapped(system, swapped)
             trial = Stack(changed, other.levels, other.shocks, other.point, other.closure, self.devices)
             try:
                 self._attempt(trial, Solver(FALLBACKS[:2], self.tolerance, _TRIAL_ITERATIONS))
@@ -283,7 +251,8 @@ class Stacked(_Deterministic):
             diagnosis.warn_if_not_unique(system, stack)
         with off_clock("running checks"):
             diagnosis.warn_of_doubts(system, plan, setup, stack.levels)
-        return f"Solved by {listing(solver.successful)} in {counted(count, 'iteration')}." if count else "Solved."
+        how = f" by {listing(solver.successful)}" if solver.successful else ""
+        return f"Solved{how} in {counted(count, 'iteration')}." if count else "Solved."
 
 
 def _first_guess(stack: Stack, plan: Scenario) -> Iterate:
