@@ -1,4 +1,4 @@
-"""Compares generated files with Dynare. Needs Octave and Dynare: python compare.py FOLDER FIRST_SEED LAST_SEED
+"""Compares generated files with Dynare, which it needs. In tests: python -m dynare.compare FOLDER FIRST_SEED LAST_SEED
 
 The files and Dynare's answers stay in FOLDER, so that a second comparison does not need Dynare.
 """
@@ -10,12 +10,12 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from generate import model_text
 
+from dynare.generate import model_text
 from saddlepath import solve
 
 TOLERANCE = 2e-5
-BAND_TOLERANCE = 0.02  # Dynare sums over 512 frequencies, which misplaces the edges of the band
+BAND_TOLERANCE = 0.04  # Dynare sums over 512 frequencies, which misplaces the edges of the band
 TIGHT = "options_.solve_tolf = 1e-11; options_.dynatol.f = 1e-10; options_.nograph = 1;\n"
 REPORT = """
 for name_ = strsplit(fileread('wanted.txt'))

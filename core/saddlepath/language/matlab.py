@@ -1,5 +1,6 @@
 """Evaluates expressions and assignments, MATLAB's and Dynare's own."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -38,6 +39,8 @@ class Evaluator:
     def number(self, tree: Tree, scope: Scope) -> np.float64:
         """A number that is not NaN."""
         value = self.value(tree, scope)
+        if type(value) is np.float64 and not math.isnan(value):
+            return value
         if not isinstance(value, float | np.ndarray) or np.size(value) != 1:
             raise Unknown(tree.at, "this is not a single number")
         if np.isnan(value):

@@ -3,6 +3,7 @@
 A value is a float64, a two-dimensional array, a string, a cell (list) or a struct (dict).
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -49,6 +50,8 @@ def tidied(value: Any) -> Any:
 
 
 def scalar(value: Any) -> np.float64:
+    if isinstance(value, float):
+        return np.float64(value)
     if matrix(value).size != 1:
         raise ValueError("it needs one number, not an array")
     return np.float64(matrix(value).item())
@@ -80,6 +83,8 @@ def real(function: Callable[..., Any]) -> Callable[..., Any]:
 
     def call(*arguments: Any) -> Any:
         result = function(*arguments)
+        if isinstance(result, float) and not math.isnan(result):  # the usual case, and much the quicker test
+            return result
         if np.isnan(result).any() and not any(np.isnan(argument).any() for argument in arguments):
             raise ValueError("it is not a real number: look for a log or power of a negative number")
         return result

@@ -9,7 +9,7 @@ import numpy as np
 from saddlepath.base.errors import listing, shorten
 from saddlepath.language.keywords import ESTIMATING
 from saddlepath.language.matlab import Unknown
-from saddlepath.language.matlab_values import colon, matrix, tidied
+from saddlepath.language.matlab_values import colon, matrix, scalar, tidied
 from saddlepath.language.statements import Command, ParsedFile
 from saddlepath.language.vocabulary import HARMLESS_FIELDS, KNOWN, USED, Kind, unused
 
@@ -79,7 +79,7 @@ class OptionBook:
         self._workspace["options_"] = _with_field(self._workspace["options_"], path, value)
 
     def number(self, name: str) -> float:
-        return float(matrix(self.values.get(name, 0.0)).item())
+        return float(scalar(self.values.get(name, 0.0)))
 
     def read_command(self, command: Command) -> None:
         """The reader has warned of the options that are not used."""
