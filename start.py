@@ -14,11 +14,17 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+UNFINISHED = ENVIRONMENT / "unfinished"
+
+
+def has_pip() -> bool:
+    probe = [str(PYTHON), "-m", "pip", "--version"]
+    return PYTHON.exists() and subprocess.run(probe, capture_output=True).returncode == 0
 
 
 def create_environment() -> None:
     try:
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+        venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
     except (OSError, subprocess.CalledProcessError, SystemExit):
         shutil.rmtree(ENVIRONMENT, ignore_errors=True)
         sys.exit(f"Could not create {ENVIRONMENT}. On Debian or Ubuntu, first run: sudo apt install python3-venv")
@@ -28,13 +34,18 @@ def install(extras: str) -> None:
     """Does nothing if these extras were installed from this folder and this pyproject.toml."""
     stamp = ENVIRONMENT / f"installed{extras}"
     wanted = os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()
-    if PYTHON.exists() and stamp.exists() and stamp.read_bytes() == wanted:
+    if PYTHON.exists() and not UNFINISHED.exists() and stamp.exists() and stamp.read_bytes() == wanted:
         return
     print("Installing Saddlepath into .venv. This takes a minute or two, once.", file=sys.stderr, flush=True)
-    if not PYTHON.exists():
+    stamp.unlink(missing_ok=True)
+    if UNFINISHED.exists() or not has_pip():
         create_environment()
+    UNFINISHED.touch()  # left behind by an interruption, after which any package may be half there
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
-    if subprocess.run(pip, cwd=ROOT, stdout=sys.stderr).returncode:
+    failed = subprocess.run(pip, cwd=ROOT, stdout=sys.stderr).returncode
+    if failed >= 0:
+        UNFINISHED.unlink()
+    if failed:
         sys.exit("The installation failed; pip's reason is above. Mend that and run this again.")
     stamp.write_bytes(wanted)
 
@@ -65,4 +76,8 @@ def main(arguments: "list[str]") -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        print("\nInterrupted. Run this again to go on.", file=sys.stderr)
+        sys.exit(130)

@@ -106,7 +106,7 @@ def measure(pixels: Path) -> None:
     replay = changes(pixels, window.tabs.page, 4.0)
 
     ratios = []
-    for _ in range(2):
+    for _ in range(3):
         session.run_all()
         wait_until(lambda: all(run.retimed for run in session.runs[1:]))
         watched = [run.record for run in session.runs[1:]]  # the first fails, and only solutions are timed again

@@ -28,7 +28,8 @@ def test_files_of_format_1_open_whole_and_give_the_same_numbers():
     saved = load_workspace(FORMAT_1 / "workspace.saddle").runs
     for old, new in zip(saved, saddlepath.run_study(FORMAT_1 / "study.toml"), strict=True):
         assert old.run.record.status == new.status == "solved"
-        assert new.metrics == pytest.approx(old.run.record.metrics, rel=1e-4, abs=1e-9)
+        kept = {name: new.metrics[name] for name in old.run.record.metrics}
+        assert kept == pytest.approx(old.run.record.metrics, rel=1e-4, abs=1e-9)
         assert new.results.keys() >= old.run.record.results.keys()
         views = views_of([old.run])
         drawings = [figure.draw(views, {}).content for figure in figures_for(views)["Overview"]]

@@ -5,9 +5,12 @@ each NumPy function inside one costs up to a second, and a constant passed to an
 """
 
 import functools
+import hashlib
 import os
+import shutil
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +20,14 @@ from saddlepath.base.runtime import COMPILING, current_monitor, off_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _lock = threading.RLock()
+_CACHE_PREFIX = "saddlepath-"
+_ABANDONED_SECONDS = 30 * 24 * 3600
+
+
+def _fingerprint() -> str:
+    """Of every file that declares a kernel. numba notices an edit to a kernel's own file, but not to its callee's."""
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if __name__.encode() in source)).hexdigest()[:16]
 
 
 def _cache_folder() -> Path | None:
@@ -24,10 +35,15 @@ def _cache_folder() -> Path | None:
     from platformdirs import user_cache_path
 
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen) if chosen else user_cache_path("saddlepath", appauthor=False) / "kernels"
+    root = Path(chosen) if chosen else user_cache_path("saddlepath", appauthor=False) / "kernels"
+    name = _CACHE_PREFIX + _fingerprint()
+    folder = (root.parent if root.name.startswith(_CACHE_PREFIX) else root) / name  # a worker inherits its parent's
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        for other in folder.parent.glob(f"{_CACHE_PREFIX}*"):
+            if other.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                shutil.rmtree(other, ignore_errors=True)
     except OSError:
         return None
     return folder

@@ -5,6 +5,7 @@ import glob
 import os
 import secrets
 import shutil
+import tempfile
 import time
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from saddlepath.base.errors import InputError, shorten
+from saddlepath.base.spreadsheets import is_workbook, workbook_text
 
 MAX_TEXT_BYTES = 20 * 2**20
 _STALE_SECONDS = 3600
@@ -43,6 +45,7 @@ def _encoding(data: bytes) -> str:
 def decode(data: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
     text = data.decode(_encoding(data), errors="replace")
+    text = text.replace("\r\r\n", "\n")  # as Python's csv module writes on Windows, unless it is told not to
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -60,7 +63,7 @@ def read_text(path: Path) -> str:
         raise unreadable(path, error) from None
     if len(data) > MAX_TEXT_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_TEXT_BYTES >> 20} MB. Is it the right file?")
-    text = decode(data)
+    text = workbook_text(path, data) if is_workbook(data) else decode(data)
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text.")
     return text
@@ -122,6 +125,8 @@ def rewrite_text(path: Path, text: str) -> None:
     encoding = "utf-8"
     with suppress(OSError):
         old = path.read_bytes()
+        if is_workbook(old):
+            raise InputError(f"{path} is a spreadsheet, which saving text would destroy. Edit it in its own program.")
         encoding = "utf-8-sig" if old.startswith(codecs.BOM_UTF8) else _encoding(old)
         text = text.replace("\n", "\r\n") if "\r\n" in old.decode(encoding, errors="replace") else text
     try:
@@ -138,6 +143,18 @@ def _remove_stale_drafts(target: Path) -> None:
         for draft in target.parent.glob(f".{glob.escape(target.name[:100])}.{'[0-9a-f]' * 8}.part"):
             if draft.stat().st_mtime < time.time() - _STALE_SECONDS:
                 draft.unlink()
+
+
+def require_writable(path: Path) -> None:
+    """Finds out now, rather than after the work that is to be saved there. Raises InputError."""
+    if path.is_dir():
+        raise InputError(f"Cannot save {path}: it is a folder. Give the name of a file.")
+    try:
+        if not path.resolve().parent.is_dir():
+            raise InputError(f"Cannot save {path}: there is no folder {path.parent}. Make it, or mend the name.")
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise InputError(f"Cannot save {path}: {error.strerror or error}. Try another folder.") from None
 
 
 @contextmanager

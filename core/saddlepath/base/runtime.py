@@ -42,7 +42,8 @@ class Monitor:
 
     @property
     def seconds_left(self) -> float:
-        running = time.perf_counter() - self._started[1] if self._started else 0.0
+        started = self._started  # read once, since another thread may be asking
+        running = time.perf_counter() - started[1] if started else 0.0
         return self._timeout - self._wall_seconds - running
 
     @property
@@ -54,7 +55,15 @@ class Monitor:
         if self._stopped:
             raise Failure(Status.CANCELLED, "Stopped before it finished.")
         if self._started and self.seconds_left < 0:
-            raise Failure(Status.TIMEOUT, f"Not solved within {self._timeout:g} s. Allow it more time.")
+            raise Failure(Status.TIMEOUT, self.too_slow)
+
+    @property
+    def too_slow(self) -> str:
+        return f"Not solved within {self._timeout:g} s. Allow it more time."
+
+    def allow(self, seconds: float) -> None:
+        """In all, with what it has used."""
+        self._timeout = seconds
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

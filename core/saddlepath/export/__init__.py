@@ -13,6 +13,7 @@ from saddlepath.export.tables import TABLE_FORMATS
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Plot, Table
 from saddlepath.figures.view import RunView
+from saddlepath.study.portable import Portable
 
 PLOT_FORMATS = (".pdf", ".svg", ".png")
 COMPARISON_FORMATS = (".html", ".toml", ".py")
@@ -53,6 +54,7 @@ def export_replay(title: str, figures: Sequence[Figure], views: Sequence[RunView
 
 def export_comparison(title: str, views: Sequence[RunView], path: Path) -> None:
     suffix, specs = path.suffix.lower(), [view.run.spec for view in views]
+    specs = list(map(Portable(specs).spec, specs))
     if suffix not in COMPARISON_FORMATS:
         raise InputError(f"Cannot save a comparison as {path.name}. Its formats are {listing(COMPARISON_FORMATS)}.")
     if not views:

@@ -12,6 +12,8 @@ from saddlepath.study.study_file import FORMAT
 
 _SCRIPT = '''"""Solves a comparison again. Written by Saddlepath {version}."""
 
+import sys
+
 import saddlepath
 
 TITLE = {title!r}
@@ -22,6 +24,8 @@ RUNS = {{
 records = {{name: saddlepath.solve(*run, files=FILES) for name, run in RUNS.items()}}
 
 if __name__ == "__main__":
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a Windows code page has no Greek
     print(TITLE)
     for name, record in records.items():
         print(f"{{name}}: {{record.status}}", record.metrics)

@@ -25,6 +25,15 @@ _LATEX = {
     "²": "$^2$",
     '"': "''",
 }
+_LATEX |= {sign: sign for sign in "ßæøÆØåÅ"}
+_LATEX |= {"ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}", "œ": r"\oe{}", "Œ": r"\OE{}", "đ": r"d\kern-.3em\={}"}
+_LATEX |= {"—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "\N{NO-BREAK SPACE}": "~", "£": r"\pounds{}"}
+_LATEX |= {"≈": r"$\approx$", "≤": r"$\leq$", "≥": r"$\geq$", "±": r"$\pm$", "∞": r"$\infty$", "³": "$^3$"}
+_LATEX |= {"ς": r"$\varsigma$", "ο": "o", "ϕ": r"$\phi$", "ϵ": r"$\epsilon$", "ϑ": r"$\vartheta$", "µ": r"$\mu$"}
+_LATEX |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧΥ", "ABEZHIKMNOPTXY", strict=True))  # Greek capitals that look Latin
+# Combining marks, and the commands that set them. The ogonek and the comma below are given as cedillas.
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308", "`'^~=u.\"", strict=True))
+_ACCENTS |= dict(zip("\u030a\u030b\u030c\u0323\u0326\u0327\u0328", "rHvdccc", strict=True))
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
 
 
@@ -55,16 +64,21 @@ def _latex_character(character: str) -> str:
     if character in _LATEX:
         return _LATEX[character]
     letter = unicodedata.name(character, "").rpartition(" ")[2].lower().replace("lamda", "lambda")
-    if character in _GREEK_CAPITALS or ("α" <= character <= "ω" and character not in "ος"):
+    if character in _GREEK_CAPITALS or "α" <= character <= "ω":
         return f"$\\{letter.capitalize() if character.isupper() else letter}$"
-    base, *accents = list(unicodedata.normalize("NFD", character))
-    known = " " <= base <= "~" and all(accent in "\u0300\u0301\u0302\u0303\u0308\u0327" for accent in accents)
-    return character if (known and ord(character) < 0x100) or character in "ßæøÆØåÅ" else f"U+{ord(character):04X}"
+    base, *accents = unicodedata.normalize("NFD", character)
+    if not (" " <= base <= "~" and all(accent in _ACCENTS for accent in accents)):
+        return f"U+{ord(character):04X}"
+    if ord(character) < 0x100:  # which every LaTeX reads as it is
+        return character
+    for accent in accents:
+        base = f"\\{_ACCENTS[accent]}{{{base}}}"
+    return base
 
 
 def _latex_cell(text: str, numeric: bool) -> str:
     if not (numeric and _NUMBER.fullmatch(text)):
-        return "".join(map(_latex_character, text))
+        return "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
     mantissa, _, exponent = text.lower().partition("e")
     return f"${mantissa} \\times 10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from saddlepath.base.apart import apart
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.numerics.lapack import lapack
 
 _NEGLIGIBLE = 1e-11
+_LONG_QZ, _LONG_QR = 250, 1500  # sizes from which each may take half a second
 
 
 class Saddle(NamedTuple):
@@ -30,6 +32,19 @@ def _powers_of_two(sizes: Floats) -> Floats:
 
 
 def solve_saddle(
+    lagged: Floats, current: Floats, leading: Floats, states: Integers, jumps: Integers, largest_stable: float
+) -> Saddle:
+    arguments = lagged, current, leading, states, jumps, largest_stable
+    if len(states) + len(jumps) < _LONG_QZ and len(current) < _LONG_QR:
+        return _solve_saddle(*arguments)
+    try:
+        return apart(_solve_saddle, *arguments)  # SciPy's QZ holds the GIL, and cannot be stopped
+    except ChildProcessError:
+        raise MemoryError from None
+
+
+@np.errstate(all="ignore")
+def _solve_saddle(
     lagged: Floats, current: Floats, leading: Floats, states: Integers, jumps: Integers, largest_stable: float
 ) -> Saddle:
     # Scaled so that the units of equations and variables do not decide what counts as zero.

@@ -20,7 +20,9 @@ from saddlepath.study.record import Record, plain
 from saddlepath.study.spec import Job, RunSpec, prepare
 
 _log = logging.getLogger("saddlepath")
-_LEAST_JUDGING_SECONDS = 10.0
+_LEAST_JUDGING_SECONDS = 1.5  # for the judge, and again for the results, of a run that used up its time
+_OVERRUN_SECONDS = 0.5  # after which a thread that has met no checkpoint is left behind
+_STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
 _GRACE_SECONDS = 0.15  # longer than a moving hand takes to ask for the next value
 _UNJUDGED = "The judge ran out of time, so some error figures are missing. Allow the run more time."
 
@@ -47,7 +49,8 @@ class Run:
         self.job: Job | None = None
         self.error: InputError | None = None
         self._monitor = Monitor(timeout)
-        self._judging = Monitor(None if timeout is None else max(timeout, _LEAST_JUDGING_SECONDS))
+        self._judging, self._reporting = Monitor(), Monitor()
+        self._limited = timeout is not None
         self._gate = threading.Condition()
         self._allowance = math.inf  # steps that it may take before it waits
         self._verdict = Verdict()
@@ -95,17 +98,39 @@ class Run:
         """Ends the run now, as far as anyone can see. Its thread follows at the next checkpoint."""
         self._monitor.stop()
         self._judging.stop()
+        self._reporting.stop()
         self._finish(Status.CANCELLED, "Stopped before it finished.")
 
-    def execute(self, wait_turn: Callable[[], None] = lambda: None) -> Record:
-        """Runs to the end, calling `wait_turn` before each step. Whatever goes wrong becomes the status."""
+    def execute(self, wait_turn: Callable[[], None] = lambda: None, watched: bool = False) -> Record:
+        """Runs to the end, calling `wait_turn` before each step. Whatever goes wrong becomes the status.
+
+        With a time limit, or if `watched`, the work goes to another thread. This one then answers to the limit and to
+        Ctrl+C even during a call that has no checkpoint.
+        """
         self._wait_turn = wait_turn
         self.started = True
         if self.job and not self.record:
-            with monitored(self._monitor), np.errstate(all="ignore"), self._ending_on_error():
-                self._solve(self.job)
+            self._watch(self.job) if self._limited or watched else self._work(self.job)
         assert self.record
         return self.record
+
+    def _work(self, job: Job) -> None:
+        with monitored(self._monitor), np.errstate(all="ignore"), self._ending_on_error():
+            self._solve(job)
+
+    def _watch(self, job: Job) -> None:
+        threading.stack_size(_STACK_BYTES)
+        worker = threading.Thread(target=self._work, args=[job], name="run", daemon=True)
+        worker.start()
+        try:
+            while worker.is_alive() and not self.record:
+                worker.join(_OVERRUN_SECONDS / 5)
+                for monitor in (self._monitor, self._judging, self._reporting):
+                    if monitor.seconds_left < -_OVERRUN_SECONDS and monitor.over:
+                        self._finish(Status.TIMEOUT, self._monitor.too_slow)
+        finally:
+            self.stop()
+            worker.join(_OVERRUN_SECONDS)
 
     @contextmanager
     def _ending_on_error(self) -> Iterator[None]:
@@ -148,7 +173,19 @@ class Run:
         verdict = self._verdict if last.settled else self._judge(job, solution)
         if verdict.fault and status == Status.SOLVED:
             status, message = Status.FAILED, verdict.fault
-        self._finish(status, message, verdict, solution.results())
+        self._finish(status, message, verdict, self._results(solution))
+
+    def _results(self, solution: Solution) -> dict[str, Any]:
+        self._reporting.allow(max(self._monitor.seconds_left, _LEAST_JUDGING_SECONDS))
+        self._reporting.warnings = self._monitor.warnings
+        self._reporting.set_timing(True)
+        try:
+            with monitored(self._reporting):
+                return solution.results()
+        except Failure as failure:
+            if failure.status == Status.TIMEOUT:
+                raise Failure(Status.TIMEOUT, self._monitor.too_slow) from None
+            raise
 
     def _judge_stages(self, job: Job) -> None:
         while self._unjudged and not self.record:
@@ -161,6 +198,7 @@ class Run:
 
     def _judge(self, job: Job, solution: Solution) -> Verdict:
         """On a clock of its own, so that a run's time is the solver's alone and a time limit still ends it."""
+        self._judging.allow(max(self._monitor.seconds_left, _LEAST_JUDGING_SECONDS))
         self._judging.set_timing(True)
         try:
             with monitored(self._judging):

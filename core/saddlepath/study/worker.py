@@ -10,6 +10,7 @@ import queue
 import signal
 import sys
 import threading
+from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
@@ -20,6 +21,8 @@ from saddlepath.study.packing import pack_steps
 from saddlepath.study.record import plain
 from saddlepath.study.spec import RunSpec
 from saddlepath.study.store import Finished
+
+_NATIVE_LIBRARIES = ("scipy.linalg", "scipy.sparse.linalg", "scipy.special")
 
 
 def request(spec: RunSpec, timeout: float | None, history: bool) -> str:
@@ -48,13 +51,20 @@ def answer(text: str) -> tuple[str, ...]:
 
 def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Libraries that are loaded later may touch standard input too, so the requests are moved away from it.
+    questions = os.fdopen(os.dup(sys.stdin.fileno()))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a library prints must not be taken for an answer
+    # SciPy brings its own BLAS, which must be loaded to be limited. And on Windows it hangs if it is first loaded
+    # while another thread is reading standard input.
+    for name in _NATIVE_LIBRARIES:
+        import_module(name)
     threadpool_limits(1)  # workers side by side would multiply BLAS threads
     requests = queue.SimpleQueue[str]()
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in questions:
             requests.put(line)
         os._exit(0)  # the coordinator has gone, perhaps in the middle of a run
 

@@ -4,10 +4,11 @@ docs/formats.md describes the layout. Nothing in a workspace is executed or unpi
 """
 
 import json
+import os
 import zipfile
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from saddlepath.base.errors import InputError, Status
 from saddlepath.base.files import replacing, unreadable
 from saddlepath.study.driver import Run
 from saddlepath.study.packing import build, checked_record, expect, pack_steps, unpack_steps
+from saddlepath.study.portable import Portable, relative_folder
 from saddlepath.study.record import plain
 from saddlepath.study.spec import RunSpec
 from saddlepath.study.store import Finished
@@ -50,7 +52,12 @@ class Workspace:
 
 
 def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> None:
-    """Replaces `path` in one step. Without `results`, or if it has not finished, a run is saved as its settings."""
+    """Replaces `path` in one step. Without `results`, or if it has not finished, a run is saved as its settings.
+
+    A workspace with results is for passing on, so it names no folder of this computer.
+    """
+    specs = [*(saved.run.spec for saved in workspace.runs), *(workspace.sweep.specs if workspace.sweep else ())]
+    portable, beside = Portable(specs if results else []), path.resolve().parent
     with (
         replacing(path) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -58,14 +65,19 @@ def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> No
         texts: dict[str, int] = {}
 
         def entry_of(spec: RunSpec) -> dict[str, Any]:
+            spec = portable.spec(spec)
+            spec = replace(spec, folder=relative_folder(spec, beside)) if results else spec
             files = {name: texts.setdefault(text, len(texts)) for name, text in spec.files.items()}
             return {item.name: plain(getattr(spec, item.name)) for item in fields(spec)} | {"files": files}
+
+        def scrubbed(value: Any) -> Any:
+            return json.loads(portable.text(json.dumps(value, allow_nan=False)))
 
         entries = []
         for number, saved in enumerate(workspace.runs):
             spec, record = saved.run.spec, saved.run.record if results else None
             look = {"colour": saved.colour, "shown": saved.shown, "pinned": saved.pinned}
-            entries.append(entry_of(spec) | look | {"record": record and record.to_dict()})
+            entries.append(entry_of(spec) | look | {"record": record and scrubbed(record.to_dict())})
             if record:
                 steps, data = pack_steps(saved.run.history.steps)
                 archive.writestr(f"runs/{number}/steps.json", json.dumps(steps, allow_nan=False))
@@ -75,8 +87,9 @@ def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> No
             swept = [entry_of(spec) for spec in workspace.sweep.specs]
             with archive.open(_SWEEP_RECORDS, "w", force_zip64=True) as lines:
                 for text in workspace.sweep.record_texts():
-                    lines.write(text.encode() + b"\n")
-        index = {"format": FORMAT, "saddlepath": __version__, "title": workspace.title, "titled": workspace.titled}
+                    lines.write(portable.text(text).encode() + b"\n")
+        index = {"format": FORMAT, "saddlepath": __version__, "title": scrubbed(workspace.title)}
+        index["titled"] = scrubbed(workspace.titled)
         archive.writestr(
             _INDEX, json.dumps(index | {"runs": entries, "sweep": swept, "texts": list(texts)}, allow_nan=False)
         )
@@ -85,7 +98,7 @@ def save_workspace(workspace: Workspace, path: Path, results: bool = True) -> No
 def load_workspace(path: Path) -> Workspace:
     try:
         with zipfile.ZipFile(path) as archive:
-            return _load(archive)
+            return _load(archive, path.resolve().parent)
     except InputError as error:
         raise InputError(f"{path} {error}") from None
     except OSError as error:
@@ -96,7 +109,7 @@ def load_workspace(path: Path) -> Workspace:
         ) from None
 
 
-def _load(archive: zipfile.ZipFile) -> Workspace:
+def _load(archive: zipfile.ZipFile, beside: Path) -> Workspace:
     sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
     in_json = sum(size for name, size in sizes.items() if name.endswith(".json"))
     if sum(sizes.values()) > MAX_UNPACKED_BYTES or in_json > MAX_JSON_BYTES:
@@ -110,7 +123,7 @@ def _load(archive: zipfile.ZipFile) -> Workspace:
         raise InputError(f"has format {version}, and this Saddlepath reads up to {FORMAT}. Upgrade Saddlepath.")
     runs = []
     for number, entry in enumerate(expect(index["runs"], list)):
-        spec = _spec(entry, index["texts"])
+        spec = _spec(entry, index["texts"], beside)
         if entry["record"] is None:
             run = Run(spec)
         else:
@@ -119,12 +132,14 @@ def _load(archive: zipfile.ZipFile) -> Workspace:
             run = Run.finished(spec, checked_record(entry["record"]), history)
         shown, pinned = expect(entry["shown"], bool), expect(entry.get("pinned", False), bool)
         runs.append(SavedRun(run, expect(entry["colour"], int) % 2**16, shown, pinned))
-    title, swept = expect(index["title"], str), [_spec(entry, index["texts"]) for entry in expect(index["sweep"], list)]
+    title = expect(index["title"], str)
+    swept = [_spec(entry, index["texts"], beside) for entry in expect(index["sweep"], list)]
     return Workspace(title, runs, _load_sweep(archive, swept) if swept else None, expect(index.get("titled", ""), str))
 
 
-def _spec(entry: dict[str, Any], texts: list[Any]) -> RunSpec:
-    return build(RunSpec, entry | {"files": {name: expect(texts[at], str) for name, at in entry["files"].items()}})
+def _spec(entry: dict[str, Any], texts: list[Any], beside: Path) -> RunSpec:
+    spec = build(RunSpec, entry | {"files": {name: expect(texts[at], str) for name, at in entry["files"].items()}})
+    return replace(spec, folder=os.path.normpath(beside / spec.folder)) if spec.folder else spec
 
 
 def _load_sweep(archive: zipfile.ZipFile, specs: list[RunSpec]) -> Sweep:

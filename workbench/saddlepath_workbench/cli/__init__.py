@@ -3,10 +3,19 @@
 import gc
 import os
 import sys
+import threading
 
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS")
 # Importing and compiling make little garbage but many objects, and at the default spend a quarter of their time on it.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def _leave(status: object) -> None:
+    """At once, if a run that was cut short is still inside a long call: an orderly exit would pull the rug from it."""
+    if isinstance(status, int) and any(thread.name in ("run", "long call") for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
 
 
 def main() -> None:
@@ -22,6 +31,9 @@ def main() -> None:
 
     try:
         app(prog_name="saddlepath")
+    except SystemExit as leaving:
+        _leave(leaving.code)
+        raise
     except MemoryError:
         sys.exit("Error: The computer ran out of memory. Make the problem smaller.")
     except Exception as error:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, Status
+from saddlepath.base.files import require_writable
 from saddlepath.base.runtime import Monitor
 from saddlepath.figures.cost import ranking_of
 from saddlepath.figures.figure import Picks
@@ -20,6 +21,8 @@ def compare(
 ) -> int:
     try:
         like = with_files(RunSpec(model, "", assignments(parameters, "--param"), folder=str(Path.cwd())))
+        if out:
+            require_writable(out)
         runs = [Run(spec, timeout) for spec in contenders(like, assignments(settings, "--set"))]
     except InputError as error:
         return refuse_runs(error, as_json)

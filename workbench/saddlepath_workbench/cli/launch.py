@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from saddlepath.base.errors import InputError
+from saddlepath.base.files import require_writable
 from saddlepath.study.workspace import Workspace
 from saddlepath_workbench.cli.output import SOLVED, UNSOLVED, refuse, say
 from saddlepath_workbench.cli.screen import has_display, missing_libraries
@@ -12,6 +13,8 @@ from saddlepath_workbench.session.opening import OPENING_MODEL, open_workspace
 
 def launch(file: str | None, screenshot: Path | None) -> int:
     try:
+        if screenshot:
+            require_writable(screenshot)
         workspace = open_workspace(file or OPENING_MODEL)
     except InputError as error:
         return refuse(error)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, unknown_name
+from saddlepath.base.files import require_writable
 from saddlepath.export import (
     COMPARISON_FORMATS,
     PLOT_FORMATS,
@@ -29,9 +30,17 @@ from saddlepath_workbench.session.opening import open_workspace
 _FORMATS = (*COMPARISON_FORMATS, *PLOT_FORMATS, *TABLE_FORMATS, REPLAY_FORMAT)
 
 
+def _check_target(out: Path, formats: Sequence[str]) -> None:
+    if out.suffix.lower() not in formats:
+        raise InputError(f"Cannot export as {out.name}. Its ending must be one of {', '.join(formats)}.")
+    require_writable(out)
+
+
 def replicate(name: str, slow: bool, jobs: int, timeout: float | None, out: Path | None, as_json: bool) -> int:
     """Published runs fail too, so a failure here is a finding and no error."""
     try:
+        if out:
+            _check_target(out, tuple(TABLE_FORMATS))
         replicating = Replicating(find_replication(name), slow, timeout)
     except InputError as error:
         return refuse_runs(error, as_json)
@@ -117,9 +126,8 @@ def _export_figures(
 
 def export(source: str, out: Path, figure: str | None, tab: str | None, picks: list[str]) -> int:
     try:
+        _check_target(out, _FORMATS)
         workspace, suffix = open_workspace(source), out.suffix.lower()
-        if suffix not in _FORMATS:
-            raise InputError(f"Cannot export as {out.name}. Its ending must be one of {', '.join(_FORMATS)}.")
         if workspace.sweep:
             workspace.sweep.close(keep=True)
             say("Only the runs beside the sweep are exported. Its own figures are exported from the window.")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, Status, shorten
+from saddlepath.base.files import require_writable
 from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import error_table, note
 from saddlepath.figures.shapes import Table
@@ -30,15 +31,19 @@ def solve_one(
     out: Path | None,
     as_json: bool,
 ) -> int:
+    target = None
     try:
         given = assignments(parameters, "--param"), assignments(settings, "--set")
         spec = RunSpec(model, method or "", *given, folder=str(Path.cwd()))
+        if out:
+            require_writable(out)
+        target = out
         run = Run(with_files(replace(spec, method=method or default_method(spec))), timeout)
     except InputError as error:
         record = refusal(model, method or "", error)
         run = Run.finished(RunSpec(model, record.method), record, ())
     title = f"{model}, {run.spec.method}"
-    status = execute([run], title, out, keep_history=True)
+    status = execute([run], title, target, keep_history=True)
     assert run.record
     if as_json:
         print_json(run.record.to_dict())
@@ -66,7 +71,7 @@ def execute(runs: Sequence[Run], title: str, out: Path | None, keep_history: boo
     try:
         with _progress(runs):
             for run in runs:
-                run.execute()
+                run.execute(watched=True)
                 if out is None and not keep_history:
                     run.history = History()
     except KeyboardInterrupt:

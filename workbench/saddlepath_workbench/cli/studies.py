@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from saddlepath.base.errors import InputError
+from saddlepath.base.files import require_writable
 from saddlepath.figures.figure import Picks
 from saddlepath.figures.sweeps import Layout, SweepView, summary
 from saddlepath.study.study_file import read_study
@@ -25,6 +26,8 @@ class Where(NamedTuple):
 
 def solve_study(path: Path, where: Where, timeout: float | None, out: Path | None, as_json: bool) -> int:
     try:
+        if out:
+            require_writable(out)
         study = read_study(path)
         unfinished = out and out.with_name(f"{out.name}.unfinished")
         sweep = Sweep(

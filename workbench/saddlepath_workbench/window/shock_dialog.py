@@ -1,4 +1,4 @@
-"""Shocks in a table, typed, pasted or read from CSV."""
+"""Shocks in a table, typed, pasted or read from a file."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -99,7 +99,7 @@ class ShockDialog(QDialog):
         top.addWidget(self.periods)
         top.addStretch()
         for text, act, help in (
-            ("Read CSV…", self._choose_file, "A header of shock names, then a row for each period"),
+            ("Read a file…", self._choose_file, "A header of shock names, then a row for each period"),
             ("Paste", self._paste, "Cells copied from a spreadsheet, with their header"),
             ("Use none", self._clear, "Leave the shocks to the model file"),
         ):
@@ -143,7 +143,8 @@ class ShockDialog(QDialog):
         self.cells.present(np.vstack([kept, np.zeros((rows - len(kept), kept.shape[1]))]))
 
     def _choose_file(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Read shocks", self._folder, "CSV (*.csv *.txt);;All files (*)")
+        kinds = "Tables (*.csv *.txt *.tsv *.xlsx *.xls *.ods);;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self, "Read shocks", self._folder, kinds)
         try:
             if name:
                 self._load(name, read_text(Path(name)))

@@ -7,12 +7,12 @@ Then y = ŷ / α is the solution that minimises max(|y|, |w| / ω), and α = 0 s
 import itertools
 import time
 from collections.abc import Iterator, Sequence
-from types import ModuleType
+from importlib import import_module
 
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.numerics.convex import with_cvxpy
+from saddlepath.base.runtime import off_clock
 from saddlepath.numerics.lcp.highs import LinearProgram, given_its_time, minimise
 from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
 
@@ -23,7 +23,9 @@ _LISTING_SECONDS, _FIRST_LISTED_PERIODS = 2.0, 8
 
 def _load_libraries() -> None:
     """Before a search's clock starts."""
-    with_cvxpy(lambda _: None)
+    with off_clock("loading HiGHS"):
+        for name in ("highspy", "scipy.sparse"):
+            import_module(name)
 
 
 def deadline(seconds: float) -> float:
@@ -36,16 +38,16 @@ def _program(problem: Problem, omega: float) -> LinearProgram:
     size = problem.size
     q = np.where(np.abs(problem.q) > problem.floor, problem.q, 0.0) / np.abs(problem.q).max()
 
-    def build(cp: ModuleType) -> LinearProgram:
-        x = cp.Variable(2 * size + 1)
-        alpha, scaled, z = x[0], x[1 : size + 1], x[size + 1 :]
-        w = alpha * q + problem.m @ scaled
-        program = cp.Problem(cp.Maximize(alpha), [scaled <= z, w >= 0, w[:size] <= omega * (1 - z)])
-        data = program.get_problem_data(cp.HIGHS)[0]
-        upper = np.concatenate([[np.inf], np.ones(2 * size)])
-        return LinearProgram(data["c"], data["A"], data["b"], np.zeros(x.size), upper, range(size + 1, x.size))
+    from scipy.sparse import block_array, csr_array, eye_array
 
-    return with_cvxpy(build)
+    # The unknowns are α, then the scaled news, then z; and w = α q + M × the scaled news.
+    gaps, identity = csr_array(np.column_stack([q, problem.m])), eye_array(size)
+    news = csr_array(eye_array(size, size + 1, k=1))
+    matrix = block_array([[news, -identity], [-gaps, None], [gaps[:size], omega * identity]])
+    limits = np.concatenate([np.zeros(size + len(q)), np.full(size, omega)])
+    cost = np.concatenate([[-1.0], np.zeros(2 * size)])
+    upper = np.concatenate([[np.inf], np.ones(2 * size)])
+    return LinearProgram(cost, matrix, limits, np.zeros(len(cost)), upper, range(size + 1, len(cost)))
 
 
 def _excluding(program: LinearProgram, binding: AnyArray) -> LinearProgram:
