@@ -18,7 +18,7 @@ import numpy as np
 from saddlepath.base.errors import Failure, Status
 
 T = TypeVar("T")
-COMPILING = "compiling"
+COMPILING, LOADING, DIFFERENTIATING = "compiling", "loading", "running derivatives"
 _LOOK_SECONDS = 0.05
 # A thread's own processor time is not inflated by other runs, but Windows counts it in 16 ms ticks.
 _work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -33,8 +33,9 @@ class Monitor:
         self.seconds = 0.0
         self._timeout = math.inf if timeout is None else timeout
         self._wall_seconds = 0.0
-        self._started: tuple[float, float] | None = None
-        self._interruptions: list[tuple[bool, str]] = []
+        self._started: float | None = None  # by the wall clock, while the time limit runs
+        self._working_since: float | None = None
+        self._interruptions: list[tuple[bool, bool, str]] = []
         self._stopped = False
 
     def stop(self) -> None:
@@ -43,7 +44,7 @@ class Monitor:
     @property
     def seconds_left(self) -> float:
         started = self._started  # read once, since another thread may be asking
-        running = time.perf_counter() - started[1] if started else 0.0
+        running = time.perf_counter() - started if started else 0.0
         return self._timeout - self._wall_seconds - running
 
     @property
@@ -61,6 +62,9 @@ class Monitor:
     def too_slow(self) -> str:
         return f"Not solved within {self._timeout:g} s. Allow it more time."
 
+    def use_up(self, seconds: float) -> None:
+        self._wall_seconds += seconds
+
     def allow(self, seconds: float) -> None:
         """In all, with what it has used."""
         self._timeout = seconds
@@ -70,26 +74,41 @@ class Monitor:
             self.warnings.append(message)
 
     def set_timing(self, timing: bool) -> None:
-        if timing and not self._started:
-            self._started = (_work_clock(), time.perf_counter())
-        elif self._started and not timing:
-            self.seconds += _work_clock() - self._started[0]
-            self._wall_seconds += time.perf_counter() - self._started[1]
-            self._started = None
+        """Starts or stops both the solver's clock and the time limit's."""
+        self._set_working(timing)
+        self._set_limited(timing)
+
+    def _set_working(self, working: bool) -> None:
+        if working and self._working_since is None:
+            self._working_since = _work_clock()
+        elif self._working_since is not None and not working:
+            self.seconds += _work_clock() - self._working_since
+            self._working_since = None
+
+    def _set_limited(self, limited: bool) -> None:
+        if limited and self._started is None:
+            self._started = time.perf_counter()
+        elif self._started is not None and not limited:
+            started, self._started = self._started, None
+            self._wall_seconds += time.perf_counter() - started
 
     def charge(self, seconds: float) -> None:
         """Work that another thread did for this run."""
-        if self._started:
+        if self._working_since is not None:
             self.seconds += seconds
 
     def suspend(self, activity: str) -> None:
-        self._interruptions.append((self._started is not None, self.activity))
-        self.set_timing(False)
+        """The time limit goes on, except for what a computer does only once: compiling, and loading libraries."""
+        self._interruptions.append((self._working_since is not None, self._started is not None, self.activity))
+        self._set_working(False)
+        if activity.startswith((COMPILING, LOADING)):
+            self._set_limited(False)
         self.activity = activity or self.activity
 
     def resume(self) -> None:
-        timing, self.activity = self._interruptions.pop()
-        self.set_timing(timing)
+        working, limited, self.activity = self._interruptions.pop()
+        self._set_working(working)
+        self._set_limited(limited)
 
 
 _thread = threading.local()

@@ -6,6 +6,7 @@ import pkgutil
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar, cast
 
+from saddlepath.base.runtime import LOADING, off_clock
 from saddlepath.forms.method import Method
 from saddlepath.forms.model import Model
 
@@ -57,7 +58,8 @@ class Registry(Mapping[str, T]):
     def __getitem__(self, name: str) -> T:
         entry = self._built_in[name] if name in self._built_in else self._added[name]
         if isinstance(entry, str):
-            self._built_in[name] = entry = cast(T, pkgutil.resolve_name(entry))
+            with off_clock(LOADING):
+                self._built_in[name] = entry = cast(T, pkgutil.resolve_name(entry))
         return entry
 
     def __iter__(self) -> Iterator[str]:

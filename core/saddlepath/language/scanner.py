@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from saddlepath.base.errors import InputError, shorten
+from saddlepath.base.runtime import checkpoint
 from saddlepath.language.source import Source
 
 # A point before an operator belongs to the operator, as in 1./x.
@@ -59,6 +60,8 @@ class Scanner:
 
     def take(self) -> Token:
         token = self.token
+        if token.text == ";":
+            checkpoint()
         self.jump(token.at + len(token.text))
         return token
 

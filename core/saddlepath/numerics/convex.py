@@ -14,7 +14,7 @@ _lock = threading.Lock()
 def with_cvxpy(work: Callable[[ModuleType], T]) -> T:
     with off_clock("loading cvxpy"):
         import cvxpy
-    with off_clock():
+    with off_clock("loading cvxpy"):  # or waiting for another run to be done with it
         _lock.acquire()
     try:
         checkpoint()

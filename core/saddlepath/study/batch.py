@@ -45,7 +45,7 @@ def solve(
         os.fspath(model), method, dict(parameters or {}), dict(settings or {}), "", dict(files or {}), str(Path.cwd())
     )
     try:
-        return Run(with_files(spec), _seconds(timeout)).execute()
+        return Run(spec, _seconds(timeout), complete=with_files).execute()
     except InputError as error:
         return refusal(spec.model, method, error)
 

@@ -21,6 +21,7 @@ from saddlepath.study.spec import Job, RunSpec, prepare
 
 _log = logging.getLogger("saddlepath")
 _LEAST_JUDGING_SECONDS = 1.5  # for the judge, and again for the results, of a run that used up its time
+_FREE_READING_SECONDS = 0.75  # of a time limit: reading an ordinary file, and importing its method
 _OVERRUN_SECONDS = 0.5  # after which a thread that has met no checkpoint is left behind
 _STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the small default of macOS
 _GRACE_SECONDS = 0.15  # longer than a moving hand takes to ask for the next value
@@ -37,8 +38,14 @@ class Run:
     """
 
     def __init__(
-        self, spec: RunSpec, timeout: float | None = None, model: Model | None = None, fleeting: bool = False
+        self,
+        spec: RunSpec,
+        timeout: float | None = None,
+        model: Model | None = None,
+        fleeting: bool = False,
+        complete: Callable[[RunSpec], RunSpec] = lambda spec: spec,
     ) -> None:
+        """`complete` may read the spec's files. Like all reading, it counts towards the time limit."""
         self.spec = spec
         self.history = History()
         self.stages: list[dict[str, Any]] = []
@@ -55,8 +62,13 @@ class Run:
         self._allowance = math.inf  # steps that it may take before it waits
         self._verdict = Verdict()
         self._wait_turn: Callable[[], None] = lambda: None
-        with self._ending_on_error():
-            self.job = prepare(spec, model)
+        reading = Monitor(None if timeout is None else timeout + _FREE_READING_SECONDS)
+        reading.set_timing(True)
+        with monitored(reading), self._ending_on_error():
+            self.spec = complete(spec)
+            self.job = prepare(self.spec, model)
+        if timeout is not None and reading.seconds_left < timeout:
+            self._monitor.use_up(timeout - reading.seconds_left)
 
     @classmethod
     def finished(cls, spec: RunSpec, record: Record, steps: Iterable[Step]) -> "Run":
@@ -137,7 +149,8 @@ class Run:
         try:
             yield
         except Failure as failure:
-            self._finish(failure.status, str(failure))
+            unread = self.job is None and failure.status == Status.TIMEOUT
+            self._finish(failure.status, self._monitor.too_slow if unread else str(failure))
         except InputError as error:
             self.error = error
             self._finish(Status.INVALID, str(error))

@@ -22,6 +22,10 @@ from saddlepath_workbench.cli.output import BAD_INPUT, SOLVED, UNSOLVED, print_j
 INTERRUPTED = 130
 
 
+def _completed(spec: RunSpec) -> RunSpec:
+    return with_files(replace(spec, method=spec.method or default_method(spec)))
+
+
 def solve_one(
     model: str,
     method: str | None,
@@ -38,7 +42,7 @@ def solve_one(
         if out:
             require_writable(out)
         target = out
-        run = Run(with_files(replace(spec, method=method or default_method(spec))), timeout)
+        run = Run(spec, timeout, complete=_completed)
     except InputError as error:
         record = refusal(model, method or "", error)
         run = Run.finished(RunSpec(model, record.method), record, ())

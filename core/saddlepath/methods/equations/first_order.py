@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.base.errors import Failure, Status, counted, listing
-from saddlepath.base.runtime import COMPILING, off_clock
+from saddlepath.base.runtime import DIFFERENTIATING, off_clock
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Setup
 from saddlepath.language.statements import VARIABLE
@@ -70,7 +70,7 @@ class Expansion:
         return self.levels[symbol.place] if symbol.kind == VARIABLE else self._point.lookup(symbol)
 
     def derivatives(self, order: int) -> Entries:
-        with off_clock(COMPILING):
+        with off_clock(DIFFERENTIATING):
             places, program = self.system.equations.graph.remember(_compile, self.system, order, self._regime)
         values = program.given(self._lookup, None)()
         if not np.isfinite(values).all():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
-from saddlepath.base.runtime import COMPILING, checkpoint, off_clock
+from saddlepath.base.runtime import DIFFERENTIATING, checkpoint, off_clock
 from saddlepath.numerics.symbolic.derivatives import Differentiator
 from saddlepath.numerics.symbolic.graph import Node, mask_of
 from saddlepath.numerics.symbolic.program import Lookup, Program
@@ -78,7 +78,7 @@ class VectorFunction:
         points: int | None = None,
         devices: Devices | None = None,
     ) -> None:
-        with off_clock(COMPILING):
+        with off_clock(DIFFERENTIATING):
             self._compiled = compiled = expressions[0].graph.remember(
                 _Compiled, tuple(expressions), tuple(unknowns), devices or Devices()
             )

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from saddlepath.base.runtime import checkpoint
 from saddlepath.numerics.symbolic.operations import OPERATIONS
 
 _LONGEST_RUNNING_SUM = 4
@@ -147,6 +148,7 @@ def mask_of(nodes: Iterable[Node]) -> int:
 
 def upwards(roots: Iterable[Node], wanted: Callable[[Node], object] = bool) -> list[Node]:
     """The nodes under `roots`, each after its arguments. An unwanted node is left out with all beneath it."""
+    checkpoint()  # every long job on a graph comes here again and again
     found: dict[Node, None] = {}
     stack = list(roots)
     while stack:
