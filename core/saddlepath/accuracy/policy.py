@@ -21,6 +21,8 @@ _MOST_WORK, _FEWEST_PERIODS = 2e9, 20
 _MOST_INSTRUMENTS, _PERIODS_PER_EQUATION = 3, 40
 # Gauss-Hermite nodes for each of one, two and three shocks. A kink makes the integrand rough.
 _NODES, _KINKED_NODES = (10, 6, 4), (40, 10, 6)
+_ROUNDING_AT_REST = 1e-6
+_BINDS_AT_REST = "There are no error figures, since a constraint binds at rest. Method bounds gives some."
 _GROSS_ERROR = 0.1  # of an equation's largest term, on average
 
 
@@ -136,10 +138,21 @@ class Trial:
         return {"statistic": statistic, "degrees": len(sums), "p_value": chi_square_tail(statistic, len(sums))}
 
 
+def _rests_in_binding_regime(policy: Policy) -> bool:
+    """The judge knows the equations of the regime in which no OccBin constraint binds, and they then fail at rest."""
+    if not policy.form.equations.binding:
+        return False
+    rest, equations = policy.steady_state[:, None], expected(policy.system)
+    at_rest = Periods(rest, rest, np.zeros((len(policy.factor), 1)), rest, np.ones(1))
+    return not np.allclose(equations.values(equations.residuals, policy.point, at_rest), 0, atol=_ROUNDING_AT_REST)
+
+
 def judge_policy(policy: Policy, test: TestPath) -> Verdict:
     resting = policy.steady_state[None, policy.system.states]
     if not np.isfinite(policy.decide(resting, np.zeros((1, len(policy.factor))))).all():
         return Verdict(fault=f"The rule is not finite even at the steady state. {shock_advice(policy)}")
+    if _rests_in_binding_regime(policy):
+        return Verdict(warnings=(_BINDS_AT_REST,))
     try:
         if not policy.factor.any():  # nothing to score, but the equations must hold at rest
             return Verdict(warnings=_gross_errors(Trial(policy, TestPath(test_periods=_FEWEST_PERIODS))))

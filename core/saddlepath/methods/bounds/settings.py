@@ -14,6 +14,7 @@ from saddlepath.numerics.cubature import HIGHEST_DEGREE, Cubature, genz_keister,
 from saddlepath.numerics.lcp.solvers import SOLVERS
 
 LONGEST_HORIZON = 512
+_LONGEST_LOOKAHEAD = 2000
 _OMEGA, _HORIZON, _LOOKAHEAD, _UNCERTAINTY = 1000.0, 32, 64, 16
 _MOST_NODES = 200_000
 _INTEGRATING = {"cubature": ["monomial", "sparse", "sobol"]}
@@ -127,7 +128,7 @@ class Settings(Experiment):
         "Lookahead H",
         "Periods ahead in which the bounds are checked.",
         at_least=1,
-        at_most=2000,
+        at_most=_LONGEST_LOOKAHEAD,
         slider=(32, 400),
         advanced=True,
     )
@@ -199,14 +200,20 @@ class Settings(Experiment):
             raise InputError("A covariance of order 2 needs order = 2, or 3.", "covariance_order")
         if self.lookahead and self.lookahead < self.horizon:
             raise InputError(f"The lookahead is shorter than the horizon: use lookahead = {self.horizon}.", "lookahead")
-        own = min(int(setup.options.get("simul_check_ahead_periods", 0)), 2000)
+        asked = int(setup.options.get("simul_check_ahead_periods", 0))
+        if asked > _LONGEST_LOOKAHEAD and not self.lookahead:
+            raise InputError(
+                f"The file's simul_check_ahead_periods is {asked:,}, and the limit is {_LONGEST_LOOKAHEAD:,}. "
+                f"Lower it, or set lookahead = {_LONGEST_LOOKAHEAD}.",
+                "lookahead",
+            )
         return replace(
             self.with_experiment(problem),
             order=order,
             cubature=name,
             uncertainty=uncertainty,
             selection=self.selection or ("earliest" if self.omega == _OMEGA else "full"),
-            lookahead=self.lookahead or max(lookahead_for(max(self.horizon, uncertainty)), own),
+            lookahead=self.lookahead or max(lookahead_for(max(self.horizon, uncertainty)), asked),
         )
 
     def smaller_shocks(self, share: float = 0.25) -> str:

@@ -10,6 +10,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import FileText, choice, flag, real, seed, text
 from saddlepath.base.limits import MAX_PERIODS, require_memory
+from saddlepath.base.runtime import warn
 from saddlepath.forms.equations import EquationForm
 from saddlepath.language import keywords
 from saddlepath.language.setup import Setup, shock_levels
@@ -108,6 +109,8 @@ def random_shocks(seed: int, periods: int, factor: Floats) -> Floats:
 def file_surprises(setup: Setup, periods: int) -> Floats:
     setup.require("moves")
     calm = np.zeros(len(setup.covariance))
+    if (last := max((move.last for move in setup.surprises or setup.transition.moves), default=0)) > periods:
+        warn(f"The file's shocks after period {periods} are left out. To include them, use periods = {last}.")
     return (
         shock_levels(setup.surprises or setup.transition.moves, calm, setup.steady.shocks, periods)[1:-1]
         - setup.steady.shocks
