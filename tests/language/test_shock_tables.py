@@ -25,6 +25,7 @@ NAMES = ("e_z", "e_g")
         "e_z,e_g,observation_date,What happened\n0.5,0,2020-01-31,boom\n-1.25,0.002,2020-02-29 00:00:00,\n",
         "# e_z e_g\n5.0e-01 0.0e+00\n-1.25e+00 2.0e-03\n",
         "# seed 3\n# e_z,e_g\n0.5 0\n# then\n-1.25 0.002\n",
+        "date,e_z,e_g\n43831,0.5,0\n43922,-1.25,0.002\n",
         "t,e_z,e_g\n1999.75,0.5,0\n2000,-1.25,0.002\n",
         "Shocks to e_z, by quarter\n\ne_z\te_g\n0,5\t0\n-1,25\t0,002\n",
         '"period","e_z","e_g"\n1,"0,5",0\n2,"-1,25","0,002"\n',
@@ -62,6 +63,8 @@ def test_one_column_with_decimal_commas():
         ("year,e_z\n2020,1\n2021,1\n2023,1\n", "line 4, column 1: 2023 does not follow"),
         ("date,e_z\nJan 2020,1\nFeb 2020,0\nApr 2020,1\n", "Apr 2020 does not follow"),
         ("date,e_z,e_gg\n2020Q1,1,2\n", "no shock 'e_gg'. Did you mean 'e_g'?"),
+        ("date,e_z\n2020Q1,1\n2020Q2,1\nTotal,2\n", "line 4, column 1: The row 'Total' is no period"),
+        ("date,e_z\n2020Q1,1\n2020Q2,1\nSumme,2\n", "'Summe' is no date"),
         (",e_z\n-0.3,1\n0.8,2\n", "has no heading"),
     ],
 )

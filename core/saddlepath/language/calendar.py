@@ -12,6 +12,7 @@ HEADINGS |= {"", "unnamed: 0"}  # as pandas and R write an index
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _LONGEST_WEEKEND = 4  # days from one working day to the next
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"[ t]\d\d:\d\d(:\d\d)?z?$")
 Gaps: TypeAlias = list[bool]  # for each row after the first, whether it fails to follow the one before
 
@@ -47,16 +48,25 @@ def _named_months(cells: Sequence[str]) -> Gaps:
     return _by_months([12 * int(each[2]) + _MONTHS.index(each[1]) for each in matches])
 
 
+def _by_days(dates: Sequence[datetime.date]) -> Gaps:
+    days = [(later - earlier).days for earlier, later in pairwise(dates)]
+    if (least := min(days)) >= 28:
+        return _by_months([12 * date.year + date.month for date in dates])
+    return [step != 7 if least == 7 else not 1 <= step <= _LONGEST_WEEKEND for step in days]
+
+
 def _days(order: str) -> Callable[[Sequence[str]], Gaps]:
     def gaps(cells: Sequence[str]) -> Gaps:
         parts = _matches(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})", cells)
         dates = [datetime.date(*(int(each[1 + order.index(part)]) for part in "ymd")) for each in parts]
-        days = [(later - earlier).days for earlier, later in pairwise(dates)]
-        if min(days) >= 28:
-            return _by_months([12 * date.year + date.month for date in dates])
-        return [step != 7 if min(days) == 7 else not 1 <= step <= _LONGEST_WEEKEND for step in days]
+        return _by_days(dates)
 
     return gaps
+
+
+def _serials(cells: Sequence[str]) -> Gaps:
+    """A spreadsheet's count of days."""
+    return _by_days([_SERIAL_ZERO + datetime.timedelta(int(each[0])) for each in _matches(r"[1-7]\d{4}", cells)])
 
 
 def _numbers(cells: Sequence[str]) -> Gaps:
@@ -76,7 +86,7 @@ def _seasons(cells: Sequence[str]) -> Gaps:
     return _numbers([each[1] for each in _matches(r"q([1-4])", cells)])
 
 
-_READINGS = (_quarters, _months, _named_months, _days("ymd"), _days("dmy"), _days("mdy"), _numbers, _seasons)
+_READINGS = (_quarters, _months, _named_months, _days("ymd"), _days("dmy"), _days("mdy"), _numbers, _serials, _seasons)
 
 
 def gaps(cells: Sequence[str]) -> Gaps | None:
@@ -89,3 +99,7 @@ def gaps(cells: Sequence[str]) -> Gaps | None:
         except (ValueError, OverflowError):
             continue
     return min(readings, key=sum, default=None)
+
+
+def is_date(cell: str) -> bool:
+    return gaps([cell, cell]) is not None

@@ -19,6 +19,7 @@ from saddlepath.language import calendar
 _HEADER_LINES = 50
 _COUNTING = ("period", "periods", "t", "time")  # headings of columns that count from 0 or 1, unless they hold years
 _REMARKS = ("comment", "comments", "description", "event", "label", "note", "notes", "remark", "remarks", "source")
+_SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORD_BREAK = re.compile(r"""[\s,;|"'#%]+""")
@@ -117,6 +118,8 @@ class _Table:
             written = self._header.cells[column]
             advice = suggestion(written, self._names) or f" Its shocks are: {listing(self._names, 20) or 'none'}."
             raise self._error(self._header.line, column, f"The model has no shock '{shorten(written)}'.{advice}")
+        if cells[-1].lower().rstrip(":") in _SUMMARIES:
+            raise self._error(rows[-1].line, column, f"The row '{cells[-1]}' is no period. Remove it.")
         if heading in _REMARKS:
             return False
         if heading in _COUNTING and all(cell.isdecimal() and len(cell) < 9 for cell in cells) and len(cells[0]) < 4:
@@ -128,6 +131,11 @@ class _Table:
             at = gaps.index(True) + 1
             fault = f"{shorten(cells[at])} does not follow {shorten(cells[at - 1])}"
             raise self._error(rows[at].line, column, f"{fault}. Give a row for each period, in order.")
+        if gaps is None and heading in calendar.HEADINGS:
+            odd = (row for row in rows if row.cell(column) and not calendar.is_date(row.cell(column)))
+            if calendar.is_date(cells[0]) and (row := next(odd, None)):
+                message = f"'{shorten(row.cell(column))}' is no date. Mend it, or remove the row if it is no period."
+                raise self._error(row.line, column, message)
         if gaps is None and numeric and not heading and len(cells) > 1:
             raise self._error(self._header.line, column, "This column of numbers has no heading. Name its shock.")
         return gaps is not None and len(set(cells)) == len(cells)

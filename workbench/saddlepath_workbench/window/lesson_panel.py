@@ -65,6 +65,8 @@ class Question(QWidget):
             self.options.pop().deleteLater()
         for at, text in enumerate(prediction.options):
             self.options.append(option := _Option(f"{chr(ord('A') + at % 26)}.  {plain_prose(text)}"))
+            if at < 26:
+                option.setShortcut(chr(ord("A") + at))
             option.clicked.connect(lambda _=False, at=at: self.answered.emit(at))
             self._column.insertWidget(1 + at, option)
 
