@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import root
 
 import saddlepath
-from saddlepath.forms.market import TRANSITION
-from saddlepath.methods.markets.tasks import task
+from saddlepath.families.markets.form import TRANSITION
+from saddlepath.families.markets.methods.tasks import task
 from saddlepath.study.spec import RunSpec, prepare
 
 GRID = {"alpha": [0.3, 0.4, 0.5], "elasticity": [0.8, 1.0, 1.2], "sigma": [1, 2, 3], "rho": [0.01, 0.02, 0.03]}

@@ -5,7 +5,7 @@ from timing import report, report_ratio, seconds, seconds_and_megabytes  # isort
 import numpy as np
 
 import saddlepath
-from saddlepath.models.growth import Growth
+from saddlepath.families.growth.models import Growth
 from saddlepath.numerics.polynomials import Basis
 from saddlepath.numerics.regression import Regression
 

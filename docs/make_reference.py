@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from saddlepath.base.fields import fields_of, show
+from saddlepath.contracts.registry import METHODS, MODELS
 from saddlepath.export.tables import as_markdown
 from saddlepath.figures.shapes import Column, Row, Table
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS
 
 PATH = Path(__file__).with_name("reference.md")
 

@@ -12,8 +12,9 @@ __all__ = ["InputError", "Record", "run_study", "solve", "solve_lcp", "solve_mar
 
 if TYPE_CHECKING:
     from saddlepath.base.errors import InputError
+    from saddlepath.families.markets.public import solve_market
     from saddlepath.numerics.lcp.public import solve_lcp
-    from saddlepath.study.batch import run_study, solve, solve_market
+    from saddlepath.study.batch import run_study, solve
     from saddlepath.study.record import Record
 
 _HOMES = {
@@ -21,7 +22,7 @@ _HOMES = {
     "Record": "study.record",
     "run_study": "study.batch",
     "solve": "study.batch",
-    "solve_market": "study.batch",
+    "solve_market": "families.markets.public",
     "solve_lcp": "numerics.lcp.public",
 }
 

@@ -2,10 +2,11 @@
 
 from saddlepath.base.errors import Failure, Status
 from saddlepath.base.fields import choice, flag, integer, real
-from saddlepath.forms.euler import DecisionRule, EulerForm, TestPath
-from saddlepath.forms.method import Method, Step
-from saddlepath.forms.model import Description
-from saddlepath.models.model_file import model_from_text
+from saddlepath.contracts.judge import TestPath
+from saddlepath.contracts.method import Method, Step
+from saddlepath.contracts.model import Description
+from saddlepath.families.equations.models.model_file import model_from_text
+from saddlepath.families.growth.form import DecisionRule, EulerForm
 
 __all__ = [
     "DecisionRule",

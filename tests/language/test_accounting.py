@@ -5,11 +5,11 @@ import pytest
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.files import Folder
+from saddlepath.families.equations.models.model_file import ParsedModel, parse
 from saddlepath.language import keywords
 from saddlepath.language.macros import expand
 from saddlepath.language.requests import unmet
 from saddlepath.language.vocabulary import KNOWN, USED
-from saddlepath.models.model_file import ParsedModel, parse
 
 MODEL = """var y;
 varexo_det d; varexo e u;

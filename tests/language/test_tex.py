@@ -4,12 +4,11 @@ import re
 import pytest
 
 from saddlepath.base.fields import fields_of
+from saddlepath.contracts.registry import METHODS, MODELS
 from saddlepath.export.formulas import outline
+from saddlepath.families.equations.models.model_file import model_from_text
 from saddlepath.language.tex_names import guessed
 from saddlepath.language.tex_text import INLINE, pieces, plain, plain_prose
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS
-from saddlepath.models.model_file import model_from_text
 
 
 def described(equations, declarations="var x; varexo e; parameters a b c;", after=""):

@@ -3,8 +3,7 @@ import random
 import pytest
 
 from saddlepath.base.fields import Field
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS
+from saddlepath.contracts.registry import METHODS, MODELS
 from saddlepath.study.spec import settings_of
 from saddlepath_workbench.session.scales import scale_for
 

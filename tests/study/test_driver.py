@@ -9,7 +9,7 @@ import pytest
 
 from saddlepath import solve
 from saddlepath.base.runtime import Monitor, checkpoint, monitored, off_clock
-from saddlepath.forms.method import Step
+from saddlepath.contracts.method import Step
 from saddlepath.study.driver import Run
 from saddlepath.study.history import History, latest_whole
 from saddlepath.study.naming import name_runs
@@ -143,5 +143,5 @@ def test_it_works_where_nothing_can_be_written(tmp_path):
 def test_a_first_order_solution_imports_nothing_heavy():
     code = "import sys, saddlepath; saddlepath.solve('nk-zlb', 'perturbation'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "saddlepath.methods.perturbation.method" in loaded
-    assert not {"numba", "scipy.linalg", "scipy.special", "saddlepath.methods.bounds.method"} & set(loaded)
+    assert "saddlepath.families.equations.methods.perturbation.method" in loaded
+    assert not {"numba", "scipy.linalg", "scipy.special", "saddlepath.families.bounds.methods.method"} & set(loaded)

@@ -8,8 +8,7 @@ import threading
 import pytest
 
 from saddlepath.base.fields import fields_of
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS
+from saddlepath.contracts.registry import METHODS, MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec, misfit
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from saddlepath.families.growth.figures.rules import errors_over_state
 from saddlepath.figures.cost import ranking
 from saddlepath.figures.error_table import note, run_table
 from saddlepath.figures.extent import extent_of
-from saddlepath.figures.rules import errors_over_state
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView, views_of
 from saddlepath.study.driver import Run

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from saddlepath import solve
-from saddlepath.accuracy.yardstick import distances
+from saddlepath.families.equations.judge.yardstick import distances
 from saddlepath.figures import figures_for
 from saddlepath.figures.shapes import Plot
 from saddlepath.figures.view import views_of

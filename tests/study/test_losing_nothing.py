@@ -21,9 +21,9 @@ from saddlepath.base.errors import Failure
 from saddlepath.base.runtime import Monitor, monitored
 from saddlepath.export import export_comparison
 from saddlepath.export.tables import as_latex
+from saddlepath.families.equations.methods.steady_state import SteadyStateMethod
 from saddlepath.figures.shapes import Column, Row, Table
 from saddlepath.figures.view import views_of
-from saddlepath.methods.steady_state import SteadyStateMethod
 from saddlepath.numerics import saddle
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec

@@ -9,13 +9,11 @@ import pytest
 
 import saddlepath
 from saddlepath import extend, figures
-from saddlepath.accuracy.verdict import METRICS
 from saddlepath.base.fields import fields_of
+from saddlepath.contracts.registry import METHODS, METRICS, MODELS
 from saddlepath.figures import figures_for
 from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import views_of
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS
 from saddlepath.replications import REPLICATIONS
 from saddlepath.study.lessons import read_lesson
 from saddlepath.study.workspace import load_workspace
@@ -87,5 +85,5 @@ def test_the_reference_is_current():
 def test_every_setting_and_figure_has_a_line_of_help():
     assert all(method.name == name for name, method in METHODS.items())
     assert all(field.help for method in METHODS.values() for field in fields_of(method))
-    assert all(each.help for each in (*figures._FIGURES, *SWEEP_FIGURES))
+    assert all(each.help for each in (*figures.all_figures(), *SWEEP_FIGURES))
     assert all(method.description.details and method.description.citation for method in METHODS.values())

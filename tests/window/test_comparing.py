@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from saddlepath.base.runtime import off_clock
-from saddlepath.methods.simulation.method import Simulation
+from saddlepath.families.growth.methods.simulation.method import Simulation
 from saddlepath_workbench.session.opening import open_workspace
 from saddlepath_workbench.window.theme import theme
 

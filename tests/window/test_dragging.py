@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from saddlepath.methods.simulation.method import Simulation
+from saddlepath.families.growth.methods.simulation.method import Simulation
 from saddlepath_workbench.window.number_editor import NumberEditor
 
 QUICK = {"degree": 2, "periods": 400}

@@ -5,16 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from saddlepath.accuracy.verdict import COUNTS, METRICS
 from saddlepath.base.arrays import Floats
+from saddlepath.contracts.registry import METRICS
 from saddlepath.figures.error_table import note
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView
 from saddlepath.study.comparison import untimed
-
-# Distance from the truth comes before a residual, and what all runs have before what only some do.
-_PREFERRED = ("policy_mean", "error_mean", "euler_mean", "steps_from_optimum", "resource_error", "residual")
 
 
 def _judged(view: RunView) -> bool:
@@ -23,9 +20,13 @@ def _judged(view: RunView) -> bool:
 
 def _metric(views: Sequence[RunView], picks: Picks) -> str:
     found = [view.metrics or (view.stages[-1]["metrics"] if view.stages else {}) for view in views]
-    counts = {name: sum(own.get(name) is not None for own in found) for name in (*_PREFERRED, *METRICS)}
-    names = sorted(filter(counts.__getitem__, counts), key=lambda name: (name not in _PREFERRED, -counts[name]))
-    return picks.choose("metric", "Error", {name: METRICS[name][0] for name in names or ["euler_mean"]})
+    counts = {name: sum(own.get(name) is not None for own in found) for name in METRICS}
+
+    def preference(name: str) -> tuple[bool, int, int]:
+        return METRICS[name].precedence is None, -counts[name], METRICS[name].precedence or 0
+
+    names = sorted(filter(counts.__getitem__, counts), key=preference)
+    return picks.choose("metric", "Error", {name: METRICS[name].heading for name in names or ["euler_mean"]})
 
 
 def _costs(view: RunView, metric: str) -> Floats:
@@ -65,7 +66,7 @@ def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
     busy = not all(view.record for view in views)
     return Plot(
         Axis("Solver time, seconds", log=True),
-        Axis(METRICS[metric][0], log=metric not in COUNTS),
+        Axis(METRICS[metric].heading, log=not METRICS[metric].whole),
         series,
         "No run has been judged yet." if busy else "The judge has no error figure for these runs.",
         note="first timings" if any(untimed(view.run) for view in views) else "",
@@ -99,7 +100,7 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
         seconds = view.record.seconds if view.record else None
         cells = view.label, place if placed else None, view.metrics.get(metric), seconds, *remarks
         rows.append(Row(cells, view.colour))
-    error = Column(METRICS[metric][0], ".6g" if metric in COUNTS else ".1e", METRICS[metric][1])
+    error = Column(METRICS[metric].heading, ".6g" if METRICS[metric].whole else ".1e", METRICS[metric].meaning)
     columns = (
         Column("Run"),
         Column("Rank", "d"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from saddlepath.accuracy.verdict import COUNTS, METRICS
+from saddlepath.contracts.registry import METRICS
 from saddlepath.figures.shapes import Cell, Column, Row, Table
 from saddlepath.figures.view import RunView
 from saddlepath.study.comparison import LONGEST_WATCHED, untimed
@@ -52,8 +52,8 @@ class _Columns:
             columns.append(Column(next(iter(names)).capitalize() if len(names) == 1 else "Stage", "d"))
         columns.append(Column("Status"))
         for name in self._metrics:
-            heading, meaning = METRICS[name]
-            columns.append(Column(heading, ".6g" if name in COUNTS else ".2e", meaning))
+            heading, meaning, *_ = METRICS[name]
+            columns.append(Column(heading, ".6g" if METRICS[name].whole else ".2e", meaning))
         columns += [Column("Iterations", "d"), Column("Seconds", ".3f", "The solver's own time for this row")]
         return (*columns, Column("Note")) if self._notes else tuple(columns)
 

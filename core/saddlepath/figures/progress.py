@@ -8,10 +8,8 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.figures.figure import Picks, figure
-from saddlepath.figures.rules import has_closed_form, has_rule
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
-from saddlepath.forms.equations import Policy
 
 ITERATION = Axis("Iteration", whole=True)
 _UNJUDGED = "No solved stage has this figure."
@@ -63,8 +61,8 @@ def convergence(views: Sequence[RunView], _: Picks) -> Plot:
     return Plot(ITERATION, Axis(label, log=True), series)
 
 
-def _staged(view: RunView) -> bool:
-    return (has_rule(view) or view.yields(Policy)) and bool(view.job.method.stage_name)
+def staged(view: RunView) -> bool:
+    return view.run.job is not None and view.job.method.on_test_path and bool(view.job.method.stage_name)
 
 
 def _by_stage(views: Sequence[RunView], value: Callable[[dict[str, Any]], Any], y: Axis) -> Plot:
@@ -77,38 +75,32 @@ def _by_stage(views: Sequence[RunView], value: Callable[[dict[str, Any]], Any], 
     return Plot(Axis(name.capitalize(), whole=True), y, series, _UNJUDGED)
 
 
-def _metric_by_stage(views: Sequence[RunView], metric: str, label: str) -> Plot:
+def metric_by_stage(views: Sequence[RunView], metric: str, label: str) -> Plot:
     return _by_stage(views, lambda stage: stage["metrics"].get(metric), Axis(label, log=True))
 
 
-@figure("Accuracy", "Mean error", _staged)
+@figure("Accuracy", "Mean error", staged)
 def mean_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Mean absolute Euler error on fresh shocks. A line that flattens has met a limit other than its degree."""
-    return _metric_by_stage(views, "euler_mean", "Mean Euler error")
+    return metric_by_stage(views, "euler_mean", "Mean Euler error")
 
 
-@figure("Accuracy", "Largest error", _staged)
+@figure("Accuracy", "Largest error", staged)
 def max_error_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Largest absolute Euler error on fresh shocks, usually met at the edge of the ergodic set."""
-    return _metric_by_stage(views, "euler_max", "Largest Euler error")
+    return metric_by_stage(views, "euler_max", "Largest Euler error")
 
 
-@figure("Accuracy", "Largest distance from the closed form", lambda view: _staged(view) and has_closed_form(view))
-def distance_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
-    """The largest relative gap between the rule and the exact one, on the states visited."""
-    return _metric_by_stage(views, "policy_max", "Relative gap in next capital")
-
-
-@figure("Accuracy", "Iterations", lambda view: _staged(view) and bool(view.job.method.criterion_name))
+@figure("Accuracy", "Iterations", lambda view: staged(view) and bool(view.job.method.criterion_name))
 def iterations_by_stage(views: Sequence[RunView], _: Picks) -> Plot:
     """Iterations spent on each stage. Each starts from the solution of the one before."""
     return _by_stage(views, lambda stage: stage["iterations"], Axis("Iterations", whole=True))
 
 
-def _several_points(views: Sequence[RunView]) -> bool:
+def several_points(views: Sequence[RunView]) -> bool:
     """A lone run with one stage would be a lone dot."""
     return len(views) > 1 or any(view.job.settings.get(view.job.method.stage_name) != 1 for view in views)
 
 
-_BY_STAGE = mean_error_by_stage, max_error_by_stage, distance_by_stage, iterations_by_stage
-FIGURES = [convergence, *(replace(each, worthwhile=_several_points) for each in _BY_STAGE)]
+_BY_STAGE = mean_error_by_stage, max_error_by_stage, iterations_by_stage
+FIGURES = [convergence, *(replace(each, worthwhile=several_points) for each in _BY_STAGE)]

@@ -7,7 +7,8 @@ from itertools import accumulate
 from typing import Any, TypeVar
 
 from saddlepath.base.errors import Status
-from saddlepath.forms.method import Solution
+from saddlepath.contracts.judge import SolutionT
+from saddlepath.contracts.method import FormT, Solution
 from saddlepath.study.driver import Run
 from saddlepath.study.history import latest_whole
 from saddlepath.study.naming import name_runs
@@ -78,6 +79,15 @@ class RunView:
     def solution(self) -> Any:
         assert self.step
         return self.job.solution(self.step)
+
+    def solution_as(self, kind: type[SolutionT]) -> SolutionT:
+        """The iterate, for a view that `has` one of that kind."""
+        assert isinstance(self.solution, kind)
+        return self.solution
+
+    def problem_as(self, form: type[FormT]) -> FormT:
+        assert isinstance(self.job.problem, form)
+        return self.job.problem
 
     def has(self, kind: type[Solution]) -> bool:
         """Whether it has got as far as a solution of that kind."""

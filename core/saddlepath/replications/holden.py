@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from saddlepath.accuracy.yardstick import BURN_IN
+from saddlepath.contracts.registry import MODELS
+from saddlepath.families.equations.judge.yardstick import BURN_IN
 from saddlepath.figures.shapes import Cell, Column
-from saddlepath.models import MODELS
 from saddlepath.replications.replication import Line, Replication, outcome, published
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec

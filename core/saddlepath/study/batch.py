@@ -2,16 +2,12 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field
-from saddlepath.models.own_market import OwnMarket
 from saddlepath.study.driver import Run
 from saddlepath.study.record import Record, Records, refusal
 from saddlepath.study.spec import RunSpec, with_files
@@ -19,7 +15,7 @@ from saddlepath.study.study_file import read_study
 from saddlepath.study.sweep import Sweep
 
 
-def _seconds(timeout: float | None) -> Any:
+def checked_timeout(timeout: float | None) -> Any:
     return None if timeout == math.inf else Field("timeout", "real", None, "", at_least=0).read(timeout)
 
 
@@ -45,7 +41,7 @@ def solve(
         os.fspath(model), method, dict(parameters or {}), dict(settings or {}), "", dict(files or {}), str(Path.cwd())
     )
     try:
-        return Run(spec, _seconds(timeout), complete=with_files).execute()
+        return Run(spec, checked_timeout(timeout), complete=with_files).execute()
     except InputError as error:
         return refusal(spec.model, method, error)
 
@@ -59,33 +55,9 @@ def run_study(
     be read or the cluster cannot be used.
     """
     Field("jobs", "integer", 1, "", at_least=1, at_most=1024).read(jobs)
-    sweep = Sweep(read_study(Path(path)).runs, _seconds(timeout))
+    sweep = Sweep(read_study(Path(path)).runs, checked_timeout(timeout))
     try:
         sweep.execute(int(jobs) if int(jobs) > 1 else 0, scheduler)
         return Records(map(sweep.record, range(len(sweep.specs))))
     finally:
         sweep.close()
-
-
-def solve_market(
-    image: Callable[[Floats], ArrayLike],
-    start: ArrayLike,
-    method: str = "gsqn",
-    settings: Mapping[str, Any] | None = None,
-    *,
-    timeout: float | None = None,
-) -> Record:
-    """Finds Q = image(Q) by "gauss-seidel", "gsqn" or "anderson".
-
-    `start` is m numbers for a steady state, which comes back as `results["initial_steady_state"]`, or m rows of T for
-    a path, which comes back as `results["transition"]`. `image` takes and returns that shape, and returns NaN
-    outside its domain.
-
-    >>> round(solve_market(np.cos, [1.0], settings={"tolerance": 1e-9}).results["initial_steady_state"][0], 6)
-    0.739085
-    """
-    spec = RunSpec(OwnMarket.name, method, {}, dict(settings or {}))
-    try:
-        return Run(spec, _seconds(timeout), OwnMarket(image, start)).execute()
-    except InputError as error:
-        return refusal(spec.model, method, error)

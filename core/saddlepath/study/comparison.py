@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from saddlepath.base.errors import Failure, Status, unknown_name
-from saddlepath.base.fields import Values, fields_of, read_values
+from saddlepath.base.fields import Values, read_values
 from saddlepath.base.runtime import Monitor, monitored
 from saddlepath.study.driver import Run
-from saddlepath.study.spec import Job, RunSpec, fitting_methods, model_of, with_files
+from saddlepath.study.spec import Job, RunSpec, fitting_methods, model_of, settings_of, with_files
 
 _BUDGET_SECONDS, _FEWEST_REPEATS, _MOST_REPEATS = 0.5, 3, 7
 LONGEST_REPEATED = 1.5
@@ -23,7 +23,7 @@ def contenders(like: RunSpec, shared: Values) -> list[RunSpec]:
     builders = model.economy(read_values(model.fields, like.parameters, "parameter")).builders()
     known = set[str]()
     for name, method in fitting_methods(model).items():
-        known |= (own := {field.name for field in fields_of(method)})
+        known |= (own := {field.name for field in settings_of(name)})
         given = {setting: value for setting, value in shared.items() if setting in own}
         for settings in method.contenders(builders[method.form]()):
             specs.append(with_files(replace(like, method=name, settings={**settings, **given}, label="")))

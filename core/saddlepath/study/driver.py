@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from saddlepath.accuracy import judge
-from saddlepath.accuracy.verdict import Verdict
 from saddlepath.base.errors import OVERFLOW, Failure, InputError, Status
 from saddlepath.base.runtime import Monitor, monitored
-from saddlepath.forms.method import Solution, Step, Steps
-from saddlepath.forms.model import Model
+from saddlepath.contracts.judge import Verdict
+from saddlepath.contracts.method import Solution, Step, Steps
+from saddlepath.contracts.model import Model
 from saddlepath.study.history import History
+from saddlepath.study.judging import judge
 from saddlepath.study.record import Record, plain
 from saddlepath.study.spec import Job, RunSpec, prepare
 
@@ -215,7 +215,7 @@ class Run:
         self._judging.set_timing(True)
         try:
             with monitored(self._judging):
-                return judge(solution, job.method)
+                return judge(solution, job.standard)
         except Failure as failure:
             if failure.status != Status.TIMEOUT:
                 raise

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from saddlepath.forms.method import Step
+from saddlepath.contracts.method import Step
 
 HISTORY_BYTES = 16 * 2**20
 _FEWEST_KEPT, _MOST_BYTES = 12, 128 * 2**20

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from saddlepath.base.errors import InputError, shorten
 from saddlepath.base.fields import Field, Value, show
-from saddlepath.methods import METHODS
+from saddlepath.contracts.registry import METHODS
 from saddlepath.study.spec import Job, RunSpec, settings_of
 
 _PEOPLE = ("Anderson", "Broyden", "Howard", "Jacobian", "Markov", "Sobol")

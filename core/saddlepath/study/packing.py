@@ -11,7 +11,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray
 from saddlepath.base.errors import Status
-from saddlepath.forms.method import Step
+from saddlepath.contracts.method import Step
 from saddlepath.study.record import Record, plain
 
 T = TypeVar("T")

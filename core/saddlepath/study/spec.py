@@ -5,7 +5,7 @@ import json
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,10 @@ import numpy as np
 from saddlepath.base.errors import OVERFLOW, InputError
 from saddlepath.base.fields import Field, FileText, Value, fields_of, read_values
 from saddlepath.base.files import Folder
-from saddlepath.forms.equations import EquationForm
-from saddlepath.forms.method import FormT, Method, Solution, Step
-from saddlepath.forms.model import Form, Model
-from saddlepath.methods import METHODS, find_method
-from saddlepath.models import MODELS, find_model
-from saddlepath.models.model_file import suggested_method
+from saddlepath.contracts.judge import Standard, TestPath
+from saddlepath.contracts.method import FormT, Method, Solution, Step
+from saddlepath.contracts.model import Form, Model
+from saddlepath.contracts.registry import METHODS, MODELS, find_method, find_model
 from saddlepath_resources import opening_study
 
 
@@ -51,14 +49,22 @@ class Job:
     parameters: dict[str, Value]
     problem: Form
     method: Method[Any]
+    test_path: TestPath
 
     @functools.cached_property
     def settings(self) -> dict[str, Value]:
         """Every setting's value; None for an automatic one that has no effect here."""
-        fields = fields_of(self.method)
-        values = {field.name: getattr(self.method, field.name) for field in fields}
+        fields = _settings_of(type(self.method))
+        values = {field.name: getattr(self.method, field.name, None) for field in fields}
+        values |= asdict(self.test_path) if self.method.on_test_path else {}
         idle = [field.name for field in fields if field.default is None and not field.applies(values)]
         return values | dict.fromkeys(idle)
+
+    @property
+    def standard(self) -> Standard:
+        """A method says what accuracy and what shocks it works with by naming its settings as the others do."""
+        tolerance, shock_scale = self.settings.get("tolerance"), self.settings.get("shock_scale")
+        return Standard(self.test_path, float(tolerance or 0.0), float(shock_scale or 1.0))
 
     def solution(self, step: Step) -> Solution:
         return self.method.solution(self.problem, step)
@@ -75,9 +81,17 @@ def fitting_methods(model: Model) -> dict[str, type[Method[Any]]]:
     return {name: method for name, method in METHODS.items() if not misfit(model, method)}
 
 
+@functools.cache
+def _settings_of(method: type[Method[Any]]) -> tuple[Field, ...]:
+    """Its own, and those of the run's test path."""
+    declared = fields_of(method)
+    names = {each.name for each in declared}
+    return (*declared, *(each for each in fields_of(TestPath) if method.on_test_path and each.name not in names))
+
+
 def settings_of(method: str) -> tuple[Field, ...]:
     """None for a name that is not a method's, which a refused run may have."""
-    return fields_of(METHODS[method]) if method in METHODS else ()
+    return _settings_of(METHODS[method]) if method in METHODS else ()
 
 
 def _file_settings(spec: RunSpec) -> dict[str, str]:
@@ -114,7 +128,9 @@ def default_method(spec: RunSpec) -> str:
     """What a model file's first computing command asks for, or the method with which a built-in model opens."""
     if spec.model in MODELS and opening_study(spec.model).exists():
         return tomllib.loads(opening_study(spec.model).read_text("utf-8"))["run"][0]["method"]
-    return suggested_method(problem_of(spec, EquationForm))
+    model = model_of(spec)
+    suggested = model.suggested_method(read_values(model.fields, spec.parameters, "parameter"))
+    return suggested or next(iter(fitting_methods(model)), "")
 
 
 def prepare(spec: RunSpec, model: Model | None = None) -> Job:
@@ -131,7 +147,7 @@ def _prepare(spec: RunSpec, model: Model) -> Job:
     if reason := misfit(model, method):
         raise InputError(f"{reason} Use one of: {', '.join(fitting_methods(model))}.")
     economy = model.economy(read_values(model.fields, spec.parameters, "parameter"))
-    settings = read_values(fields_of(method), spec.settings, "setting")
+    settings = read_values(_settings_of(method), spec.settings, "setting")
     for setting, name in _file_settings(spec).items():
         settings[setting] = attached = FileText(name)
         try:
@@ -139,4 +155,6 @@ def _prepare(spec: RunSpec, model: Model) -> Job:
         except InputError as error:
             raise InputError(str(error), setting) from None
     problem = economy.builders()[method.form]()
-    return Job(model, economy.parameters, problem, method(**settings).resolved(problem))
+    test: dict[str, Any] = {each.name: settings.get(each.name, each.default) for each in fields_of(TestPath)}
+    chosen = method(**{each.name: settings[each.name] for each in fields_of(method)})
+    return Job(model, economy.parameters, problem, chosen.resolved(problem), TestPath(**test))

@@ -12,8 +12,7 @@ from typing import Any, TypeVar
 
 from saddlepath.base.errors import InputError, shorten, unknown_name
 from saddlepath.base.files import Folder, read_text
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS, find_model
+from saddlepath.contracts.registry import METHODS, MODELS, find_model
 from saddlepath.study.spec import RunSpec, settings_of, with_files
 
 T = TypeVar("T")

@@ -8,10 +8,9 @@ from typing import Any
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import Field, fields_of, show
 from saddlepath.base.files import Folder
-from saddlepath.forms.model import Description, Model
+from saddlepath.contracts.model import Description, Model
+from saddlepath.contracts.registry import METHODS, MODELS, find_model
 from saddlepath.language.tex_text import plain_prose
-from saddlepath.methods import METHODS
-from saddlepath.models import MODELS, find_model
 from saddlepath.replications import REPLICATIONS
 from saddlepath.study.spec import fitting_methods
 from saddlepath_workbench.cli.output import SOLVED, print_json, print_prose, refuse

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.files import locate, read_text
-from saddlepath.forms.model import Model
+from saddlepath.contracts.model import Model
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath_workbench.session.document import Document, Entry, with_value
 

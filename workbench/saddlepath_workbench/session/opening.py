@@ -6,7 +6,7 @@ from pathlib import Path
 
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.files import read_text
-from saddlepath.models import MODELS
+from saddlepath.contracts.registry import MODELS
 from saddlepath.study import lessons
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec, default_method, with_files

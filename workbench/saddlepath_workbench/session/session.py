@@ -9,9 +9,9 @@ from typing import Any
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Value
+from saddlepath.contracts.model import Model
+from saddlepath.contracts.registry import MODELS
 from saddlepath.figures.view import RunView
-from saddlepath.forms.model import Model
-from saddlepath.models import MODELS
 from saddlepath.study.driver import Run
 from saddlepath.study.naming import name_runs
 from saddlepath.study.spec import RunSpec, model_of, prepare, settings_of

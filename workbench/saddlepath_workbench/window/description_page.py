@@ -8,9 +8,10 @@ from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QShowEvent
 
 from saddlepath.base.errors import shorten
-from saddlepath.base.fields import AUTOMATIC, Field, Value, Values, fields_of, show
-from saddlepath.forms.model import Description, Formula, Variable
-from saddlepath.methods import METHODS
+from saddlepath.base.fields import AUTOMATIC, Field, Value, Values, show
+from saddlepath.contracts.model import Description, Formula, Variable
+from saddlepath.contracts.registry import METHODS
+from saddlepath.study.spec import settings_of
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.theme import theme
 from saddlepath_workbench.window.typesetting import TypesetBrowser, displayed, in_line, inline
@@ -176,7 +177,11 @@ class MethodPage(_Page):
         if entry is None or entry.spec.method not in METHODS:
             return f"<p>{_muted('Add or select a run to read about its method.')}</p>"
         method, job, given = METHODS[entry.spec.method], session.run(entry).job, entry.spec.settings
-        values = job.settings if job else {each.name: given.get(each.name, each.default) for each in fields_of(method)}
+        values = (
+            job.settings
+            if job
+            else {each.name: given.get(each.name, each.default) for each in settings_of(method.name)}
+        )
 
         def step(number: int, text: str) -> str:
             numeral = f"<td align='right' style='white-space: nowrap'><b>{number}.</b></td>"
@@ -196,7 +201,9 @@ class MethodPage(_Page):
                 meaning += f"<br><i>{escape(explanation)}</i>"
             return _row(escape(field.label), shown, meaning)
 
-        fields = sorted((each for each in fields_of(method) if each.applies(values)), key=lambda each: each.advanced)
+        fields = sorted(
+            (each for each in settings_of(method.name) if each.applies(values)), key=lambda each: each.advanced
+        )
         return (
             self._head(method.description)
             + self._table("steps", "Algorithm", method.description.details, step, padding=4)

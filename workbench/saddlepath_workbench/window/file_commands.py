@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from saddlepath.base.errors import InputError
-from saddlepath.models import MODELS
+from saddlepath.contracts.registry import MODELS
 from saddlepath.study.lessons import Lesson
 from saddlepath.study.workspace import SUFFIX, load_workspace
 from saddlepath_workbench.session import recovery

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout
 
-from saddlepath.models import MODELS
+from saddlepath.contracts.registry import MODELS
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.parts import Picker, Role, label, tip
 from saddlepath_workbench.window.theme import theme

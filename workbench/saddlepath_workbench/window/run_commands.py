@@ -7,9 +7,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import Field, Values, fields_of
-from saddlepath.methods import METHODS
-from saddlepath.study.spec import misfit
+from saddlepath.base.fields import Field, Values
+from saddlepath.contracts.registry import METHODS
+from saddlepath.study.spec import misfit, settings_of
 from saddlepath_workbench.session.document import Section
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window import file_commands
@@ -131,7 +131,7 @@ class RunCommands:
         if entry is None or (job := session.run(entry).job) is None:
             return
         options: list[tuple[Section, Field, Values]] = []
-        fields = sorted(fields_of(job.method), key=lambda field: field.advanced)
+        fields = sorted(settings_of(entry.spec.method), key=lambda field: field.advanced)
         options += [
             ("settings", field, job.settings)
             for field in fields

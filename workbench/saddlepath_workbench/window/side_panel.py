@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QToolButton, QVB
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field
-from saddlepath.forms.equations import EquationForm
-from saddlepath.methods import METHODS
+from saddlepath.contracts.registry import METHODS
+from saddlepath.families.equations.form import EquationForm
 from saddlepath.study.spec import problem_of
 from saddlepath_workbench.session.controls import experiment_controls, parameter_controls, setting_controls
 from saddlepath_workbench.session.session import Session

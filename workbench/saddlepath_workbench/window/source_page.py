@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QSizePolicy, QToolButton
 
 from saddlepath.base.errors import InputError, Place
 from saddlepath.base.files import read_text, rewrite_text
-from saddlepath.models import MODELS
+from saddlepath.contracts.registry import MODELS
 from saddlepath_workbench.session.model_files import path_of
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window import file_commands

@@ -1,0 +1,1 @@
+"""A folder for each kind of problem, with its form, models, methods, judge and figures."""

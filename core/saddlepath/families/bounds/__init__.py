@@ -1,0 +1,24 @@
+"""Occasionally binding constraints in a model file, imposed by news shocks (Holden 2016)."""
+
+from saddlepath.contracts.family import Family
+from saddlepath.contracts.judge import Metric
+
+FAMILY = Family(
+    "bounds",
+    models={
+        "bounded-growth": f"{__name__}.models:BOUNDED_GROWTH",
+        "capital-floor": f"{__name__}.models:CAPITAL_FLOOR",
+        "borrowing-limit": f"{__name__}.models:BORROWING_LIMIT",
+        "nk-zlb": f"{__name__}.models:NK_ZLB",
+        "nk-growth-rule": f"{__name__}.models:NK_GROWTH_RULE",
+        "nk-inertial": f"{__name__}.models:NK_INERTIAL",
+    },
+    methods={
+        "bounds": f"{__name__}.methods.method:Bounds",
+    },
+    metrics={
+        "bound_violation": Metric("Past bound", "Largest distance by which the path is on the wrong side of a bound"),
+    },
+    judges=f"{__name__}.judge:JUDGES",
+    figures=f"{__name__}.figures:FIGURES",
+)

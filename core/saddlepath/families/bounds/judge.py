@@ -1,0 +1,166 @@
+"""The errors of a path with occasionally binding constraints, in the equations and inequalities as written.
+
+Leads are the method's own forecasts, averaged over next period's shocks where it allows for them. Where that makes
+an equation exact, because it is linear apart from its kinks, a miss is a fault and not an error of approximation.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.runtime import checkpoint
+from saddlepath.contracts.judge import Judge, Verdict
+from saddlepath.families.bounds.solutions import Beliefs, Bounded
+from saddlepath.families.equations.expected import BOUNDS
+from saddlepath.families.equations.judge import written
+from saddlepath.families.equations.judge.written import LARGEST_MISS, LARGEST_VIOLATION, Miss
+from saddlepath.families.equations.regimes import conditions, forms_of, regime_wanted
+from saddlepath.language.equations import Equation, Equations
+from saddlepath.language.statements import SHOCK, VARIABLE
+from saddlepath.language.translation import EXPECTATION, shifted
+from saddlepath.numerics.symbolic.graph import Node, Symbol, upwards
+from saddlepath.numerics.symbolic.operations import OPERATIONS
+
+_POSITIVE_WEIGHTS = "A rule with negative weights can do that: use cubature = monomial."
+
+
+def _on_the_future(node: Node, equations: Equations) -> bool:
+    """A kink in leads alone is a later period's bound, so that its expectation is taken outside it."""
+    return all(symbol.value.shift > 0 for symbol in node.symbols(equations.moving))
+
+
+def _is_exact(equation: Equation, equations: Equations) -> bool:
+    """Whether it is linear apart from bounds on this period's choices, and looks at most one period ahead."""
+    for node in upwards([equation.complementarity], lambda node: node.mask & equations.moving):
+        moving = [bool(part.mask & equations.moving) for part in node.arguments]
+        if node.op == "symbol":
+            linear = node.value.kind != EXPECTATION and node.value.shift <= 1
+        elif node.op in BOUNDS:
+            linear = not _on_the_future(node, equations)
+        else:
+            scaled = (node.op == "*" and not all(moving)) or (node.op == "/" and not moving[1])
+            linear = scaled or node.op in ("+", "-", "negative")
+        if not linear:
+            return False
+    return True
+
+
+class _Expectations:
+    """Expressions as expected in each of the first `periods`."""
+
+    def __init__(self, path: Bounded, beliefs: Beliefs, periods: int) -> None:
+        self._equations, self._levels, self._beliefs, self._periods = (
+            path.form.equations,
+            path.paths(),
+            beliefs,
+            periods,
+        )
+
+    def _lagged(self, series: Floats, symbol: Symbol, resting: float) -> Floats:
+        history, dates = self._beliefs.history, range(symbol.shift + 1, 1)
+        before = [resting if history is None else history.get(symbol._replace(shift=date), 0.0) for date in dates]
+        return np.concatenate([before, series[: self._periods]])[: self._periods]
+
+    def _symbol(self, symbol: Symbol) -> Floats | float:
+        beliefs, (kind, place, shift) = self._beliefs, symbol
+        if kind == EXPECTATION:
+            expected = shifted(self._equations.expectations[place], max(shift, 0))
+            at_rest = self._mean(self._equations.resting(expected), at_rest=True)
+            return self._lagged(self([expected])[0], symbol._replace(shift=min(shift, 0)), float(at_rest))
+        resting = beliefs.point.lookup(symbol)
+        if kind not in (VARIABLE, SHOCK):
+            return resting
+        if shift > 0:
+            return beliefs.futures[shift - 1, place + len(self._levels) * (kind == SHOCK), :, : self._periods]
+        return self._lagged((self._levels if kind == VARIABLE else beliefs.shocks)[place], symbol, resting)
+
+    def _mean(self, root: Node, at_rest: bool = False) -> Floats:
+        """A value that depends on next period's shocks has a row for each of them until it is averaged."""
+
+        def averaged(value: Floats) -> Floats:
+            return value.mean(axis=0) if np.ndim(value) == 2 else value
+
+        checkpoint()
+        values: dict[Node, Floats] = {}
+        for node in upwards([root]):
+            arguments = [values[part] for part in node.arguments]
+            if node.op in BOUNDS and not _on_the_future(node, self._equations):
+                arguments = [averaged(argument) for argument in arguments]
+            if arguments:
+                value = OPERATIONS[node.op](*arguments)
+            elif node.op == "symbol":
+                value = self._beliefs.point.lookup(node.value) if at_rest else self._symbol(node.value)
+            else:
+                value = node.value
+            values[node] = np.asarray(value, dtype=float)
+        return averaged(values[root])
+
+    def __call__(self, nodes: Sequence[Node]) -> Floats:
+        return np.array([np.broadcast_to(self._mean(node), self._periods) for node in nodes])
+
+
+def _kink_violations(equation: Equation, equations: Equations, values: written.Valuation) -> Iterator[Miss]:
+    """In x = max(a, b), how far x is below the simpler of a and b, which is the bound. Likewise for min."""
+    for side, kink in (equation[:2], equation[1::-1]):
+        if kink.op in ("max", "min") and kink.mask & equations.moving:
+            bound = min(kink.arguments, key=lambda branch: (branch.mask & equations.moving).bit_count())
+            level, limit = values([side, bound])
+            past = np.maximum(limit - level if kink.op == "max" else level - limit, 0)
+            yield Miss(f"the {kink.op} in {equation.title}", past, past)
+
+
+def _finite(misses: Sequence[Miss]) -> list[Miss]:
+    return [miss._replace(amounts=miss.amounts[np.isfinite(miss.amounts)]) for miss in misses]
+
+
+def judge_bounded(path: Bounded) -> Verdict:
+    """What has no lead is checked in every period, and the rest in those for which forecasts are on record."""
+    beliefs, binding, equations = path.beliefs(), path.part("binding"), path.form.equations
+    if beliefs is None or binding is None:
+        return Verdict()
+    if not np.isfinite(path.paths()).all():
+        return Verdict(fault="The path is no solution: some of its values are not finite. Try smaller shocks.")
+    regimes = dict(zip(equations.constraints, binding, strict=False))
+
+    def span(*nodes: Node) -> int:
+        symbols = [symbol.value for node in nodes for symbol in node.symbols(equations.moving)]
+        ahead = any(symbol.shift > 0 or symbol.kind == EXPECTATION for symbol in symbols)
+        return beliefs.futures.shape[-1] if ahead else binding.shape[1]
+
+    # A histval that reads a steady state is known here only from guesses.
+    exactly = beliefs.certain and (beliefs.history is None or not path.form.outline.provisional)
+    misses, exact, tags, kinks = (list[Miss]() for _ in range(4))
+    for form in (form for equation in equations.dynamic for form in forms_of(equations, equation)):
+        periods = span(form.complementarity)
+        values, applies = _Expectations(path, beliefs, periods), np.ones(periods, dtype=bool)
+        for name, binds in regime_wanted(form).items():
+            applies &= regimes[name][:periods] == binds
+        title, amounts, shares = written.equation_misses([form], values)[0]
+        misses.append(Miss(title, np.where(applies, amounts, 0), np.where(applies, shares, 0)))
+        if exactly and _is_exact(form, equations):
+            exact.append(misses[-1])
+        kinks += _kink_violations(form, equations, values)
+        if form.bound:
+            tags += written.tag_violations([form], _Expectations(path, beliefs, span(form.bound[1])))
+    periods = span(*(condition for pair in conditions(equations).values() for condition in pair))
+    regimes = {name: own[:periods] for name, own in regimes.items()}
+    switches = written.condition_violations(equations, regimes, _Expectations(path, beliefs, periods))
+
+    metrics = {
+        "residual": written.largest(_finite(misses)),
+        "bound_violation": written.largest(_finite(tags + kinks + switches)),
+    }
+    warnings: tuple[str, ...] = ()
+    if undefined := written.worst_beyond(misses, np.finfo(float).max / 2):
+        warnings = (f"The path leaves the model's domain, at {undefined}. Its error figures leave such periods out.",)
+    fault = ""
+    if broken := written.worst_beyond(tags + (switches if beliefs.certain else []), LARGEST_VIOLATION):
+        remedy = "Use method stacked, or order = 1." if beliefs.certain else _POSITIVE_WEIGHTS
+        fault = f"The path is no solution: it breaks {broken}. {remedy}"
+    elif missed := written.worst_beyond(exact, LARGEST_MISS):
+        fault = f"The path is no solution: it misses {missed}. Use method stacked."
+    return Verdict(metrics, warnings=warnings, fault=fault)
+
+
+JUDGES = [Judge(Bounded, lambda solution, _: judge_bounded(solution))]

@@ -1,0 +1,210 @@
+"""Simulation: each period, forecast without the bounds, find the news that imposes them, and take one step."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, Status
+from saddlepath.base.runtime import checkpoint, warn
+from saddlepath.families.bounds.methods import diagnosis
+from saddlepath.families.bounds.methods.constraints import Unbounded
+from saddlepath.families.bounds.methods.forecast import Uncertainty, conditional_means
+from saddlepath.families.bounds.methods.news import News
+from saddlepath.families.bounds.methods.settings import LONGEST_HORIZON, Settings, lookahead_for
+from saddlepath.families.equations.methods.common.first_order import FirstOrder
+from saddlepath.families.equations.methods.perturbation.rule import Rule
+from saddlepath.numerics.cubature import Cubature
+from saddlepath.numerics.lcp.problem import Ending
+from saddlepath.numerics.lcp.solvers import Solver
+
+_FLOOR = 1e-12
+_MOST_EXACT_PROBLEMS = 20
+_MOST_NEWS = 2048
+_MOST_PLANS_KEPT = 1000
+_BLOCK_PERIODS, _MOST_BLOCK_NODES = 1024, 20_000
+
+
+class NewsPlanner:
+    """Finds the news for one period, over a given horizon."""
+
+    def __init__(
+        self, settings: Settings, model: Unbounded, first: FirstOrder, rule: Rule, factor: Floats, horizon: int
+    ) -> None:
+        self._made_from = settings, model, first, rule, factor
+        self.settings, self.model, self.rule, self._factor = settings, model, rule, factor
+        lookahead = (
+            settings.lookahead if horizon == settings.horizon else max(settings.lookahead, lookahead_for(horizon))
+        )
+        self.news = News(model, first, horizon, lookahead)
+        self._resting = np.tile(model.point.values[list(model.watched)], lookahead)
+        stride = len(model.news) * (settings.selection == "earliest")
+        floor = _FLOOR * np.abs(self._resting)
+        self.solver = Solver(settings.solver, self.news.m, floor, settings.omega, settings.time_limit, stride)
+        self._uncertainty: Uncertainty | None = None
+        if settings.uncertainty:
+            curved = settings.covariance_order == 2
+            self._uncertainty = Uncertainty(
+                rule, model.watched, factor, settings.uncertainty, lookahead, curved, settings.dimensions
+            )
+
+    def extended(self) -> "NewsPlanner | None":
+        horizon = min(max(2 * self.news.horizon, 16), LONGEST_HORIZON, _MOST_NEWS // len(self.model.news))
+        return NewsPlanner(*self._made_from, horizon) if horizon > self.news.horizon else None
+
+    def forecasts(self, components: list[Floats]) -> Floats:
+        """q without the effect of earlier news, a row for each period."""
+        covariance, lookahead = self._factor @ self._factor.T, self.news.lookahead
+        return self._resting + conditional_means(self.rule, self.model.watched, covariance, components, lookahead)
+
+    def _nodes_at(self, states: Floats) -> tuple[Cubature, Floats]:
+        assert self._uncertainty
+        directions = self._uncertainty.directions(states)
+        rule = self.settings.rule(len(directions))
+        return rule, rule.nodes @ directions
+
+    @functools.cached_property
+    def _nodes(self) -> tuple[Cubature, Floats]:
+        return self._nodes_at(np.zeros(len(self.rule.states)))
+
+    @property
+    def node_count(self) -> int:
+        return len(self._nodes[1]) if self._uncertainty else 1
+
+    def plan(self, q: Floats, first_order: Floats) -> tuple[Floats, AnyArray] | Ending:
+        """The expected news, and which constraints bind now if no more shocks come."""
+        if self.model.switches:
+            return self.model.switches.solve(q, self.news.m, self.news.horizon)
+        count = len(self.model.news)
+        if self._uncertainty is None:
+            ys = self.solver.solve_each(q[None])
+            return ys if isinstance(ys, Ending) else (ys[0], ys[0, :count] > 0)
+        rule, shifts = self._nodes_at(first_order[self.rule.states]) if self._uncertainty.curved else self._nodes
+        tolerance = self.settings.adaptive if self.settings.cubature == "sparse" else 0
+        found: Floats = np.empty((0, self.news.m.shape[1]))
+        y = None
+        for weights, used in list(zip(rule.weights, rule.counts, strict=True))[0 if tolerance else -1 :]:
+            if fresh := used > len(found):
+                ys = self.solver.solve_each(q + shifts[len(found) : used])
+                if isinstance(ys, Ending):
+                    return ys
+                found = np.vstack([found, ys]) if len(found) else ys
+            earlier, y = y, weights[:used] @ found[:used]
+            if fresh and earlier is not None and np.abs(y - earlier).max() <= tolerance * np.abs(y).max():
+                break
+        assert y is not None
+        return y, found[0, :count] > 0
+
+    def kept(self, q: Floats, y: Floats) -> tuple[Floats, AnyArray] | None:
+        """Last period's plan, if it still holds. Without a surprise, nobody moves to another equilibrium."""
+        count = len(self.model.news)
+        if self._uncertainty or self.model.switches or len(y) != self.news.m.shape[1]:
+            return None
+        problem = self.solver.problem(q)
+        again = problem.on(np.append(y[count:], np.zeros(count)) > 0)
+        return (again, again[:count] > 0) if again is not None and problem.solved_by(again) else None
+
+
+class ExtendedPath:
+    """Its arrays have a row for each period; `effects` is NaN in those still to come.
+
+    `start` is the states' deviation in period 0, and `plans` has the news planned in each of the first periods.
+    """
+
+    def __init__(self, planner: NewsPlanner, shocks: Floats, start: Floats | None = None) -> None:
+        self.planner, self._shocks, self.start = planner, shocks, start
+        self.plans: list[Floats] = []
+        self.components = planner.rule.components(shocks, start)
+        self.effects = np.full_like(self.components[0], np.nan)
+        self.news = np.zeros((len(shocks), len(planner.model.news)))
+        self.binding = np.zeros((len(shocks), len(planner.model.titles)), dtype=bool)
+        self._surprised = np.array(shocks.any(axis=1))
+        self._surprised[0] = True
+        problems = len(shocks) * planner.node_count if planner.node_count > 1 else self._surprised.sum()
+        self._done = 0
+        self._state: Floats = np.zeros(len(planner.rule.states))
+        self._plan: Floats = np.empty(0)
+        self.long = bool(problems > _MOST_EXACT_PROBLEMS)
+
+    def forecasts(self, start: int, stop: int) -> Floats:
+        forecasts = self.planner.forecasts([component[start:stop] for component in self.components])
+        if not np.isfinite(forecasts).all():
+            smaller = self.planner.settings.smaller_shocks()
+            raise Failure(Status.DIVERGED, f"The simulation overflows even without the bounds. Try {smaller}.")
+        return forecasts
+
+    @property
+    def at_bound(self) -> AnyArray:
+        """`binding` marks the periods on another side than at rest, which for some constraints is off the bound."""
+        done = np.arange(len(self.binding)) < self._done
+        return self.binding ^ np.outer(done, self.planner.model.resting_at_bound)
+
+    def run(self) -> Iterator[int]:
+        """Yields the number of periods done, now and then."""
+        periods = len(self._shocks)
+        block = max(min(_BLOCK_PERIODS, _MOST_BLOCK_NODES // self.planner.node_count), periods // 100, 1)
+        while self._done < periods:
+            planner, start = self.planner, self._done
+            planner.solver.trusting = self.long
+            forecasts = self.forecasts(start, start + block)
+            while planner is self.planner and self._done < start + len(forecasts):
+                checkpoint()
+                if not self._hurry(forecasts[self._done - start :][:_BLOCK_PERIODS]):
+                    self._advance(forecasts[self._done - start])
+            if planner.solver.doubted:
+                warn(
+                    "M is not known to be a P-matrix, and in this long simulation checked pivots stand in for the "
+                    "integer program. If there are several equilibria, the choice among them is not guaranteed. The "
+                    "much slower solver = milp guarantees it."
+                )
+            if planner is self.planner:
+                yield self._done
+
+    def _record(self, ys: Floats, states: Floats, binding: AnyArray) -> None:
+        news, periods = self.planner.news, slice(self._done, self._done + len(ys))
+        self.effects[periods] = states @ news.on_states.T + ys @ news.today.T
+        self.news[periods], self.binding[periods] = ys[:, : self.news.shape[1]], binding
+        self.plans += list(ys[: _MOST_PLANS_KEPT - len(self.plans)].copy())
+        self._done, self._plan = periods.stop, ys[-1]
+        self._state = self.effects[self._done - 1, self.planner.rule.states]
+
+    def _hurry(self, forecasts: Floats) -> bool:
+        """Takes many periods in one compiled call, where no plan has to be kept or averaged. Says whether it did."""
+        planner, news, solver = self.planner, self.planner.news, self.planner.solver
+        if (
+            solver.name != "auto"
+            or planner.settings.uncertainty
+            or planner.model.switches
+            or not (self.long or solver.unique)
+        ):
+            return False
+        fresh = np.append(self._surprised[self._done :][: len(forecasts)] | solver.unique, False)
+        law = np.hstack([news.on_states, news.today])[planner.rule.states]
+        ys, states = solver.solve_in_turn(forecasts[: fresh.argmin()], news.ahead, law, self._state)
+        if len(ys):
+            self._record(ys, states, ys[:, : self.news.shape[1]] > 0)
+        return len(ys) > 0
+
+    def _advance(self, forecast: Floats) -> None:
+        planner, period = self.planner, self._done
+        q = forecast + planner.news.ahead @ self._state
+        kept = None if self._surprised[period] else planner.kept(q, self._plan)
+        plan = kept or planner.plan(q, self.components[0][period])
+        if isinstance(plan, Ending):
+            self._extend(plan, period, q)
+        else:
+            self._record(plan[0][None], self._state[None], plan[1])
+
+    def _extend(self, ending: Ending, period: int, q: Floats) -> None:
+        """Lengthens the horizon if that may help, and otherwise raises Failure."""
+        planner = self.planner
+        settings, model, news = planner.settings, planner.model, planner.news
+        calm = planner.forecasts([0 * component[:1] for component in self.components])
+        if risky := diagnosis.risky_steady_state(settings, model, calm.reshape(news.lookahead, -1)):
+            raise risky
+        if ending is Ending.BEYOND and (longer := planner.extended()):
+            self.planner = longer
+        else:
+            where = f"In period {period + 1}"
+            raise diagnosis.failure(settings, model, ending, q.reshape(news.lookahead, -1), news.horizon, where)

@@ -1,0 +1,88 @@
+"""A path that respects occasionally binding constraints, with the complementarity problem behind it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.families.equations.form import Paths
+from saddlepath.language.setup import Point
+from saddlepath.numerics.lcp.classes import Diagnosis
+from saddlepath.numerics.symbolic.graph import Symbol
+
+
+class Equilibrium(NamedTuple):
+    """One plan at the first shock: a row of `news` for each constraint, and of `levels` for each variable."""
+
+    news: Floats
+    levels: Floats
+
+
+class Beliefs(NamedTuple):
+    """What people knew and expected along a path. Before period 1 all is at `point` or, given a `history`, there or 0.
+
+    `shocks` has their levels, a row for each. `futures` has forecasts of levels by lead, variable and then shock,
+    equally likely draw of next period's shocks, and period; only for the first periods of a long path. If people are
+    `certain`, the news is one plan and not an average of many.
+    """
+
+    point: Point
+    history: Mapping[Symbol, float] | None
+    shocks: Floats
+    futures: Floats
+    certain: bool
+
+
+class Bounded(Paths, ABC):
+    """`titles` name its constraints."""
+
+    titles: Sequence[str]
+
+    @abstractmethod
+    def part(self, name: str) -> AnyArray | None:
+        """An array with a column for each period, or None if there is none yet.
+
+        `unbounded` has a row for each variable. `gaps`, `unbounded_gaps`, `news` and `binding` have one for each
+        constraint. `guesses` has one for each guess, constraint after constraint. `m` is the matrix M.
+        """
+
+    @abstractmethod
+    def beliefs(self) -> Beliefs | None:
+        """None until the path is complete."""
+
+    @abstractmethod
+    def diagnosis(self) -> Diagnosis | None: ...
+
+    @property
+    @abstractmethod
+    def searched(self) -> int:
+        """`equilibria` lists all that leave the bound within this many periods."""
+
+    @abstractmethod
+    def equilibria(self) -> list[Equilibrium]:
+        """The chosen one first."""
+
+
+_MEANINGS = {
+    "P-matrix": (
+        "There is exactly one solution, whatever the shock.",
+        "For some states of the economy there are several solutions.",
+    ),
+    "S-matrix": (
+        "Some news can always lift the economy off the bound, as existence requires.",
+        "For some states of the economy there is no solution.",
+    ),
+    "Semi-monotone": (
+        "If the path without the bound stays clear of it, that path is the only solution.",
+        "A spell at the bound can be self-fulfilling, even when the path without the bound stays clear of it.",
+    ),
+    "Strictly semi-monotone": ("A solution always exists.", "This does not guarantee that a solution exists."),
+}
+
+
+def consequences(diagnosis: Diagnosis) -> list[tuple[str, bool | None, str]]:
+    """Each class, whether M is in it, and what follows within the horizon."""
+    return [
+        (name, verdict, f"{name}: undecided." if verdict is None else meanings[not verdict])
+        for (name, meanings), verdict in zip(_MEANINGS.items(), diagnosis, strict=True)
+    ]

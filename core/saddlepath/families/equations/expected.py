@@ -1,0 +1,112 @@
+"""A model's equations in expectation, at many states at once.
+
+A max, min or abs acts on the expectation of its arguments, as a constraint on today's choice does.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.families.equations.form import Policy
+from saddlepath.language.one_period import OnePeriod
+from saddlepath.language.setup import Point
+from saddlepath.language.statements import SHOCK, VARIABLE
+from saddlepath.numerics.quadrature import Quadrature, gauss_hermite, monomial_3, monomial_5
+from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, rewrite
+from saddlepath.numerics.symbolic.program import broadcast
+
+BOUNDS = ("max", "min", "abs")
+_MEAN = "mean"
+_LARGE_IMPACT = 0.2
+
+
+@dataclass(eq=False)
+class Periods:
+    """Arrays have a row for each variable or shock, and a column for each state.
+
+    `after` has those columns once for each of the `weights`.
+    """
+
+    before: Floats
+    now: Floats
+    shocks: Floats
+    after: Floats | None = None
+    weights: Floats | None = None
+
+
+class Expected:
+    """`written` are the system's residuals with their mcp tags, and `residuals` the same, ready for `values`."""
+
+    def __init__(self, system: OnePeriod) -> None:
+        graph, self.written = system.equations.graph, list(system.residuals)
+        for row, equation in enumerate(system.equations.dynamic):
+            if equation.bound:
+                self.written[row] = equation.bound[1].call(equation.bound[0], self.written[row])
+        self.leads = mask_of(graph.symbol(VARIABLE, at, 1) for at in system.jumps.tolist())
+        self._means: list[Node] = []
+
+        def mean(argument: Node) -> Node:
+            self._means.append(argument)
+            return graph.symbol(_MEAN, len(self._means) - 1)
+
+        def on_means(node: Node) -> Node | None:
+            if node.op not in BOUNDS or not node.mask & self.leads:
+                return None
+            return graph.apply(node.op, *(mean(part) if part.mask & self.leads else part for part in node.arguments))
+
+        self.residuals = rewrite(self.written, on_means)
+
+    def values(self, nodes: Sequence[Node], point: Point, at: Periods) -> Floats:
+        """The expectation of each node, as a row."""
+        count, known = at.now.shape[1], dict[int, Floats]()
+
+        def lookup(symbol: Symbol) -> Floats | float:
+            if symbol.kind == _MEAN:
+                if symbol.place not in known:
+                    known[symbol.place] = self.values([self._means[symbol.place]], point, at)[0]
+                return known[symbol.place]
+            if symbol.kind == VARIABLE and symbol.shift > 0:
+                assert at.after is not None
+                return at.after[symbol.place].reshape(-1, count)
+            if symbol.kind == VARIABLE:
+                return (at.before if symbol.shift else at.now)[symbol.place]
+            return point.lookup(symbol) + (at.shocks[symbol.place] if symbol.kind == SHOCK else 0.0)
+
+        found = np.empty((len(nodes), count))
+        for row, (node, value) in enumerate(zip(nodes, broadcast(nodes, lookup), strict=True)):
+            found[row] = at.weights @ value if node.mask & self.leads else value
+        return found
+
+
+def expected(system: OnePeriod) -> Expected:
+    return system.equations.graph.remember(Expected, system)
+
+
+def shock_nodes(factor: Floats, points: int) -> Quadrature:
+    """Gauss-Hermite with that many `points` for each shock that has a variance, or for many shocks a monomial rule."""
+    factor = factor[:, factor.any(axis=0)]
+    count = factor.shape[1]
+    rule = gauss_hermite(count, points) if count <= 3 else monomial_5(count) if count <= 5 else monomial_3(count)
+    return Quadrature(rule.nodes @ factor.T, rule.weights)
+
+
+def shock_advice(policy: Policy, refinement: str = "") -> str:
+    """What to try when a nonlinear solution cannot bear its shocks. `refinement` comes first unless they are huge.
+
+    It goes by their impact, since a unit variance is harmless if a parameter scales it.
+    """
+    resting = np.tile(policy.steady_state[policy.system.states], (len(policy.factor), 1))
+    impacts = np.abs(policy.decide(resting, policy.factor.T) - policy.decide(resting, 0 * policy.factor))
+    sizes = np.nan_to_num(impacts / np.maximum(np.abs(policy.steady_state), 1), nan=np.inf).max(axis=1)
+    variance = np.trace(policy.form.outline.covariance)
+    scale = np.linalg.norm(policy.factor) / np.sqrt(variance) if variance > 0 else 1.0
+    if sizes.max(initial=0) < _LARGE_IMPACT or not np.isclose(scale, 1):
+        return f"{refinement} Try smaller shocks (shock_scale = {scale / 2:.2g}).".strip()
+    shock = int(sizes.argmax())
+    name, deviation = policy.form.equations.shocks[shock], np.linalg.norm(policy.factor[shock])
+    return (
+        f"{name} has a standard deviation of {deviation:.3g}. If the file gives shocks in percent or with unit "
+        "variance, which only a linear solution survives, set shock_scale = 0.01."
+    )

@@ -1,0 +1,1 @@
+"""Steady states, perturbation, stacked time and the global methods."""

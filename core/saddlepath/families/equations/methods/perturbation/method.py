@@ -1,0 +1,270 @@
+"""The method: the steady state, then one order after another."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.errors import Failure, InputError
+from saddlepath.base.fields import FileText, Values, flag, integer, real, seed
+from saddlepath.base.limits import MAX_PERIODS, require_memory
+from saddlepath.base.runtime import off_clock, warn
+from saddlepath.contracts.judge import TestPath
+from saddlepath.contracts.method import Method, Solution, Step, Steps
+from saddlepath.contracts.model import Description
+from saddlepath.families.equations.form import EquationForm
+from saddlepath.families.equations.methods.common.experiment import (
+    FEWER_PERIODS,
+    HIGHEST_ORDER,
+    RANDOM_PERIODS,
+    RESPONSE_PERIODS,
+    cholesky,
+    file_draws,
+    file_order,
+    file_size,
+    file_surprises,
+    has_variance,
+    impulse_columns,
+    impulse_field,
+    random_field,
+    random_shocks,
+    scale_field,
+    stochastic_options,
+)
+from saddlepath.families.equations.methods.common.first_order import Expansion, Linearised
+from saddlepath.families.equations.methods.common.omissions import warn_of_omissions
+from saddlepath.families.equations.methods.common.reporting import (
+    MOST_SMOOTHING,
+    Reporting,
+    file_reporting,
+    file_smoothing,
+)
+from saddlepath.families.equations.methods.common.settings import (
+    given_shocks,
+    order_field,
+    padded,
+    periods_field,
+    shocks_field,
+    size_field,
+)
+from saddlepath.families.equations.methods.common.steady import set_up, settle
+from saddlepath.families.equations.methods.perturbation.forecast import Forecaster, announced_shocks, history_states
+from saddlepath.families.equations.methods.perturbation.higher_orders import higher_terms, require_room
+from saddlepath.families.equations.methods.perturbation.pruned_moments import affordable
+from saddlepath.families.equations.methods.perturbation.requests import check_requests, honoured_requests
+from saddlepath.families.equations.methods.perturbation.rule import Rule
+from saddlepath.families.equations.methods.perturbation.solution import (
+    Perturbed,
+    PerturbedPaths,
+    point_arrays,
+    stored_point,
+)
+from saddlepath.language.equations import Equations
+from saddlepath.language.one_period import OnePeriod, one_period
+from saddlepath.language.setup import Setup
+
+_MOST_AT_ORDER_3 = 25
+
+
+def stochastic_system(equations: Equations) -> OnePeriod:
+    with off_clock():
+        return one_period(equations, [equation.residual for equation in equations.dynamic], stochastic=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Perturbation(TestPath, Method[EquationForm]):
+    name = "perturbation"
+    form = EquationForm
+    stage_name = "order"
+    criterion_name = ""
+    description = Description(
+        "Perturbation",
+        "Expands the decision rules as a Taylor series round the steady state.",
+        (
+            "Write the equations with last period's states $x$, this period's shocks $u$ and all variables $y$, "
+            r"and find the steady state $\bar y$."
+            "\n\n"
+            r"$\mathrm{E}_t\, f(y_{t+1}, y_t, x_{t-1}, u_t) = 0$",
+            "Differentiate the equations there, and split the stable from the unstable eigenvalues by the QZ "
+            "decomposition. There must be as many unstable ones as forward-looking variables (Blanchard and Kahn).",
+            r"The stable ones give the rule of order 1 in $z = (x_{t-1} - \bar x,\, u_t)$."
+            "\n\n"
+            r"$y_t = \bar y + g_z\, z$",
+            "For orders 2 and 3, differentiate again and solve a linear equation for each new term. "
+            r"$g_{\sigma\sigma}$ is the correction for risk."
+            "\n\n"
+            r"$y_t = \bar y + g_z z + (g_{zz} z^2 + g_{\sigma\sigma})/2 + g_{zzz} z^3/6 + g_{z\sigma\sigma} z/2$",
+            "Simulate with pruning, in which each order is driven only by the lower ones.",
+        ),
+        "Schmitt-Grohé and Uribe (2004), JEDC 28(4); Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), "
+        "Review of Economic Studies 85(1).",
+    )
+
+    order: int = order_field("Of the Taylor series.", in_name=True)
+    impulse: str = impulse_field()
+    size: float = size_field()
+    periods: int = periods_field("Length of the impulse responses, and of the paths under given shocks.")
+    shocks: FileText | None = shocks_field("They come as surprises.")
+    random: bool = random_field()
+    draws: int = integer(
+        None,
+        "Random periods",
+        "Without given shocks, simulate this many periods of random ones. By default the file's periods option.",
+        at_least=0,
+        at_most=MAX_PERIODS,
+        slider=(0, 5000),
+        advanced=True,
+        when={"shocks": [None]},
+    )
+    shock_scale: float = scale_field()
+    pruning: bool = flag(True, "Pruning", "Keeps simulations at orders 2 and 3 from exploding.", when={"order": [2, 3]})
+    seed: int = seed(0, "Seed", "Draws the random shocks.", shared=True, when={"random": [True]})
+    hp_filter: float = real(
+        None,
+        "HP filter λ",
+        "Give second moments of the Hodrick-Prescott cycle; 0 for none, or for another filter that the file asks "
+        "for. By default the file's.",
+        at_least=0,
+        at_most=MOST_SMOOTHING,
+        slider=(0, 6400),
+        advanced=True,
+    )
+    surprises: bool = False  # whether the file's own surprise shocks are simulated
+    forecasting: bool = False  # whether the file has a forecast command
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        system = stochastic_system(problem.equations)
+        order = HIGHEST_ORDER if len(system.states) + len(problem.equations.shocks) <= _MOST_AT_ORDER_3 else 2
+        return [{"order": order}] if has_variance(problem.outline) else []
+
+    @property
+    def yields(self) -> type[Solution]:
+        return PerturbedPaths if self.shocks or self.draws or self.surprises or self.forecasting else Perturbed
+
+    def resolved(self, problem: EquationForm) -> Self:
+        setup, given = problem.outline, given_shocks(self.shocks, problem)
+        draws = self._draws(setup, given is not None)
+        surprises = bool(setup.surprises) and given is None and not (self.draws or self.random)
+        option = "simul_periods" if surprises else "irf"
+        periods = self.periods or (len(given) if given is not None else file_size(setup, option))
+        settings = replace(
+            self,
+            order=self.order or file_order(setup),
+            impulse=self.impulse or ("deviation" if has_variance(setup) else "unit"),
+            periods=periods or RESPONSE_PERIODS,
+            random=bool(draws),
+            draws=draws,
+            hp_filter=file_smoothing(setup, "hp_filter") if self.hp_filter is None else self.hp_filter,
+            surprises=surprises,
+            forecasting=bool(setup.forecast),
+        )
+        variables, shocks = len(problem.equations.variables), len(problem.equations.shocks)
+        require_memory(50 * variables * (shocks + 1) * settings.periods, "The responses", FEWER_PERIODS, "periods")
+        require_memory(
+            80 * variables * settings.draws, "The simulation", f"Use fewer (draws = {RANDOM_PERIODS}).", "draws"
+        )
+        return settings
+
+    def _draws(self, setup: Setup, given: bool) -> int:
+        """How many periods of random shocks to simulate."""
+        if self.random is not None and not given:
+            return (self.draws or file_draws(setup) or RANDOM_PERIODS) if self.random else 0
+        if self.draws is not None:
+            return self.draws
+        moving = (np.diag(setup.covariance) > 0).any() or setup.history_given
+        return file_draws(setup) if moving and not given else 0
+
+    def _covariance(self, setup: Setup) -> Floats:
+        fault = setup.faults.get("covariance")
+        if fault and (self.order > 1 or self.impulse != "unit" or self.draws):
+            raise fault
+        if fault:
+            warn(f"There are no moments. {fault}")
+        elif not setup.covariance.any() and (self.impulse != "unit" or (self.draws and not setup.history_given)):
+            raise InputError("No shock has a variance. Give one in a shocks block, or use impulse = unit.", "impulse")
+        return np.zeros_like(setup.covariance) if fault else self.shock_scale**2 * setup.covariance
+
+    def _reporting(self, system: OnePeriod, setup: Setup) -> Reporting:
+        reporting = file_reporting(setup, system, self.impulse, self.hp_filter)
+        if not (self.pruning and stochastic_options(setup).get("pruning")):
+            return reporting
+        shocks = int((np.diag(setup.covariance) > 0).sum())
+        sizes = system.size * (1 + reporting.logs), len(system.states), shocks
+        return replace(reporting, pruned=affordable(*sizes, self.order, filtered=bool(reporting.filter)))
+
+    def steps(self, problem: EquationForm) -> Steps:
+        equations, setup = problem.equations, set_up(problem)
+        system, covariance = stochastic_system(equations), self._covariance(setup)
+        require_room(system, self.order)
+        reporting, random = self._reporting(system, setup), bool(self.draws) and not self.shocks
+        check_requests(system, setup, reporting, self.order, self.pruning, random)
+        honoured = honoured_requests(setup, self.order, random)
+        warn_of_omissions(equations, setup, honoured, self.impulse, self.hp_filter)
+        expansion = Expansion(system, point := settle(equations, setup.steady))
+        linearised = Linearised(expansion, setup)
+        roots = linearised.eigenvalues
+        arrays = {
+            "levels": expansion.levels,
+            "eigenvalues": np.array([roots.real, roots.imag]),
+            "factor": cholesky(covariance),
+            **point_arrays(point),
+        }
+        try:
+            first = linearised.solution()
+        except Failure:
+            yield Step(1, np.nan, 1, arrays=arrays)
+            raise
+        arrays = arrays | {"z": first.rule}
+        if self.surprises:
+            arrays["surprises"] = file_surprises(setup, self.periods)
+        if setup.history_given and (random or setup.forecast):
+            arrays["start"] = history_states(system, setup, point)
+        resting = expansion.levels[system.states]
+        start = arrays.get("start", resting) - resting
+        forecaster = Forecaster(expansion, first, self.size * announced_shocks(setup)) if setup.forecast else None
+        if forecaster:
+            arrays["forecast"] = forecaster.first_order(start, setup.forecast)
+        yield Step(1, np.nan, 1, settled=True, arrays=arrays)
+        for order, terms in enumerate(higher_terms(expansion, first, covariance, self.order), 2):
+            arrays = arrays | terms
+            # As in Dynare, a forecast without varexo_det stays of first order.
+            if forecaster and setup.deterministic_shocks and order == 2:
+                arrays["forecast"] = forecaster.second_order(Rule.stored(system.states, arrays), start, setup.forecast)
+            yield Step(order, np.nan, order, settled=True, arrays=arrays)
+        return f"Solved to order {self.order}. The Blanchard-Kahn conditions hold."
+
+    @functools.cached_property
+    def _latest(self) -> dict[tuple[EquationForm, Step], Solution]:
+        return {}
+
+    def solution(self, problem: EquationForm, step: Step) -> Solution:
+        """The latest is kept, so that the record and the figures share its moments and paths."""
+        solution = self._latest.get((problem, step)) or self._rebuilt(problem, step)
+        self._latest.clear()
+        self._latest[problem, step] = solution
+        return solution
+
+    def _rebuilt(self, problem: EquationForm, step: Step) -> Solution:
+        arrays, system = step.arrays, stochastic_system(problem.equations)
+        if "z" not in arrays:
+            return Solution()
+        factor, levels = arrays["factor"], arrays["levels"]
+        impulses = impulse_columns(problem, self.size * (np.eye(len(factor)) if self.impulse == "unit" else factor))
+        rule, roots = Rule.stored(system.states, arrays), arrays["eigenvalues"]
+        forecast = (levels + arrays["forecast"]).T if "forecast" in arrays else None
+        expansion = problem, system, stored_point(problem, arrays), levels, rule, roots
+        reporting = self._reporting(system, problem.outline)
+        parts = *expansion, impulses, factor, self.periods, self.pruning, reporting, forecast
+        resting = levels[system.states]
+        if (given := given_shocks(self.shocks, problem)) is not None:
+            return PerturbedPaths(*parts, self.size * padded(given, self.periods), random=False, start=resting)
+        if self.surprises:
+            return PerturbedPaths(*parts, self.size * arrays["surprises"], random=False, start=resting)
+        if self.draws or forecast is not None:
+            shocks = random_shocks(self.seed, self.draws, factor)
+            return PerturbedPaths(*parts, shocks, random=bool(self.draws), start=arrays.get("start", resting))
+        return Perturbed(*parts)

@@ -1,0 +1,132 @@
+"""Stochastic simulation for any model file: the rule is fitted where the economy goes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError, Status
+from saddlepath.base.fields import Values, integer, seed
+from saddlepath.base.limits import require_memory
+from saddlepath.contracts.model import Description
+from saddlepath.families.equations.form import EquationForm
+from saddlepath.families.equations.methods.projection.method import Design, Projection
+from saddlepath.families.equations.methods.projection.origin import Origin
+from saddlepath.families.equations.methods.projection.states import Rule
+from saddlepath.families.fitting import (
+    AUTOMATIC_DEGREE,
+    automatic_degree,
+    basis_field,
+    penalty_field,
+    penalty_for,
+    regression_field,
+    warn_if_judged_in_sample,
+)
+from saddlepath.numerics.polynomials import Basis, checked_combination, term_count
+from saddlepath.numerics.regression import Regression
+
+_MOST_TERMS = 3000
+_FEWEST_POINTS, _POINTS_PER_TERM, _PERIODS_PER_POINT = 1000, 5, 6
+_EXPLODED = 100  # first-order standard deviations
+_JITTER = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ergodic(Projection):
+    name = "ergodic"
+    stage_name = "degree"
+    description = Description(
+        "Ergodic",
+        "Fits polynomial rules for any stationary model, only on the states that it visits.",
+        (
+            "Simulate with the rule $g$ so far, at first the perturbation solution, and keep a sample of the "
+            "states $s_i$.",
+            "At each of them, solve the equations for this period's $y_i$, with next period following the current "
+            "rule."
+            "\n\n"
+            r"$\mathrm{E}\, f(g(s'), y_i, s_i) = 0$",
+            "Regress the answers on the polynomial terms $X$, and combine recent iterates by Anderson's method."
+            "\n\n"
+            r"$\min_b\, \Vert y - Xb \Vert$",
+            "When the rule stops changing, raise the degree, simulate again and go on from there.",
+        ),
+        "After Judd, Maliar and Maliar (2011), Quantitative Economics 2(2), 173–210.",
+    )
+
+    degree: int = integer(None, "Degree", AUTOMATIC_DEGREE, at_least=1, at_most=20, slider=(1, 8), leading=True)
+    regression: str = regression_field("How the rule is fitted to the answers.", nonlinear=False, leading=True)
+    penalty: float = penalty_field(leading=True)
+    basis: str = basis_field(leading=True)
+    sample: int = integer(
+        None,
+        "Sample",
+        f"Simulated states, {_PERIODS_PER_POINT} periods apart. Automatic: {_POINTS_PER_TERM} for each term, and at "
+        f"least {_FEWEST_POINTS:,}.",
+        at_least=5,
+        at_most=1_000_000,
+        decades=(2, 5),
+        advanced=True,
+    )
+    seed: int = seed(
+        0, "Seed", "Draws the shocks on which the rule is fitted, and those of a random simulation.", shared=True
+    )
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        return [{"degree": 5} if problem.euler else {} for _ in super().contenders(problem)]
+
+    @property
+    def advice(self) -> str:
+        return f"A lower degree (degree = {self.degree - 1}) is steadier." if self.degree > 1 else ""
+
+    def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
+        degree = self.degree or automatic_degree(dimension)
+        if (terms := term_count(dimension, degree)) > _MOST_TERMS:
+            raise InputError(
+                f"Degree {degree} in {dimension} states has {terms:,} terms, and the limit is {_MOST_TERMS:,}. Use a "
+                f"lower degree (degree = {automatic_degree(dimension)}), or method perturbation.",
+                "degree",
+            )
+        sample = self.sample or max(_FEWEST_POINTS, _POINTS_PER_TERM * terms)
+        if sample <= terms:
+            raise InputError(
+                f"Degree {degree} has {terms:,} terms: use more states (sample = {_POINTS_PER_TERM * terms}).", "sample"
+            )
+        require_memory(48.0 * sample * terms, "The regression", "Lower the degree or the sample.", "sample")
+        penalty = penalty_for(self.regression, self.penalty)
+        return replace(self, degree=degree, sample=sample, penalty=penalty), sample
+
+    def stages(self) -> list[int]:
+        return list(range(1, self.degree + 1))
+
+    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
+        warn_if_judged_in_sample(self.seed, self.test_seed)
+        random, space = np.random.RandomState(self.seed), origin.space
+        shocks = origin.factor @ random.standard_normal((_PERIODS_PER_POINT * self.sample, len(origin.factor))).T
+        # States that move in lockstep would leave the polynomial undetermined off their line.
+        jitter = origin.degenerate * _JITTER * origin.spread * random.standard_normal((self.sample, len(origin.spread)))
+        exogenous, regression = space.exogenous_path(shocks), Regression(self.regression, self.penalty)
+
+        def design(degree: int, rule: Rule) -> Design:
+            visited = space.path([rule], exogenous, shocks)[1]
+            if not (near := (np.abs(visited - origin.centre) < _EXPLODED * origin.spread).all(axis=1)).all():
+                raise self.failure(origin, f"The simulation explodes by period {near.argmin() + 1}.")
+            points = visited[_PERIODS_PER_POINT - 1 :: _PERIODS_PER_POINT] + jitter
+            basis = Basis.over(points, self.basis, degree)
+            terms = basis.terms(points)
+
+            def fit(values: Floats) -> Floats:
+                try:
+                    return regression.fit(terms, values).coefficients
+                except np.linalg.LinAlgError as error:
+                    message = f"The regression breaks down at degree {degree} ({error}). Use regression = svd."
+                    raise Failure(Status.FAILED, message) from None
+
+            return Design(points, fit, {"centre": basis.centre, "reach": basis.scale})
+
+        return design
+
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule:
+        return checked_combination(Basis(self.basis, stage, arrays["centre"], arrays["reach"]), arrays["coefficients"])

@@ -1,0 +1,275 @@
+"""What the global methods share: solve the equations at some points given next period's rule, refit, and repeat."""
+
+import functools
+from abc import abstractmethod
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.errors import Failure, InputError, Status, counted
+from saddlepath.base.fields import Values, choice, fields_of, integer
+from saddlepath.base.limits import require_memory
+from saddlepath.base.runtime import muted, off_clock
+from saddlepath.contracts.judge import TestPath
+from saddlepath.contracts.method import Method, Solution, Step, Steps
+from saddlepath.contracts.registry import METHODS
+from saddlepath.families.equations.expected import shock_advice, shock_nodes
+from saddlepath.families.equations.form import EquationForm
+from saddlepath.families.equations.methods.common.experiment import (
+    RESPONSE_PERIODS,
+    Experiment,
+    file_size,
+    has_variance,
+    impulse_field,
+    scale_field,
+)
+from saddlepath.families.equations.methods.common.omissions import warn_of_omissions
+from saddlepath.families.equations.methods.common.reporting import file_reporting
+from saddlepath.families.equations.methods.common.settings import size_field
+from saddlepath.families.equations.methods.common.steady import set_up
+from saddlepath.families.equations.methods.perturbation.method import Perturbation, stochastic_system
+from saddlepath.families.equations.methods.perturbation.solution import point_arrays, stored_point
+from saddlepath.families.equations.methods.projection.origin import Origin
+from saddlepath.families.equations.methods.projection.policy import GlobalPaths, GlobalPolicy
+from saddlepath.families.equations.methods.projection.states import Conditions, Rule, StateSpace, layout_of
+from saddlepath.families.fitting import change_field
+from saddlepath.language.one_period import OnePeriod
+from saddlepath.language.setup import Point
+from saddlepath.numerics.anderson import fixed_point
+
+_MEMORY, _EXPLODED = 12, 1e3
+_PATIENCE, _NEARLY = 100, 1e-6
+
+
+class Design(NamedTuple):
+    """Where one stage solves the equations, how it fits coefficients to the answers, and what places its rule."""
+
+    points: Floats
+    fit: Callable[[Floats], Floats]
+    arrays: Mapping[str, Floats]
+
+
+def _has_bounds(problem: EquationForm) -> bool:
+    return bool(problem.equations.kinked) or any(equation.bound for equation in problem.equations.dynamic)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Projection(Experiment, TestPath, Method[EquationForm]):
+    form = EquationForm
+    criterion_name = "Relative change in the rule"
+
+    # A rule has responses even when its path is random, so these always apply.
+    size: float = size_field()
+    impulse: str = impulse_field(advanced=True)
+    shock_scale: float = scale_field()
+    start: str = choice(
+        "perturbation",
+        "Starting guess",
+        "The method whose solution is the first guess. Its time is counted too.",
+        {
+            "perturbation": "From perturbation",
+            "collocation": "From collocation",
+            "ergodic": "From ergodic",
+            "time-iteration": "From time iteration",
+        },
+        explanations={
+            "perturbation": "Starts from the Taylor series round the steady state, at first of order 1.",
+            "collocation": "Starts from a polynomial that solves the equations at Chebyshev nodes.",
+            "ergodic": "Starts from a polynomial fitted on the states that the economy visits.",
+            "time-iteration": "Starts from a piecewise linear rule, which already has any kink.",
+        },
+    )
+    start_level: int | None = integer(
+        None,
+        "Detail of the guess",
+        "The order, degree or points of the starting guess. Unless that is order 1, only the last stage is solved.",
+        at_least=1,
+        at_most=1000,
+        slider=(1, 20),
+        advanced=True,
+    )
+    nodes: int = integer(
+        None,
+        "Quadrature nodes",
+        "Gauss-Hermite nodes for each of up to three shocks; more get a monomial rule. Automatic: more with a kink.",
+        at_least=1,
+        at_most=100,
+        slider=(1, 20),
+        advanced=True,
+    )
+    acceleration: str = choice(
+        "anderson",
+        "Acceleration",
+        "Anderson combines recent iterates; the fixed point is the same.",
+        {"none": "No acceleration", "anderson": "Anderson"},
+        explanations={
+            "none": "Takes each refitted rule as it is, which steps back in time by one period an iteration.",
+            "anderson": "Extrapolates from the last few rules, and reaches the same answer in far fewer iterations.",
+        },
+        advanced=True,
+    )
+    tolerance: float = change_field("On the largest change in any variable, relative to its size.")
+    max_iterations: int = integer(
+        2000, "Iteration limit", "For each stage.", at_least=1, at_most=10**6, decades=(0, 5), advanced=True
+    )
+
+    @classmethod
+    def contenders(cls, problem: EquationForm) -> Sequence[Values]:
+        return [{}] if has_variance(problem.outline) and not problem.equations.constraints else []
+
+    @property
+    def yields(self) -> type[Solution]:
+        return GlobalPolicy if self.responding else GlobalPaths
+
+    @abstractmethod
+    def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
+        """These settings with the automatic ones filled in, and the number of points. Raises InputError."""
+
+    @abstractmethod
+    def stages(self) -> list[int]: ...
+
+    @abstractmethod
+    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
+        """What designs each stage, given the rule so far."""
+
+    @abstractmethod
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule: ...
+
+    @property
+    def advice(self) -> str:
+        return ""
+
+    def resolved(self, problem: EquationForm) -> Self:
+        if problem.equations.constraints:
+            raise InputError("Global methods do not read occbin_constraints. Write a max or min, or use method bounds.")
+        if not has_variance(problem.outline):
+            raise InputError("No shock has a variance. Give one in a shocks block, or use method stacked.")
+        system = stochastic_system(problem.equations)
+        layout, shocks = layout_of(system), int((np.diag(problem.outline.covariance) > 0).sum())
+        if not (layout.free and layout.dimension):
+            raise InputError("Nothing in this model looks ahead to a random future. Use method period-by-period.")
+        nodes = self.nodes or ((15, 7, 5) if _has_bounds(problem) else (5, 4, 3))[min(max(shocks, 1), 3) - 1]
+        settings, points = replace(self.with_experiment(problem), nodes=nodes).sized(layout.dimension, problem)
+        spread = nodes**shocks if shocks <= 3 else 2 * shocks**2 + 1 if shocks <= 5 else 2 * shocks
+        size = 8.0 * points * (40 * spread * system.size + 3 * len(layout.free) ** 2)
+        require_memory(size, f"Solving at {points:,} points", "Use fewer, or method perturbation.", self.stage_name)
+        file_reporting(problem.outline, system, settings.impulse)  # refuses a senseless option before any work
+        try:
+            if self._started:
+                self._starter().resolved(problem)
+        except InputError as error:
+            raise InputError(f"The start cannot work. {error}", "start_level") from None
+        return settings
+
+    @property
+    def _started(self) -> bool:
+        return (self.start, self.start_level or 1) != ("perturbation", 1)
+
+    def _starter(self) -> Method[EquationForm]:
+        method = METHODS[self.start]
+        level = next(field for field in fields_of(method) if field.name == method.stage_name)
+        settings: dict[str, Any] = {"shock_scale": self.shock_scale, level.name: level.read(self.start_level)}
+        return method(**settings)
+
+    def steps(self, problem: EquationForm) -> Steps:
+        honoured = ["mcp", "drop", "pruning"]  # a global rule has nothing to prune
+        warn_of_omissions(problem.equations, set_up(problem), honoured, self.impulse)
+        linear = _solved(Perturbation(order=1, draws=0, shock_scale=self.shock_scale), problem)
+        with off_clock("loading"):
+            layout_of(linear.system)
+        origin = Origin(linear)
+        rule = origin.rule_of(_solved(self._starter(), problem) if self._started else linear)
+        fixed = {"levels": linear.steady_state, "scale": origin.space.scale, "factor": origin.factor}
+        fixed |= point_arrays(linear.point) | {"eigenvalues": linear.eigenvalues}
+        design, count = self.designer(origin), 0
+        for stage in self.stages()[-1 if self._started else 0 :]:
+            rule, count = yield from self._converge(origin, design(stage, rule), stage, rule, count, fixed)
+        return f"Converged after {counted(count, 'iteration')} in all, on {counted(len(origin.centre), 'state')}."
+
+    def failure(self, origin: Origin, what: str) -> Failure:
+        return Failure(Status.DIVERGED, f"{what} {shock_advice(origin.linear)} {self.advice}".strip())
+
+    def _converge(
+        self, origin: Origin, design: Design, stage: int, guess: Rule, count: int, fixed: Mapping[str, Floats]
+    ) -> Generator[Step, None, tuple[Rule, int]]:
+        best, reached = np.inf, 0
+        for own, (coefficients, change) in enumerate(self._iterates(origin, design, stage, guess), 1):
+            best, reached = (change, own) if change < 0.9 * best else (best, reached)
+            if own > reached + _PATIENCE * (1 if self.acceleration == "anderson" else 10):
+                if best < _NEARLY:
+                    message = (
+                        f"The rule keeps changing by {best:.1g}. Loosen the tolerance (tolerance = {10 * best:.0e})."
+                    )
+                    raise Failure(Status.ITERATION_LIMIT, message)
+                raise self.failure(origin, "The rule does not settle: with shocks this large there may be no solution.")
+            arrays, settled = {**design.arrays, "coefficients": coefficients}, change <= self.tolerance
+            yield Step(count + own, change, stage, settled, arrays={**fixed, **arrays})
+            if settled or own == self.max_iterations:
+                break
+        if not settled:
+            raise Failure(
+                Status.ITERATION_LIMIT,
+                f"The rule still changes by {change:.2g} after {own} iterations. Allow more "
+                f"(max_iterations = {min(10 * own, 10**6)}), or loosen the tolerance.",
+            )
+        return self.rule(stage, arrays), count + own
+
+    def _iterates(self, origin: Origin, design: Design, stage: int, guess: Rule) -> Iterator[tuple[Floats, float]]:
+        space, points = origin.space, design.points
+        conditions = Conditions(space, points, shock_nodes(origin.factor, self.nodes))
+        scale, solved, missing = space.scale[space.layout.free], None, 0
+
+        def rule(coefficients: Floats) -> Rule:
+            return self.rule(stage, {**design.arrays, "coefficients": np.ascontiguousarray(coefficients)})
+
+        def refitted(current: Floats) -> tuple[Floats, float]:
+            nonlocal solved, missing
+            values = rule(current)(points)
+            found = conditions.solve(rule(current[:, space.layout.foreseen]), values if solved is None else solved)
+            if missing := int(np.isnan(found).any(axis=1).sum()):
+                return current, np.inf
+            solved, fitted = found, design.fit(found)
+            return fitted, float((np.abs(rule(fitted)(points) - values) / scale).max())
+
+        memory = _MEMORY if self.acceleration == "anderson" else 0
+        for fitted, change in fixed_point(refitted, design.fit(guess(points)), scale, memory):
+            if not change < _EXPLODED:
+                where = f"have no solution at {missing} of {len(points)} points" if missing else "explode"
+                raise self.failure(origin, f"At {self.stage_name} {stage} the equations {where}.")
+            yield fitted, change
+
+    @functools.cached_property
+    def _spaces(self) -> dict[tuple[object, ...], StateSpace]:
+        return {}
+
+    def _space(self, system: OnePeriod, point: Point, arrays: Mapping[str, AnyArray]) -> StateSpace:
+        """All the iterates of a run share one, with what it has worked out."""
+        levels, scale = arrays["levels"], arrays["scale"]
+        key = system, *(each.tobytes() for each in (point.parameters, point.shocks, levels, scale))
+        if key not in self._spaces:
+            self._spaces[key] = StateSpace(system, point, levels, scale)
+        return self._spaces[key]
+
+    def solution(self, problem: EquationForm, step: Step) -> Solution:
+        arrays, system = step.arrays, stochastic_system(problem.equations)
+        point, factor = stored_point(problem, arrays), arrays["factor"]
+        space, rule = self._space(system, point, arrays), self.rule(step.stage, arrays)
+        if not arrays["centre"].shape == arrays["reach"].shape == (space.layout.dimension,):
+            raise ValueError("the stored rule does not fit the model")
+        beside_a_path = file_size(problem.outline, "irf") or min(self.periods, RESPONSE_PERIODS)
+        brief = self if self.responding else replace(self, periods=beside_a_path)
+        impulses, reporting = brief.impulses(problem, factor), file_reporting(problem.outline, system, self.impulse)
+        parts = problem, system, point, arrays["levels"], factor, space, rule, impulses, reporting
+        if self.responding:
+            return GlobalPolicy(*parts)
+        return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor), self.random)
+
+
+def _solved(method: Method[EquationForm], problem: EquationForm) -> Any:
+    method = method.resolved(problem)
+    with muted():
+        *_, last = method.steps(problem)
+    return method.solution(problem, last)

@@ -1,0 +1,71 @@
+"""What the first-order solution tells a global method: where the economy goes, and how to consult another policy."""
+
+import numpy as np
+
+from saddlepath.base.arrays import Floats
+from saddlepath.base.errors import Failure, Status
+from saddlepath.families.equations.form import Policy
+from saddlepath.families.equations.methods.perturbation.rule import UNIT_ROOT
+from saddlepath.families.equations.methods.perturbation.solution import Perturbed
+from saddlepath.families.equations.methods.projection.policy import GlobalPolicy
+from saddlepath.families.equations.methods.projection.states import Rule, StateSpace
+
+_SMALLEST_SCALE, _SMALLEST_SPREAD = 1e-2, 1e-4
+_REFINEMENTS = 4
+
+
+class Origin:
+    """`centre` and `spread` are the coordinates' steady state and standard deviations.
+
+    They are `degenerate` if the first-order solution keeps them to fewer dimensions than they have.
+    """
+
+    def __init__(self, linear: Perturbed) -> None:
+        from scipy.linalg import block_diag, solve_discrete_lyapunov
+
+        self.linear, self.factor = linear, linear.factor
+        rule, states = linear.rule, linear.system.states
+        if (root := np.abs(np.linalg.eigvals(rule.on_states[states])).max(initial=0)) > UNIT_ROOT:
+            raise Failure(
+                Status.FAILED,
+                f"The model has a unit root ({root:.6g}), so its states keep to no region that a global method could "
+                "cover. Make it stationary, or use method perturbation.",
+            )
+        pushes = rule.on_shocks[states] @ self.factor
+        lagged = (
+            solve_discrete_lyapunov(rule.on_states[states], pushes @ pushes.T, "bilinear")
+            if len(states)
+            else np.empty((0, 0))
+        )
+        covariance = block_diag(lagged, self.factor @ self.factor.T)
+        slopes, levels = rule.terms["z"], linear.steady_state
+        deviations = np.sqrt(np.abs(((slopes @ covariance) * slopes).sum(axis=1)))
+        scale = np.maximum(np.abs(levels) + deviations, _SMALLEST_SCALE)
+        self.space = StateSpace(linear.system, linear.point, levels, scale)
+
+        layout, unit = self.space.layout, np.eye(len(covariance))
+        before = np.zeros_like(slopes)
+        before[states] = unit[: len(states)]
+        self._slopes = layout.coordinates(before, slopes, unit[len(states) :]).T
+        ones = np.ones(len(self.factor))
+        self.centre = layout.coordinates(levels[:, None], levels[:, None], 0 * ones[:, None])[0]
+        least = _SMALLEST_SPREAD * layout.coordinates(scale[:, None], scale[:, None], ones[:, None])[0]
+        own = self._slopes @ covariance @ self._slopes.T
+        self.spread = np.maximum(np.sqrt(np.abs(np.diag(own))), least)
+        self.degenerate = bool(np.linalg.eigvalsh(own / np.outer(self.spread, self.spread))[0] < 1e-4)
+
+    def rule_of(self, policy: Policy) -> Rule:
+        """A policy of lagged states and shocks is asked at ones that lead to the given coordinates."""
+        if isinstance(policy, GlobalPolicy):
+            return policy.rule
+        space, inverse, states = self.space, np.linalg.pinv(self._slopes).T, policy.system.states
+
+        def rule(coordinates: Floats) -> Floats:
+            moves, before = (coordinates - self.centre) @ inverse, space.resting(len(coordinates))
+            for _ in range(_REFINEMENTS):
+                before[states], shocks = (space.levels[states] + moves[:, : len(states)]).T, moves[:, len(states) :]
+                now = policy.decide(before[states].T, shocks).T
+                moves = moves + (coordinates - space.layout.coordinates(before, now, shocks.T)) @ inverse
+            return now[space.layout.free].T
+
+        return rule

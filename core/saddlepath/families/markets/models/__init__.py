@@ -1,0 +1,1 @@
+"""Overlapping generations, and a user's own map."""

@@ -1,1 +1,0 @@
-"""The contracts through which models, methods and the judge meet."""
