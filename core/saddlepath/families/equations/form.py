@@ -109,6 +109,14 @@ class Paths(EquationSolution, ABC):
         """The beginning of `paths`, which may be quicker."""
         return self.paths()[:, :count]
 
+    def unconstrained(self) -> Floats | None:
+        """The same levels had there been no bounds. None for a solution that does not impose any."""
+        return None
+
+    def at_bound(self) -> AnyArray | None:
+        """For each period from 1, whether some bound binds. None for a solution that does not impose any."""
+        return None
+
     def results(self) -> dict[str, Any]:
         return super().results() | {"paths": self.form.by_variable(self.paths())}
 
