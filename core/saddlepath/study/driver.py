@@ -3,6 +3,7 @@
 import logging
 import math
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -55,6 +56,7 @@ class Run:
         self._unjudged: list[tuple[int, Step]] = []  # each with its stage's place
         self.job: Job | None = None
         self.error: InputError | None = None
+        self.trace = ""  # of an internal error
         self._monitor = Monitor(timeout)
         self._judging, self._reporting = Monitor(), Monitor()
         self._limited = timeout is not None
@@ -160,7 +162,8 @@ class Run:
             self._finish(Status.FAILED, "The computer ran out of memory. Make the problem smaller.")
         except Exception as error:
             _log.debug("A run ended on an unexpected error", exc_info=True)
-            self._finish(Status.FAILED, f"Internal error ({error!r}). Please report it with these settings.")
+            self.trace = traceback.format_exc()
+            self._finish(Status.FAILED, f"Internal error ({error!r}). Please report it; --debug shows where.")
 
     def _solve(self, job: Job) -> None:
         steps = job.method.steps(job.problem)
