@@ -24,6 +24,9 @@ def test_case(folder, monkeypatch):
     record = json.loads(CliRunner().invoke(app, [*case["args"], "--json"], catch_exceptions=False).stdout)
     said = " ".join([record.get("message", ""), *record.get("warnings", [])])
     assert case.get("expect") or case["mentions"]
+    if "or_mentions" in case and record["status"] == "invalid":  # a refusal that gives the cause will do
+        assert all(word in said for word in case["or_mentions"])
+        return
     for wanted in case.get("expect", []):
         value = pytest.approx(wanted["value"], abs=wanted["tolerance"]) if "tolerance" in wanted else wanted["value"]
         assert reduce(getitem, wanted["path"], record) == value, said

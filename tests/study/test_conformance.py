@@ -90,7 +90,8 @@ def test_the_test_path_belongs_to_the_run(registered):
 
 def test_a_solution_that_no_judge_knows_says_so_and_exports(registered, tmp_path):
     runs = [Run(RunSpec("growth", method, {"delta": 1})) for method in ("unknown", "guess")]
-    assert "no judge knows its class, Novel" in [run.execute() for run in runs][0].warnings[0]
+    unknown, _ = (run.execute() for run in runs)
+    assert "no judge knows its class, Novel" in unknown.warnings[0]
     export_comparison("Both", views_of(runs), tmp_path / "report.html")
     assert "has not been checked" in (tmp_path / "report.html").read_text("utf-8")
     with pytest.raises(AssertionError, match="No judge gives"):

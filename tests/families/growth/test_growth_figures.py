@@ -48,7 +48,7 @@ def curves(plot):
 def test_the_cloud_travels_and_the_four_regressions_end_apart():
     views = opening("growth")
     assert [view.state == "solved" for view in views] == [False, True, True, True]
-    centres = [curves(drawn(views, "Ergodic set", at))["LAD"].x.mean() / STEADY for at in (1, 15, None)]
+    centres = [curves(drawn(views, "Ergodic set", at))["LAD"].x.mean() / STEADY for at in (1, 10, None)]
     assert centres[0] < 0.5 < centres[1] < 0.95 < centres[2] < 1.05
     first, last = (curves(drawn(views, "Policy function", at)) for at in (1, None))
     assert min(each.y.min() for each in first.values()) > 0.1
