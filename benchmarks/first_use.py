@@ -13,7 +13,7 @@ from timing import report, seconds
 UNTIL_DRAWN = """
 import os, time
 from saddlepath_workbench.cli import main
-from saddlepath_workbench.window.figure_card import FigureCard
+from saddlepath_workbench.window.pages.figure_card import FigureCard
 from saddlepath_workbench.window.main_window import MainWindow
 
 ticks, tick, present = [], MainWindow.tick, FigureCard.present

@@ -10,7 +10,8 @@ from saddlepath.study.workspace import SavedRun, Workspace
 from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.session.stopwatch import Stopwatch
-from saddlepath_workbench.window import file_commands, main_window
+from saddlepath_workbench.window import main_window
+from saddlepath_workbench.window.dialogs import prompts
 from saddlepath_workbench.window.main_window import MainWindow
 
 PATIENCE = 180_000  # milliseconds; a first run may have to compile
@@ -108,7 +109,7 @@ def user(qtbot, monkeypatch, request):
         person.asked.append(text)
         return person.answer
 
-    monkeypatch.setattr(file_commands, "ask", ask)
+    monkeypatch.setattr(prompts, "ask", ask)
     gc.disable()  # as the application does: no worker thread may collect a widget
     yield person
     if person.window:

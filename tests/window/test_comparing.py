@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 from saddlepath.base.runtime import off_clock
 from saddlepath.families.growth.methods.simulation.method import Simulation
 from saddlepath_workbench.session.opening import open_workspace
-from saddlepath_workbench.window.theme import theme
+from saddlepath_workbench.window.widgets.theme import theme
 
 QUICK = {"degree": 2, "periods": 400}
 ENDLESS = {"acceleration": "none", "damping": 1e-5, "max_iterations": 10**6, "periods": 300}

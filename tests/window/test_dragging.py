@@ -7,7 +7,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from saddlepath.families.growth.methods.simulation.method import Simulation
-from saddlepath_workbench.window.number_editor import NumberEditor
+from saddlepath_workbench.window.widgets.number_editor import NumberEditor
 
 QUICK = {"degree": 2, "periods": 400}
 LEFT = Qt.MouseButton.LeftButton

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from saddlepath_workbench.window.vary_dialog import VaryDialog
+from saddlepath_workbench.window.dialogs.vary_dialog import VaryDialog
 
 QUICK = {"degree": 2, "periods": 400}
 Button = QMessageBox.StandardButton

@@ -3,7 +3,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication
 
-from saddlepath_workbench.window.plot_readout import ReadoutBox
+from saddlepath_workbench.window.plots.plot_readout import ReadoutBox
 
 SLOW = {"degree": 1, "periods": 400, "acceleration": "none", "start_capital": 0.6, "tolerance": 1e-5}
 

@@ -1,7 +1,7 @@
 import pytest
 
 from saddlepath_workbench.session.opening import open_workspace
-from saddlepath_workbench.window.sweep_dialog import SweepDialog
+from saddlepath_workbench.window.dialogs.sweep_dialog import SweepDialog
 
 
 def test_the_economy_behind_the_path(user):

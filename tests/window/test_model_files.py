@@ -6,7 +6,7 @@ from PySide6.QtGui import QDropEvent
 
 from saddlepath.study.workspace import load_workspace
 from saddlepath_workbench.session.opening import open_workspace
-from saddlepath_workbench.window.shock_dialog import ShockDialog
+from saddlepath_workbench.window.dialogs.shock_dialog import ShockDialog
 
 TEXT = """var x y; varexo e; parameters rho twice;
 rho = 0.5; twice = 2*rho;

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox
 
 from saddlepath.replications import REPLICATIONS
 from saddlepath_workbench.session import recovery
-from saddlepath_workbench.window.replication_dialog import ReplicationDialog
+from saddlepath_workbench.window.dialogs.replication_dialog import ReplicationDialog
 
 OWN = """format = 1
 title = "<b>x</b>"

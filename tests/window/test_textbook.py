@@ -15,13 +15,13 @@ from saddlepath.study.spec import RunSpec, settings_of
 from saddlepath.study.workspace import SavedRun, Workspace
 from saddlepath_workbench.session import preferences
 from saddlepath_workbench.session.session import Session
-from saddlepath_workbench.window import file_commands
-from saddlepath_workbench.window.description_page import MethodPage, ModelPage
-from saddlepath_workbench.window.exporting import save_as
-from saddlepath_workbench.window.model_picker import ModelPicker
-from saddlepath_workbench.window.source_page import SourcePage
-from saddlepath_workbench.window.sweep_dialog import SweepDialog
-from saddlepath_workbench.window.typesetting import TypesetBrowser
+from saddlepath_workbench.window.dialogs import prompts
+from saddlepath_workbench.window.dialogs.exporting import save_as
+from saddlepath_workbench.window.dialogs.sweep_dialog import SweepDialog
+from saddlepath_workbench.window.pages.description_page import MethodPage, ModelPage
+from saddlepath_workbench.window.pages.source_page import SourcePage
+from saddlepath_workbench.window.panels.model_picker import ModelPicker
+from saddlepath_workbench.window.widgets.typesetting import TypesetBrowser
 
 Key = Qt.Key
 TABLE = Table((Column("Heading"),), ())
@@ -191,7 +191,7 @@ def test_export_remembers_its_folder_and_can_be_cancelled(show, tmp_path, monkey
 
     monkeypatch.setattr(preferences, "_file", lambda: tmp_path / "preferences.json")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", choose)
-    monkeypatch.setattr(file_commands, "ask", lambda _, text: said.append(text))
+    monkeypatch.setattr(prompts, "ask", lambda _, text: said.append(text))
     save_as(parent, "A table", ".csv", lambda path: export_figure(TABLE, path))
 
     released, writers = threading.Event(), []

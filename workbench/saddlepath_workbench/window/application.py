@@ -16,7 +16,7 @@ from saddlepath.study.workspace import Workspace
 from saddlepath_workbench.session.opening import saved_at
 from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
-from saddlepath_workbench.window.file_commands import ask
+from saddlepath_workbench.window.dialogs.prompts import ask
 from saddlepath_workbench.window.main_window import MainWindow
 
 # The window needs the GIL many times for one repaint, and would wait the default 5 ms for each.

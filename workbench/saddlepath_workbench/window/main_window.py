@@ -13,19 +13,20 @@ from saddlepath.study.comparison import untimed
 from saddlepath_workbench.session.preferences import read_preferences, remember
 from saddlepath_workbench.session.recovery import Recovery
 from saddlepath_workbench.session.session import Session
-from saddlepath_workbench.window.exporting import offer_export
-from saddlepath_workbench.window.figure_tabs import FigureTabs
-from saddlepath_workbench.window.file_commands import FileCommands
-from saddlepath_workbench.window.legend import Legend
-from saddlepath_workbench.window.lesson_panel import LessonPanel
-from saddlepath_workbench.window.menus import Menus
-from saddlepath_workbench.window.notice_bar import NoticeBar
-from saddlepath_workbench.window.parts import Splitter, action_button
-from saddlepath_workbench.window.replay_bar import ReplayBar
-from saddlepath_workbench.window.run_commands import RunCommands, command
-from saddlepath_workbench.window.side_panel import SidePanel
-from saddlepath_workbench.window.table_view import TableView
-from saddlepath_workbench.window.theme import THEME_CHOICES, apply_theme
+from saddlepath_workbench.window.commands.file_commands import FileCommands
+from saddlepath_workbench.window.commands.menus import Menus, ViewCommands
+from saddlepath_workbench.window.commands.run_commands import RunCommands
+from saddlepath_workbench.window.dialogs.exporting import offer_export
+from saddlepath_workbench.window.pages.figure_tabs import FigureTabs
+from saddlepath_workbench.window.panels.legend import Legend
+from saddlepath_workbench.window.panels.lesson_panel import LessonPanel
+from saddlepath_workbench.window.panels.notice_bar import NoticeBar
+from saddlepath_workbench.window.panels.replay_bar import ReplayBar
+from saddlepath_workbench.window.panels.side_panel import SidePanel
+from saddlepath_workbench.window.widgets.actions import command
+from saddlepath_workbench.window.widgets.parts import Splitter, action_button
+from saddlepath_workbench.window.widgets.table_view import TableView
+from saddlepath_workbench.window.widgets.theme import THEME_CHOICES, apply_theme
 
 _FIRST_SIZE, _SMALLEST_SIZE = QSize(1280, 720), QSize(860, 560)
 _LESSON_WIDTH, _SIDE_WIDTH = 370, 320
@@ -78,7 +79,7 @@ class MainWindow(QMainWindow):
         self._reported_at = 0.0
         self._opened_at, self._painted = time.monotonic(), False
         self._lay_out()
-        self.menus = Menus(self)
+        self.menus = self._make_menus()
         offer_export(self.table, "Error table", lambda: self.table.content)
         self.setAcceptDrops(True)
         self.setMinimumSize(_SMALLEST_SIZE)
@@ -94,6 +95,21 @@ class MainWindow(QMainWindow):
         self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.tick)
         self._timer.start(0)
+
+    def _make_menus(self) -> Menus:
+        view = ViewCommands(
+            theme=self.theme_choice,
+            set_theme=self.set_theme,
+            toggle_presentation=self.toggle_presentation,
+            escape=self.escape,
+            rename_run=self.side.run_list.rename_selected,
+            begin_lesson=self.lesson.begin,
+            show_side=self.show_side,
+            replay=list(self.replay.commands.values()),
+        )
+        return Menus(
+            self, self.session, files=self.files, runs=self.commands, view=view, figures=self.tabs, table=self.table
+        )
 
     # Layout
 

@@ -1,0 +1,1 @@
+"""What opens over the window: questions, exports, sweeps, shocks and replications."""

@@ -1,0 +1,1 @@
+"""The tabs and what they hold: figures, descriptions and the model's source."""

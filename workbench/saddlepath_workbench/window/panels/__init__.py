@@ -1,0 +1,1 @@
+"""What stands round the tabs: settings, runs, a lesson, the replay and the note."""

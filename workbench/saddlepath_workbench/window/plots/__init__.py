@@ -1,0 +1,1 @@
+"""A live plot, drawn in layers."""

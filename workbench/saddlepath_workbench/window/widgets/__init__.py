@@ -1,0 +1,1 @@
+"""What the other folders share: the theme, editors, tables and typeset text."""
