@@ -79,7 +79,7 @@ def precaution(_, runs):
 
 
 def worse_at_the_edges(run):
-    policy, form = run.record.results["policy"], run.job.problem.euler
+    policy, form = run.record.results["policy"], run.job.problem.twin
     k, z, chosen = (np.array(policy[name]) for name in ("k", "z", "k_next"))
     errors = np.abs(chosen / (form.alpha * form.beta * z * k**form.alpha) - 1)
     nearest_first = errors[np.argsort(np.abs(k - form.steady_capital))]

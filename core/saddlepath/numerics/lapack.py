@@ -1,24 +1,14 @@
-"""SciPy's LAPACK, without the rest of scipy.linalg, whose import takes longer than solving most model files."""
+"""SciPy's LAPACK, imported on first use and off the run's clock, since that takes longer than many solutions."""
 
 import functools
-from contextlib import suppress
-from importlib.machinery import PathFinder
-from importlib.util import module_from_spec
-from pathlib import Path
 from types import ModuleType
 
-from saddlepath.base.runtime import off_clock
+from saddlepath.base.runtime import LOADING, off_clock
 
 
 @functools.cache
 def lapack() -> ModuleType:
-    """The routines of scipy.linalg.lapack, which is the fallback should SciPy move them."""
-    with off_clock("loading"):
-        import scipy
+    with off_clock(LOADING):
+        import scipy.linalg.lapack
 
-        with suppress(ImportError):
-            if spec := PathFinder.find_spec("scipy.linalg._flapack", [str(Path(scipy.__file__).with_name("linalg"))]):
-                return module_from_spec(spec)
-        import scipy.linalg
-
-        return scipy.linalg.lapack
+    return scipy.linalg.lapack

@@ -3,12 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
-from saddlepath.contracts.method import Solution
+from saddlepath.contracts.method import Solution, Step
 from saddlepath.contracts.model import Form
-from saddlepath.families.growth.form import EulerForm
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Settle, Setup
@@ -41,8 +40,8 @@ class Yardstick(ABC):
 class EquationForm(Form):
     """`outline` is the file's set-up as far as it can be known without solving anything.
 
-    `euler` is the same economy in the Euler form, if it has one. Its capital is then the variable `k`, and its
-    one shock is the innovation to log productivity.
+    `twin` is the same economy in another family's form, if it has one. That family then judges and draws the
+    policies found here, so that they compare with its own rules.
     """
 
     title = "equations from a model file"
@@ -50,7 +49,7 @@ class EquationForm(Form):
     equations: Equations
     outline: Setup
     run_script: Callable[[Settle], Setup]
-    euler: EulerForm | None = None
+    twin: Form | None = None
     yardstick: Yardstick | None = None
 
     def setup(self, settle: Settle) -> Setup:
@@ -81,7 +80,11 @@ class Structure(NamedTuple):
 
 
 class RootFound(EquationSolution, ABC):
-    """Found by Newton's method or its kin: its steps carry the values `norm`, `length` and `damping`."""
+    """Found by Newton's method or its kin. Each of its steps carries the three values named here."""
+
+    NORM: ClassVar[str] = "norm"  # the 2-norm of the residuals
+    LENGTH: ClassVar[str] = "length"  # the share of the full step that was taken
+    DAMPING: ClassVar[str] = "damping"  # what was added to the diagonal of J'J
 
     @abstractmethod
     def structure(self) -> Structure: ...
@@ -144,7 +147,8 @@ class Responses(EquationSolution, ABC):
         return self.responses()[shock]
 
     def results(self) -> dict[str, Any]:
-        return super().results() | {"irf": {name: self.form.by_variable(own) for name, own in self.responses().items()}}
+        by_shock = {shock: self.form.by_variable(response) for shock, response in self.responses().items()}
+        return super().results() | {"irf": by_shock}
 
 
 class Moments(NamedTuple):
@@ -169,6 +173,14 @@ class Policy(Responses, ABC):
     steady_state: Floats
     factor: Floats
 
+    @staticmethod
+    def eigenvalues_in(step: Step) -> Floats | None:
+        """Of the linearised model, as a row of real and a row of imaginary parts, if the step carries them.
+
+        They belong to the step because they matter most where there is no policy, for want of a saddle path.
+        """
+        return step.arrays.get("eigenvalues")
+
     @property
     def operations(self) -> float:
         """Roughly, what deciding at one point takes."""
@@ -189,6 +201,11 @@ class Policy(Responses, ABC):
     def moments(self, logs: bool = False) -> Moments | None:
         """Of the variables or their logs, if it has them in closed form."""
         return None
+
+    @property
+    def conditional_shares(self) -> dict[int, Floats]:
+        """For each horizon that the file asks for, each shock's share (a column) of each forecast error's variance."""
+        return {}
 
     def cycle(self, path: Floats) -> Floats:
         """What is left of a path after the filter, if any, that acts on all moments."""

@@ -24,6 +24,6 @@ class _CapitalRule(DecisionRule):
 
 
 def capital_rule(solution: Solution) -> DecisionRule | None:
-    if isinstance(solution, Policy) and solution.form.euler:
-        return _CapitalRule(solution.form.euler, solution)
+    if isinstance(solution, Policy) and isinstance(solution.form.twin, EulerForm):
+        return _CapitalRule(solution.form.twin, solution)
     return solution if isinstance(solution, DecisionRule) else None

@@ -20,6 +20,7 @@ SOLVERS = {
     "levenberg-marquardt": "Levenberg-Marquardt",
     "homotopy": "Homotopy",
 }
+DAMPING_SOLVERS = ("qnsd", "levenberg-marquardt")
 _RULES: dict[str, steps.StepRule] = {
     "newton": steps.plain_newton,
     "step-control": steps.controlled_newton,

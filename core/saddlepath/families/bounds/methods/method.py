@@ -17,8 +17,9 @@ from saddlepath.families.bounds.methods.constraints import Unbounded, without_bo
 from saddlepath.families.bounds.methods.extended_path import ExtendedPath, NewsPlanner
 from saddlepath.families.bounds.methods.settings import Settings
 from saddlepath.families.bounds.methods.solution import BoundedPaths, BoundedResponses
+from saddlepath.families.equations.file_options import has_variance
 from saddlepath.families.equations.form import EquationForm
-from saddlepath.families.equations.methods.common.experiment import cholesky, has_variance
+from saddlepath.families.equations.methods.common.experiment import cholesky
 from saddlepath.families.equations.methods.common.first_order import Expansion, Linearised
 from saddlepath.families.equations.methods.common.sides import swapped_sides
 from saddlepath.families.equations.methods.common.steady import set_up, settle

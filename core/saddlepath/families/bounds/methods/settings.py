@@ -7,8 +7,9 @@ from typing import Self
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import choice, flag, integer, real
 from saddlepath.base.runtime import off_clock
+from saddlepath.families.equations.file_options import file_order, has_variance
 from saddlepath.families.equations.form import EquationForm
-from saddlepath.families.equations.methods.common.experiment import Experiment, file_order, has_variance, scale_field
+from saddlepath.families.equations.methods.common.experiment import Experiment, scale_field
 from saddlepath.families.equations.methods.common.settings import order_field
 from saddlepath.numerics.cubature import HIGHEST_DEGREE, Cubature, genz_keister, genz_keister_size, monomial, sobol
 from saddlepath.numerics.lcp.solvers import SOLVERS

@@ -6,26 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.families.bounds.solutions import Bounded
 from saddlepath.families.equations.figures.variables import (
     after_impulse,
     asked_for,
     choose_variable,
     compare_methods,
-    first_iterate,
     form_of,
     guessing,
+    has_twin,
     in_brief,
     in_full,
     left_off,
     level_label,
     nothing_yet,
+    root_search,
+    shock_settings,
+    solution_at,
     under_shocks,
 )
 from saddlepath.families.equations.form import ForeseenPaths, Paths, Policy, Responses
-from saddlepath.families.equations.methods.common.reported import Reported
-from saddlepath.families.equations.methods.common.reporting import Reporting
-from saddlepath.families.growth.figures.rules import has_rule
+from saddlepath.families.equations.reported import Reported
+from saddlepath.families.equations.reporting import Reporting
 from saddlepath.figures.figure import Figure, Picks, baseline, figure
 from saddlepath.figures.shapes import Axis, Band, Handle, Plot, Series
 from saddlepath.figures.view import RunView
@@ -72,9 +73,9 @@ def _reference(label: str, level: float, series: Sequence[Series]) -> list[Serie
     return [Series(label, None, ends, np.full(2, level))] if series else []
 
 
-def _differences(found: Mapping[RunView, Floats], base: RunView, x: Axis, name: str, logs: bool = False) -> Plot:
-    subtracted = found[base]
-    series = [curve(view, own[: len(subtracted)] - subtracted[: len(own)]) for view, own in found.items()]
+def _differences(curves: Mapping[RunView, Floats], base: RunView, x: Axis, name: str, logs: bool = False) -> Plot:
+    subtracted = curves[base]
+    series = [curve(view, values[: len(subtracted)] - subtracted[: len(values)]) for view, values in curves.items()]
     return Plot(
         x, Axis(in_brief(form_of([base]), name, DIFFERENCE + "log " * logs)), series, note=f"minus {base.label}"
     )
@@ -90,88 +91,99 @@ def _choose_path_difference(views: Sequence[RunView], picks: Picks, coincide: bo
 
 def _reporting(views: Sequence[RunView], index: int) -> Reporting | None:
     """How the file wants a variable's responses shown, if all these runs can do so: they share one axis."""
-    solutions = [view.solution for view in views]
-    if not solutions or not all(isinstance(solution, Reported) for solution in solutions):
+    if not views or not all(view.has(Reported) for view in views):
         return None
+    solutions = [view.solution_as(Reported) for view in views]
     reporting = solutions[0].reporting
     return None if reporting.logs and not all(solution.has_log[index] for solution in solutions) else reporting
 
 
 def _response(views: Sequence[RunView], picks: Picks, panel: int, coincide: bool) -> Plot:
-    form, (place, name) = form_of(views), choose_variable(views, picks, panel)
+    form, (index, name) = form_of(views), choose_variable(views, picks, panel)
     y = Axis(in_brief(form, name, "Change in "))
     started = [view for view in views if view.has(Responses)]
-    shocks = {shock: in_full(form, shock) for view in started for shock in view.solution.impulse_names()}
+    shocks = {shock: in_full(form, shock) for view in started for shock in view.solution_as(Responses).impulse_names()}
     if not shocks:
         return Plot(PERIOD, y, [], nothing_yet(views, "a response") if form.equations.shocks else "It has no shocks.")
     shock = picks.choose("shock", "Shock", shocks)
     base = picks.choose_difference(views, "Responses", coincide)
-    hit = [view for view in started if shock in view.solution.impulse_names()]
-    reporting = _reporting(hit, place)
-    found = {
-        view: (view.solution.shown_response if reporting else view.solution.response)(shock)[place] for view in hit
-    }
+    hit = [view for view in started if shock in view.solution_as(Responses).impulse_names()]
+    reporting = _reporting(hit, index)
+    if reporting:
+        curves = {view: view.solution_as(Reported).shown_response(shock)[index] for view in hit}
+    else:
+        curves = {view: view.solution_as(Responses).response(shock)[index] for view in hit}
     logs, relative = (reporting.logs, reporting.relative_shock) if reporting else (False, 0.0)
     x = Axis(after_impulse(hit, shock, relative), whole=True)
     y = Axis(in_brief(form, name, "Change in log ")) if logs else y
-    if base and base in found:
-        return _differences(found, base, x, name, logs)
-    series = [curve(view, values) for view, values in found.items()]
+    if base and base in curves:
+        return _differences(curves, base, x, name, logs)
+    series = [curve(view, values) for view, values in curves.items()]
     return Plot(x, y, [*series, *_reference("", 0.0, series)], note=left_off(form, name, y.label))
 
 
-def _path_of(view: RunView, place: int) -> Floats | None:
-    return view.solution.paths()[place] if view.has(Paths) else None
+def _path_of(view: RunView, index: int) -> Floats | None:
+    return view.solution_as(Paths).paths()[index] if view.has(Paths) else None
 
 
-def earlier_paths(views: Sequence[RunView], place: int) -> list[Series]:
+def earlier_paths(views: Sequence[RunView], index: int) -> list[Series]:
     """Newton's earlier iterates. Only the starting guess has a say in the axes, since the next may overshoot."""
     return [
         replace(curve(view, values, faint=True), sets_axes=count == 0)
         for view in views
         if view.yields(ForeseenPaths)
-        for count, values in enumerate(view.earlier(_path_of, place))
+        for count, values in enumerate(view.earlier(_path_of, index))
         if values is not None
     ]
 
 
-def path_handles(views: Sequence[RunView], place: int) -> list[Handle]:
+def _first_guess(view: RunView) -> Floats:
+    return solution_at(view, view.steps[0], Paths).paths()
+
+
+def path_handles(views: Sequence[RunView], index: int) -> list[Handle]:
     """The first guess at the path, which a drag sets to a constant."""
-    view = next((view for view in views if "guess" in view.job.settings and view.has(Paths)), None)
+    view = next((view for view in views if root_search(view).takes_guess and view.has(Paths)), None)
     if view is None:
         return []
-    guess = view.constant(first_iterate).paths()[place]
+    guess = view.constant(_first_guess)[index]
     middle = len(guess) // 2
-    return [Handle("starting guess", middle + 1, float(guess[middle]), lambda _, y: guessing(view, {place: y}))]
+    return [Handle("starting guess", middle + 1, float(guess[middle]), lambda _, y: guessing(view, {index: y}))]
 
 
 def _levels(view: RunView, first: int | None) -> Floats:
-    return view.solution.paths() if first is None else view.solution.first_periods(first)
+    return view.solution_as(Paths).paths() if first is None else view.solution_as(Paths).first_periods(first)
 
 
 def _path(
     views: Sequence[RunView], picks: Picks, panel: int, coincide: bool, first: int | None = None, iterates: bool = False
 ) -> Plot:
     """Of all periods, or of the `first` ones. With `iterates`, it shows the way from the starting guess too."""
-    (place, name), x = choose_variable(views, picks, panel), path_axis(views)
+    (index, name), x = choose_variable(views, picks, panel), path_axis(views)
     base = _choose_path_difference(views, picks, coincide)
-    found = {view: view.remember(_levels, first)[place] for view in views if view.has(Paths)}
-    if base and base in found:
-        return _differences(found, base, x, name)
-    series = [curve(view, values) for view, values in found.items()]
-    bounded = [view for view in found if view.has(Bounded)]
-    resting = [view.solution.steady_state[place] for view in found if view.solution.steady_state is not None]
+    curves = {view: view.remember(_levels, first)[index] for view in views if view.has(Paths)}
+    if base and base in curves:
+        return _differences(curves, base, x, name)
+    series = [curve(view, values) for view, values in curves.items()]
+    free, bands, resting = [], [], []
+    for view in curves:
+        solution = view.solution_as(Paths)
+        if solution.steady_state is not None:
+            resting.append(solution.steady_state[index])
+        if (unconstrained := solution.unconstrained()) is not None:
+            free.append(curve(view, unconstrained[index, :first], faint=True))
+        if (binding := solution.at_bound()) is not None:
+            bands.append(shading(view, binding[:first]))
+    bounded = bool(free)
     if resting and np.ptp(resting) <= 1e-8 + 1e-5 * abs(resting[0]):
         series += _reference("" if bounded else "steady state", resting[0], series)
-    free = [curve(view, view.solution.part("unbounded")[place, :first], faint=True) for view in bounded]
-    bands = [shading(view, view.solution.part("binding")[:, :first].any(axis=0)) for view in bounded]
     y, note = Axis(level_label(form_of(views), name)), UNBOUNDED if bounded else ""
     plot = Plot(x, y, [*free, *series], nothing_yet(views, "a path"), bands=bands, note=note)
     if not iterates or bounded:  # with bounds, faint lines already mean something else
         return plot
-    earlier = earlier_paths(views, place)
+    earlier = earlier_paths(views, index)
     return replace(
-        plot, series=[*earlier, *series], note=EARLIER if earlier else "", handles=path_handles(views, place)
+        plot, series=[*earlier, *series], note=EARLIER if earlier else "", handles=path_handles(views, index)
     )
 
 
@@ -184,10 +196,10 @@ def _moves(view: RunView) -> bool:
 
 
 def _random(view: RunView) -> bool:
-    return bool(view.job.settings.get("random"))
+    return shock_settings(view).random
 
 
-@figure("Overview", "Response", lambda view: view.yields(Policy) and not has_rule(view), 15)
+@figure("Overview", "Response", lambda view: view.yields(Policy) and not has_twin(view), 15)
 def response(views: Sequence[RunView], picks: Picks) -> Plot:
     """A variable after one shock in period 1, less its path without the shock: in the file's own units, or in
     logs or rescaled if it asks."""
@@ -200,8 +212,7 @@ def path(views: Sequence[RunView], picks: Picks) -> Plot:
     coincide = all(map(_random, views)) and compare_methods(views)
     if any(view.yields(ForeseenPaths) for view in views):
         return _path(views, picks, 0, coincide, iterates=True)
-    lengths = (view.job.settings.get(name) or 0 for view in views for name in ("periods", "draws"))
-    if max(map(int, lengths)) <= 2 * LEGIBLE_PERIODS:
+    if max(shock_settings(view).periods for view in views) <= 2 * LEGIBLE_PERIODS:
         return _path(views, picks, 0, coincide)
     plot = _path(views, picks, 0, coincide, LEGIBLE_PERIODS)
     return replace(plot, x=_cut(plot.x))

@@ -2,26 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
+from saddlepath.families.equations.exogenous import exogenous_blocks
 from saddlepath.families.equations.figures.dynamics import DIFFERENCE, EARLIER
 from saddlepath.families.equations.figures.variables import (
     choose_plane,
     choose_variable,
     compare_methods,
     form_of,
+    has_twin,
     in_brief,
     level_label,
     nothing_yet,
 )
+from saddlepath.families.equations.file_options import has_variance
 from saddlepath.families.equations.form import Policy
-from saddlepath.families.equations.judge.policy import Trial, fresh_shocks
-from saddlepath.families.equations.methods.common.experiment import has_variance
-from saddlepath.families.equations.methods.projection.states import layout_of
-from saddlepath.families.growth.figures.rules import has_rule
+from saddlepath.families.equations.judge.policy import PolicyOnTestPath, fresh_shocks
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Plot, Series
 from saddlepath.figures.view import RunView
@@ -37,11 +36,11 @@ def stochastic(view: RunView) -> bool:
 
 
 def general(view: RunView) -> bool:
-    return stochastic(view) and not has_rule(view)
+    return stochastic(view) and not has_twin(view)
 
 
 def _started(views: Sequence[RunView]) -> list[RunView]:
-    return [view for view in views if view.has(Policy) and view.solution.factor.any()]
+    return [view for view in views if view.has(Policy) and view.solution_as(Policy).factor.any()]
 
 
 def _waiting(views: Sequence[RunView], x: str, y: str) -> Plot:
@@ -49,19 +48,21 @@ def _waiting(views: Sequence[RunView], x: str, y: str) -> Plot:
 
 
 def _shocks(view: RunView) -> Floats:
-    return fresh_shocks(view.solution.factor, getattr(view.job.method, "test_seed", 1), _PERIODS)
+    return fresh_shocks(view.solution_as(Policy).factor, view.job.test_path.test_seed, _PERIODS)
 
 
 def _visited(view: RunView) -> Floats:
-    return view.solution.sketch(view.constant(_shocks))
+    return view.solution_as(Policy).sketch(view.constant(_shocks))
 
 
 def _moving_states(view: RunView) -> list[int]:
     """The states, beginning with one that people choose and one that only follows shocks."""
-    system = view.solution.system
-    states, exogenous = system.states.tolist(), layout_of(system).exogenous
-    chosen = [place for place in states if place not in exogenous]
-    driven = [place for place in states if place in exogenous]
+    system = view.solution_as(Policy).system
+    states = system.states.tolist()
+    blocks = system.equations.graph.remember(exogenous_blocks, system)
+    exogenous = {index for block in blocks for index in block.unknowns}
+    chosen = [index for index in states if index not in exogenous]
+    driven = [index for index in states if index in exogenous]
     return [*chosen[:1], *driven, *chosen[1:]]
 
 
@@ -77,26 +78,26 @@ def ergodic_set(views: Sequence[RunView], picks: Picks) -> Plot:
         # Each run shows other periods, or the last one drawn would hide the rest.
         visited = view.remember(_visited)[:, views.index(view) :: len(views)]
         series.append(Series(view.label, view.colour, visited[across], visited[up], "points"))
-    x, y = (Axis(level_label(form, form.equations.variables[place])) for place in (across, up))
+    x, y = (Axis(level_label(form, form.equations.variables[index])) for index in (across, up))
     return Plot(x, y, series)
 
 
 def _arguments(view: RunView) -> dict[str, str]:
     """What a policy depends on: each one's name and label, in the order of its columns."""
-    form, system = form_of([view]), view.solution.system
+    form, system = form_of([view]), view.solution_as(Policy).system
     names, labels = form.equations.variables, {}
-    for name, place in zip(system.state_names(), system.states.tolist(), strict=True):
-        labels[name] = f"Last period's {in_brief(form, names[place])}" if place < len(names) else name
+    for name, index in zip(system.state_names(), system.states.tolist(), strict=True):
+        labels[name] = f"Last period's {in_brief(form, names[index])}" if index < len(names) else name
     return labels | {name: f"This period's {in_brief(form, name)}" for name in form.equations.shocks}
 
 
-def _first_that_matters(view: RunView, place: int) -> int:
+def _first_that_matters(view: RunView, index: int) -> int:
     """The first argument on which a variable depends: a lagged variable may serve only to define a growth rate."""
-    policy = view.solution
+    policy = view.solution_as(Policy)
     states = policy.steady_state[policy.system.states]
     rest = np.append(states, np.zeros(len(policy.factor)))
     at = np.vstack([rest, rest + _NUDGE * np.diag(np.maximum(np.abs(rest), 1))])
-    values = policy.decide(at[:, : len(states)], at[:, len(states) :])[:, place]
+    values = policy.decide(at[:, : len(states)], at[:, len(states) :])[:, index]
     moves = np.nan_to_num(np.abs(values[1:] - values[0]))
     return int((moves > 1e-6 * moves.max()).argmax())
 
@@ -111,7 +112,7 @@ def _grid(view: RunView, column: int) -> tuple[float, float]:
     """The range of an argument under the run's first iterate, which stays put while the rule moves."""
     first = view if view.step is view.steps[0] else view.at(view.steps[0].iteration)
     first = first if first.has(Policy) else view
-    policy = first.solution
+    policy = first.solution_as(Policy)
     visited = np.vstack([first.remember(_visited)[policy.system.states], view.constant(_shocks).T])[column]
     visited = visited[np.isfinite(visited)]
     low, high = (visited.min(), visited.max()) if len(visited) else (0.0, 0.0)
@@ -123,7 +124,7 @@ def _slice(view: RunView, column: int, ends: tuple[float, float]) -> Floats | No
     """Every variable, in a column, as one argument varies with the others at the steady state."""
     if not view.has(Policy):
         return None
-    policy = view.solution
+    policy = view.solution_as(Policy)
     states = policy.steady_state[policy.system.states]
     at = np.tile(np.append(states, np.zeros(len(policy.factor))), (_GRID, 1))
     at[:, column] = np.linspace(*ends, _GRID)
@@ -134,18 +135,18 @@ def _slice(view: RunView, column: int, ends: tuple[float, float]) -> Floats | No
 def policy_slice(views: Sequence[RunView], picks: Picks) -> Plot:
     """A variable as one state or shock varies over its range, with the others at the steady state. The difference
     from a first-order run shows risk and precaution."""
-    form, (place, name) = form_of(views), choose_variable(views, picks)
+    form, (index, name) = form_of(views), choose_variable(views, picks)
     if not (started := _started(views)):
         return _waiting(views, "State", level_label(form, name))
-    column, x = _choose_argument(started[0], picks, started[0].constant(_first_that_matters, place))
+    column, x = _choose_argument(started[0], picks, started[0].constant(_first_that_matters, index))
     ends = started[0].constant(_grid, column)
     grid = np.linspace(*ends, _GRID)
     base = picks.choose_difference(views, "Policies", compare_methods(views))
     base = base if base in started else None
-    found = {view: view.remember(_slice, column, ends) for view in started}
-    subtracted = 0.0 if base is None else found[base][:, place]  # type: ignore[index]
+    slices = {view: view.remember(_slice, column, ends) for view in started}
+    subtracted = 0.0 if base is None else slices[base][:, index]  # type: ignore[index]
     series = [
-        Series(view.label, view.colour, grid, values[:, place] - subtracted, faint=True, sets_axes=False)
+        Series(view.label, view.colour, grid, values[:, index] - subtracted, faint=True, sets_axes=False)
         for view in started
         if view.job.method.criterion_name
         for values in view.earlier(_slice, column, ends)
@@ -153,16 +154,15 @@ def policy_slice(views: Sequence[RunView], picks: Picks) -> Plot:
     ]
     notes = [f"minus {base.label}"] if base else []
     notes += ["faint: earlier" if base else EARLIER] if series else []
-    for view, values in found.items():
+    for view, values in slices.items():
         assert values is not None
-        series.append(Series(view.label, view.colour, grid, values[:, place] - subtracted, "curve"))
+        series.append(Series(view.label, view.colour, grid, values[:, index] - subtracted, "curve"))
     y = Axis(in_brief(form, name, DIFFERENCE) if base else level_label(form, name))
     return Plot(x, y, series, note="; ".join(notes))
 
 
-def trial(view: RunView) -> Trial:
-    test: Any = view.job.method
-    return Trial(view.solution, test)
+def on_test_path(view: RunView) -> PolicyOnTestPath:
+    return PolicyOnTestPath(view.solution_as(Policy), view.job.test_path)
 
 
 @figure("Accuracy", "Errors", general)
@@ -173,7 +173,7 @@ def errors_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     column, x = _choose_argument(started[0], picks)
     series = []
     for at, view in enumerate(started):
-        tried = view.remember(trial)
+        tried = view.remember(on_test_path)
         arguments = np.vstack([tried.periods.before[tried.policy.system.states], tried.periods.shocks])
         some = slice(at, None, tried.errors.shape[1] * len(started) // _POINTS_IN_ALL + 1)
         series.append(

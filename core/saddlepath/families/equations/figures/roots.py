@@ -11,14 +11,15 @@ from saddlepath.families.equations.figures.dynamics import EARLIER, curve, earli
 from saddlepath.families.equations.figures.variables import (
     choose_plane,
     choose_variable,
-    first_iterate,
     form_of,
     guessing,
+    has_twin,
     level_label,
     nothing_yet,
+    root_search,
+    solution_at,
 )
 from saddlepath.families.equations.form import Paths, Policy, RootFound, SteadyState, Structure
-from saddlepath.families.growth.figures.rules import has_rule
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.progress import ITERATION, over_iterations
 from saddlepath.figures.shapes import Axis, Handle, Plot, Series
@@ -47,35 +48,37 @@ def _values(views: Sequence[RunView], name: str, axis: Axis, empty: str = _NO_ST
 def residual_norm(views: Sequence[RunView], _: Picks) -> Plot:
     """The 2-norm of the residuals, of the block being solved if there are blocks. Newton's method doubles its
     digits at each step once it is close."""
-    return _values(views, "norm", Axis("Size of the residuals", log=True), "The residuals are zero or undefined.")
+    return _values(
+        views, RootFound.NORM, Axis("Size of the residuals", log=True), "The residuals are zero or undefined."
+    )
 
 
 @figure("Solver", "Step length", _iterates)
 def step_length(views: Sequence[RunView], _: Picks) -> Plot:
     """The share of the full step that was taken. For homotopy, the share of the way that the step covered."""
-    return _values(views, "length", Axis("Share of the full step"))
+    return _values(views, RootFound.LENGTH, Axis("Share of the full step"))
 
 
 def _damps(view: RunView) -> bool:
-    return _iterates(view) and view.job.settings.get("solver") in ("qnsd", "levenberg-marquardt")
+    return _iterates(view) and root_search(view).damps
 
 
 @figure("Solver", "Damping", _damps)
 def damping(views: Sequence[RunView], _: Picks) -> Plot:
     """What was added to the diagonal of J′J, which turns Newton's step towards steepest descent. An iteration
     without a point took Newton's own direction."""
-    return _values(views, "damping", Axis("Damping μ", log=True), "No step has needed damping.")
+    return _values(views, RootFound.DAMPING, Axis("Damping μ", log=True), "No step has needed damping.")
 
 
 @figure("Solver", "Iterates", lambda view: _iterates(view) and view.yields(Paths))
 def path_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
     """The path at this iteration, with the earlier ones faint behind it. Drag the handle to start elsewhere."""
-    place, name = choose_variable(views, picks)
-    earlier = earlier_paths(views, place)
-    series = [*earlier, *(curve(view, view.solution.paths()[place]) for view in views if view.has(Paths))]
+    index, name = choose_variable(views, picks)
+    earlier = earlier_paths(views, index)
+    series = [*earlier, *(curve(view, view.solution_as(Paths).paths()[index]) for view in views if view.has(Paths))]
     y, note = Axis(level_label(form_of(views), name)), EARLIER if earlier else ""
     return Plot(
-        path_axis(views), y, series, nothing_yet(views, "a path"), note=note, handles=path_handles(views, place)
+        path_axis(views), y, series, nothing_yet(views, "a path"), note=note, handles=path_handles(views, index)
     )
 
 
@@ -83,17 +86,21 @@ def _searched(view: RunView) -> tuple[AnyArray, Floats]:
     """Some of the iterations so far, and a row of levels for each."""
     whole = [step for step in view.steps if step.arrays]
     whole = whole[:-1][:: len(whole) // _MOST_ITERATES + 1] + whole[-1:]
-    levels = [view.job.solution(step).steady_state for step in whole]  # type: ignore[attr-defined]
+    levels = [solution_at(view, step, SteadyState).steady_state for step in whole]
     return np.array([step.iteration for step in whole]), np.array(levels)
+
+
+def _first_guess(view: RunView) -> SteadyState:
+    return solution_at(view, view.steps[0], SteadyState)
 
 
 def _start_handles(views: Sequence[RunView], across: int | None, up: int) -> list[Handle]:
     """The starting guess at the variable `up`, and at `across` unless the iterations run across."""
-    movable = [view for view in views if "guess" in view.job.settings and view.has(SteadyState)]
+    movable = [view for view in views if root_search(view).takes_guess and view.has(SteadyState)]
     if not movable:
         return []
-    view = min(movable, key=lambda view: bool(view.job.settings.get("fix_level")))
-    start = view.constant(first_iterate)
+    view = min(movable, key=lambda view: root_search(view).fixes_levels)
+    start = view.constant(_first_guess)
 
     def settings(x: float, y: float) -> Values:
         moved = {up: y} if across is None else {across: x, up: y}
@@ -114,7 +121,7 @@ def search_path(views: Sequence[RunView], picks: Picks) -> Plot:
             x, y = levels[:, across], levels[:, up]
             trails.append(Series(view.label, view.colour, x, y, "joined", faint=True, iterations=iterations))
             ends.append(Series(view.label, view.colour, x[-1:], y[-1:], "marks"))
-    x_axis, y_axis = (Axis(level_label(form, form.equations.variables[place])) for place in (across, up))
+    x_axis, y_axis = (Axis(level_label(form, form.equations.variables[index])) for index in (across, up))
     empty, handles = nothing_yet(views, "an iterate"), _start_handles(views, across, up)
     return Plot(x_axis, y_axis, [*trails, *ends], empty, note=EARLIER if trails else "", handles=handles)
 
@@ -122,18 +129,18 @@ def search_path(views: Sequence[RunView], picks: Picks) -> Plot:
 @figure("Overview", "By iteration", lambda view: view.yields(SteadyState), 20)
 def level_by_iteration(views: Sequence[RunView], picks: Picks) -> Plot:
     """A variable at each iterate. Where the Jacobian is singular, solvers may rightly end at different values."""
-    place, name = choose_variable(views, picks)
+    index, name = choose_variable(views, picks)
     series = []
     for view in views:
         if view.has(SteadyState):
             iterations, levels = view.remember(_searched)
-            series.append(Series(view.label, view.colour, iterations, levels[:, place], "curve", iterations=iterations))
-    y, handles = Axis(level_label(form_of(views), name)), _start_handles(views, None, place)
+            series.append(Series(view.label, view.colour, iterations, levels[:, index], "curve", iterations=iterations))
+    y, handles = Axis(level_label(form_of(views), name)), _start_handles(views, None, index)
     return Plot(ITERATION, y, series, nothing_yet(views, "an iterate"), handles=handles)
 
 
 def _structure(view: RunView) -> Structure:
-    return view.solution.structure()
+    return view.solution_as(RootFound).structure()
 
 
 @figure("Solver", "Jacobian", _iterates)
@@ -154,8 +161,8 @@ def jacobian_pattern(views: Sequence[RunView], picks: Picks) -> Plot:
         for side in (0, 1)
     )
     series = [
-        Series(view.label, view.colour, columns[own] + 1, rows[own] + 1, "cells", faint)
-        for own, faint in ((~invariant, False), (invariant, True))
+        Series(view.label, view.colour, columns[entries] + 1, rows[entries] + 1, "cells", faint)
+        for entries, faint in ((~invariant, False), (invariant, True))
     ]
     if outline:
         series.append(Series("blocks", None, np.vstack(outline)[:, 0], np.vstack(outline)[:, 1]))
@@ -164,14 +171,15 @@ def jacobian_pattern(views: Sequence[RunView], picks: Picks) -> Plot:
     return Plot(across, Axis("Equation", whole=True, reversed=True), series, "The Jacobian is empty.", note=note)
 
 
-@figure("Overview", "Eigenvalues", lambda view: view.yields(Policy) and not has_rule(view), 80)
+@figure("Overview", "Eigenvalues", lambda view: view.yields(Policy) and not has_twin(view), 80)
 def eigenvalues(views: Sequence[RunView], _: Picks) -> Plot:
     """A unique stable solution needs as many outside the unit circle as there are forward-looking variables.
     Those beyond modulus 2, infinite ones included, are drawn faint at that distance."""
     series = []
     for view in views:
-        if view.step:
-            real, imaginary = view.step.arrays["eigenvalues"]
+        roots = Policy.eigenvalues_in(view.step) if view.step else None
+        if roots is not None:
+            real, imaginary = roots
             far = ~(np.hypot(real, imaginary) <= _FARTHEST_ROOT)
             angle = np.nan_to_num(np.arctan2(imaginary[far], real[far]))
             x, y = _FARTHEST_ROOT * np.cos(angle), _FARTHEST_ROOT * np.sin(angle)

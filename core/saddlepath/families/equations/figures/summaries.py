@@ -7,9 +7,16 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.families.equations.figures.policies import stochastic
-from saddlepath.families.equations.figures.variables import form_of, heading, in_full, with_notes
+from saddlepath.families.equations.figures.variables import (
+    form_of,
+    heading,
+    in_full,
+    root_search,
+    shock_settings,
+    with_notes,
+)
 from saddlepath.families.equations.form import EquationSolution, Moments, Policy, SteadyState
-from saddlepath.families.equations.methods.common.reported import Sampled
+from saddlepath.families.equations.reported import Reported, Sampled
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Column, Row, Table
 from saddlepath.figures.view import RunView
@@ -30,19 +37,19 @@ def _tidy(values: Floats) -> Floats:
 
 
 def _values(view: RunView) -> Floats | None:
-    resting = view.has(EquationSolution) and view.solution.steady_state is not None
-    return _tidy(view.solution.steady_state) if resting else None
+    steady_state = view.solution_as(EquationSolution).steady_state if view.has(EquationSolution) else None
+    return None if steady_state is None else _tidy(steady_state)
 
 
 def _changes(view: RunView) -> Floats | None:
-    return _tidy(view.solution.changes) if view.has(SteadyState) else None
+    return _tidy(view.solution_as(SteadyState).changes) if view.has(SteadyState) else None
 
 
 @figure("Tables", "Steady state", lambda view: view.yields(EquationSolution))
 def steady_states(views: Sequence[RunView], picks: Picks) -> Table:
     """Each variable's value in the file's own units and, with balanced growth, its change in a period: a factor for a
     log-variable."""
-    growing = any(view.job.settings.get("growth") for view in views)
+    growing = any(root_search(view).growing for view in views)
     if len(views) == 1:
         (view,) = views
         state = "" if view.state == "solved" else f" ({view.state})"
@@ -58,7 +65,12 @@ steady_states_found = replace(steady_states, tab="Overview", shows=lambda view: 
 
 def _has_moments(view: RunView) -> bool:
     """Only some kinds of policy have them in closed form."""
-    return stochastic(view) and view.job.method.yields.moments is not Policy.moments  # type: ignore[attr-defined]
+    kind = view.job.method.yields
+    return stochastic(view) and issubclass(kind, Policy) and kind.moments is not Policy.moments
+
+
+def _in_logs(view: RunView) -> bool:
+    return view.has(Reported) and view.solution_as(Reported).reporting.logs
 
 
 def _statistics(view: RunView, moments: Moments) -> dict[str, Floats]:
@@ -96,16 +108,15 @@ def _moment_table(views: Sequence[RunView], picks: Picks, moments: Mapping[RunVi
 def moments(views: Sequence[RunView], picks: Picks) -> Table:
     """In closed form: the mean to second order and unfiltered, and the rest to first order unless marked as pruned.
     A share is of the variance."""
-    solutions = {view: view.solution for view in views if view.has(Policy)}
-    closed = {view: solution.moments(solution.reporting.logs) for view, solution in solutions.items()}
+    closed = {view: view.solution_as(Policy).moments(_in_logs(view)) for view in views if view.has(Policy)}
     return _moment_table(views, picks, {view: each for view, each in closed.items() if each})
 
 
-@figure("Tables", "Simulated moments", lambda view: view.yields(Sampled) and bool(view.job.settings.get("random")))
+@figure("Tables", "Simulated moments", lambda view: view.yields(Sampled) and shock_settings(view).random)
 def sample_moments(views: Sequence[RunView], picks: Picks) -> Table:
     """Of the run's own random path, less its first periods. The mean is unfiltered."""
-    solutions = {view: view.solution for view in views if view.has(Sampled) and view.solution.random}
-    sampled = {view: solution.sample_moments(solution.reporting.logs) for view, solution in solutions.items()}
+    solutions = {view: view.solution_as(Sampled) for view in views if view.has(Sampled)}
+    sampled = {view: solution.sample_moments(_in_logs(view)) for view, solution in solutions.items() if solution.random}
     return _moment_table(views, picks, sampled)
 
 
@@ -118,13 +129,14 @@ def conditional_shares(views: Sequence[RunView], picks: Picks) -> Table:
     """Each shock's share of the variance of the error in a forecast that many periods ahead, to first order. No
     filter applies to a forecast."""
     form, view = form_of(views), picks.choose_run("run", "Run", views)
-    by_horizon = view.solution.conditional_shares if view.has(Policy) else {}
+    by_horizon = view.solution_as(Policy).conditional_shares if view.has(Policy) else {}
     rows = []
     for index, name in enumerate(form.equations.variables):
         for horizon, shares in by_horizon.items():
             cells = [share if np.isfinite(share) else None for share in _tidy(shares[index]).tolist()]
             rows.append(Row((in_full(form, name), horizon, *cells)))
-    notes = ["unfiltered"] if by_horizon and view.solution.reporting.filter else []
+    filtered = view.has(Reported) and view.solution_as(Reported).reporting.filter
+    notes = ["unfiltered"] if by_horizon and filtered else []
     shocks = (Column(f"Share of {shock}", ".6g") for shock in form.equations.shocks)
     return Table((Column(with_notes("Variable", notes)), Column("Periods ahead", "d"), *shocks), tuple(rows))
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 
 from saddlepath.base.errors import shorten
 from saddlepath.base.fields import Values, fields_of
+from saddlepath.contracts.judge import SolutionT
+from saddlepath.contracts.method import Step
 from saddlepath.families.equations.form import EquationForm, Policy
-from saddlepath.families.equations.methods.common.settings import guessed_values
+from saddlepath.families.equations.guesses import guessed_values
 from saddlepath.families.equations.planning import PlanningForm
+from saddlepath.families.equations.traits import FindsRoots, MayRespond, RootSearch, ShockSettings
 from saddlepath.figures.figure import Picks
 from saddlepath.figures.view import RunView
 
@@ -22,6 +24,20 @@ def form_of(views: Sequence[RunView]) -> EquationForm:
     problem = problem.equations if isinstance(problem, PlanningForm) else problem
     assert isinstance(problem, EquationForm)
     return problem
+
+
+def has_twin(view: RunView) -> bool:
+    """Whether another family draws the policies of this economy."""
+    return form_of([view]).twin is not None
+
+
+def shock_settings(view: RunView) -> ShockSettings:
+    return ShockSettings.among(view.job.settings)
+
+
+def root_search(view: RunView) -> RootSearch:
+    method = view.job.method
+    return method.root_search if isinstance(method, FindsRoots) else RootSearch()
 
 
 def long_name(form: EquationForm, name: str) -> str:
@@ -67,15 +83,15 @@ def _offered(view: RunView) -> dict[str, str]:
 
 
 def choose_variable(views: Sequence[RunView], picks: Picks, panel: int = 0) -> tuple[int, str]:
-    """Its place and its name. Those that the file's command lists come first."""
+    """Its index and its name. Those that the file's command lists come first."""
     name = picks.choose(f"variable {panel}", "Variable", views[0].constant(_offered), default=panel)
     return form_of(views).equations.variables.index(name), name
 
 
 def choose_plane(views: Sequence[RunView], picks: Picks, first: Sequence[int]) -> tuple[int, int]:
-    """The places of two variables to plot against each other: by default the `first`, then the file's own."""
+    """The indices of two variables to plot against each other: by default the `first`, then the file's own."""
     names, offered = form_of(views).equations.variables, views[0].constant(_offered)
-    options = {names[place]: offered[names[place]] for place in first if place < len(names)} | offered
+    options = {names[index]: offered[names[index]] for index in first if index < len(names)} | offered
     across = picks.choose("across", "Variable across", options)
     up = picks.choose("up", "Variable up", options, default=1)
     return names.index(across), names.index(up)
@@ -96,14 +112,14 @@ def compare_methods(views: Sequence[RunView]) -> bool:
 
 def _impulse(view: RunView, shock: str) -> tuple[str, str]:
     """Its size as it was asked for, and in the shock's own units."""
-    form, settings = form_of([view]), view.job.settings
-    size, place = float(settings.get("size", 1.0) or 0.0), form.equations.shocks.index(shock)
-    if settings.get("impulse") != "deviation":
+    form, settings = form_of([view]), shock_settings(view)
+    size, index = settings.size, form.equations.shocks.index(shock)
+    if settings.impulse != "deviation":
         return f"{size:.3g}", f"{size:.3g}"
     if view.has(Policy):
-        deviation = view.solution.factor[place, place]
+        deviation = view.solution_as(Policy).factor[index, index]
     else:
-        deviation = np.sqrt(form.outline.covariance[place, place]) * float(settings.get("shock_scale") or 1.0)
+        deviation = np.sqrt(form.outline.covariance[index, index]) * settings.shock_scale
     return f"{size:.3g} s.d.", f"{size * deviation:.3g}" if np.isfinite(deviation) else f"{size:.3g} s.d."
 
 
@@ -117,24 +133,24 @@ def after_impulse(views: Sequence[RunView], shock: str, relative: float = 0.0) -
     asked, values = (set(each) for each in zip(*(_impulse(view, shock) for view in views), strict=True))
     sizes = values if len(values) == 1 else asked
     if relative:
-        sizes = {f"{relative * float(view.job.settings.get('size') or 0.0):.3g}" for view in views}
+        sizes = {f"{relative * shock_settings(view).size:.3g}" for view in views}
     return f"Period, after {name} of {sizes.pop()}" if len(sizes) == 1 else f"Period, after each run's {name}"
 
 
 def _experiment(view: RunView) -> str:
-    form, settings = form_of([view]), view.job.settings
-    size = settings.get("size", 1)
+    form, settings = form_of([view]), shock_settings(view)
+    size = settings.size
     times = "" if size == 1 else f" × {size:.3g}"
-    if settings.get("shocks"):
-        return f"Period, under {shorten(PurePath(str(settings['shocks'])).name)}{times}"
-    if settings.get("random"):
+    if settings.shocks:
+        return f"Period, under {shorten(PurePath(settings.shocks).name)}{times}"
+    if settings.random:
         return "Period, under random shocks"
-    if getattr(view.job.method, "responding", False):
+    if isinstance(view.job.method, MayRespond) and view.job.method.responding:
         shocks = form.equations.shocks
         varying = [name for name, variance in zip(shocks, np.diag(form.outline.covariance), strict=True) if variance]
-        possible = varying if varying and settings.get("impulse") == "deviation" else shocks
+        possible = varying if varying and settings.impulse == "deviation" else shocks
         first = next((name for name in possible if name in form.outline.irf_shocks), possible[0])
-        return after_impulse([view], str(settings.get("shock") or first))
+        return after_impulse([view], settings.shock or first)
     return f"Period, under the file's shocks{times}"
 
 
@@ -144,15 +160,17 @@ def under_shocks(views: Sequence[RunView]) -> str:
     return labels.pop() if len(labels) == 1 else "Period, under each run's own shocks"
 
 
-def first_iterate(view: RunView) -> Any:
-    return view.job.solution(view.steps[0])
+def solution_at(view: RunView, step: Step, kind: type[SolutionT]) -> SolutionT:
+    solution = view.job.solution(step)
+    assert isinstance(solution, kind)
+    return solution
 
 
 def guessing(view: RunView, moved: dict[int, float]) -> Values:
-    """The setting that keeps the run's starting guess, but for the variables at these places."""
+    """The setting that keeps the run's starting guess, but for the variables with these indices."""
     equations = form_of([view]).equations
-    values = guessed_values(getattr(view.job.method, "guess", None), equations) | moved
-    return {"guess": ", ".join(f"{equations.variables[place]} = {value:.4g}" for place, value in values.items())}
+    values = guessed_values(root_search(view).guess, equations) | moved
+    return {"guess": ", ".join(f"{equations.variables[index]} = {value:.4g}" for index, value in values.items())}
 
 
 def nothing_yet(views: Sequence[RunView], what: str) -> str:

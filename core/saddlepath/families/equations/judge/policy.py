@@ -1,7 +1,6 @@
 """The judge of any policy of a model file: each equation's error on fresh shocks, and the Den Haan-Marcet test."""
 
 import functools
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -26,11 +25,9 @@ _GROSS_ERROR = 0.1  # of an equation's largest term, on average
 
 
 def chi_square_tail(statistic: float, degrees: int) -> float:
-    """By its finite series, since importing scipy.special would double the time that a small file takes."""
-    half, odd = max(statistic / 2, 1e-300), degrees % 2
-    powers = (odd / 2 + at for at in range(degrees // 2))
-    series = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
-    return min(series + odd * math.erfc(math.sqrt(half)), 1.0)
+    from scipy.special import chdtrc
+
+    return float(chdtrc(degrees, statistic))
 
 
 def fresh_shocks(factor: Floats, seed: int, periods: int) -> Floats:
@@ -49,7 +46,7 @@ def _terms(node: Node) -> Iterator[Node]:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class PolicyOnTestPath:
     """A policy on the test path, which has the same shocks for every method."""
 
     policy: Policy
@@ -154,22 +151,22 @@ def judge_policy(policy: Policy, test: TestPath) -> Verdict:
         return Verdict(warnings=(_BINDS_AT_REST,))
     try:
         if not policy.factor.any():  # nothing to score, but the equations must hold at rest
-            return Verdict(warnings=_gross_errors(Trial(policy, TestPath(test_periods=_FEWEST_PERIODS))))
-        return _verdict(Trial(policy, test))
+            return Verdict(warnings=_gross_errors(PolicyOnTestPath(policy, TestPath(test_periods=_FEWEST_PERIODS))))
+        return _verdict(PolicyOnTestPath(policy, test))
     except InputError:
         return Verdict(warnings=("The judge would need too much memory for this model. Try test_periods = 100.",))
 
 
-def _gross_errors(trial: Trial) -> tuple[str, ...]:
+def _gross_errors(tested: PolicyOnTestPath) -> tuple[str, ...]:
     """A warning if some equation is far from holding, with advice that follows from the cause."""
-    policy, dynamic, means = trial.policy, trial.policy.form.equations.dynamic, trial.errors.mean(axis=1)
+    policy, dynamic, means = tested.policy, tested.policy.form.equations.dynamic, tested.errors.mean(axis=1)
     if not (means > _GROSS_ERROR).any():
         return ()
     row = int(np.nanargmax(means))
     title = dynamic[row].title if row < len(dynamic) else "a term with a long lead or lag"
     if not policy.factor.any():
         advice = "It does so without any shock, so check the steady state."
-    elif (share := trial.binding.mean()) > 0:
+    elif (share := tested.binding.mean()) > 0:
         advice = f"A bound or kink is crossed in {share:.0%} of the periods: compare with method bounds."
     else:
         advice = shock_advice(policy, policy.refinement)
@@ -179,22 +176,22 @@ def _gross_errors(trial: Trial) -> tuple[str, ...]:
     )
 
 
-def _verdict(trial: Trial) -> Verdict:
-    policy, form = trial.policy, trial.policy.form
-    if not np.isfinite(trial.errors).all():
+def _verdict(tested: PolicyOnTestPath) -> Verdict:
+    policy, form = tested.policy, tested.policy.form
+    if not np.isfinite(tested.errors).all():
         cause = shock_advice(policy)
         return Verdict(warnings=(f"There are no error figures, since a simulation leaves the model's domain. {cause}",))
-    worst, binding = trial.errors.max(axis=0), trial.binding
+    worst, binding = tested.errors.max(axis=0), tested.binding
     metrics = {"euler_mean": worst.mean(), "euler_max": worst.max()}
     if binding.any() and not binding.all():
         metrics |= {"euler_binding": worst[binding].mean(), "euler_slack": worst[~binding].mean()}
-    titled = zip(form.equations.dynamic, trial.errors, strict=False)
+    titled = zip(form.equations.dynamic, tested.errors, strict=False)
     results: dict[str, Any] = {
         "equation_errors": [{"equation": each.title, "mean": own.mean(), "max": own.max()} for each, own in titled],
-        "den_haan_marcet": trial.den_haan_marcet(),
+        "den_haan_marcet": tested.den_haan_marcet(),
         "test_moments": {
-            "mean": form.by_variable(trial.path.mean(axis=1)),
-            "std": form.by_variable(policy.cycle(trial.path).std(axis=1)),
+            "mean": form.by_variable(tested.path.mean(axis=1)),
+            "std": form.by_variable(policy.cycle(tested.path).std(axis=1)),
         },
     }
-    return Verdict({name: float(value) for name, value in metrics.items()}, results, _gross_errors(trial))
+    return Verdict({name: float(value) for name, value in metrics.items()}, results, _gross_errors(tested))

@@ -12,18 +12,15 @@ from saddlepath.base.fields import Values, flag, text
 from saddlepath.base.runtime import warn
 from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
+from saddlepath.families.equations.file_options import has_variance
 from saddlepath.families.equations.form import EquationForm, SteadyState, Structure
+from saddlepath.families.equations.guesses import guessed_values, listed_values
 from saddlepath.families.equations.methods.common.blockwise import newton_step
-from saddlepath.families.equations.methods.common.experiment import has_variance
-from saddlepath.families.equations.methods.common.settings import (
-    SolverSettings,
-    guess_field,
-    guessed_values,
-    listed_values,
-)
+from saddlepath.families.equations.methods.common.settings import SolverSettings, guess_field
 from saddlepath.families.equations.methods.common.sides import in_regime, regime_at
 from saddlepath.families.equations.methods.common.steady import FALLBACKS, SteadySearch, formulas_hold, set_up
 from saddlepath.families.equations.methods.common.steady_system import SteadyUnknowns, logged_places
+from saddlepath.families.equations.traits import RootSearch
 from saddlepath.language.equations import Equations
 from saddlepath.language.requests import unmet
 from saddlepath.language.setup import Point
@@ -92,6 +89,12 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
     formulas: bool = flag(
         True, "Use formulas", "Take the values of steady_state_model if they hold, and solve nothing.", advanced=True
     )
+
+    @property
+    def root_search(self) -> RootSearch:
+        return super().root_search._replace(
+            takes_guess=True, guess=self.guess, growing=bool(self.growth), fixes_levels=bool(self.fix_level)
+        )
 
     def _logged(self, equations: Equations) -> frozenset[int]:
         if self.log_variables == "*":

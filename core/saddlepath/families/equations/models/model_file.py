@@ -15,7 +15,6 @@ from saddlepath.contracts.model import Description, Economy, Form, Model
 from saddlepath.families.equations.form import EquationForm, Yardstick
 from saddlepath.families.equations.models.file_description import Contents, Parameter, contents_of
 from saddlepath.families.equations.planning import Planner, PlanningForm
-from saddlepath.families.growth.form import EulerForm
 from saddlepath.language import keywords
 from saddlepath.language.equations import build_equations
 from saddlepath.language.reader import read_file
@@ -41,9 +40,9 @@ class ParsedModel:
     def setup(self, overrides: Mapping[str, float], settle: Settle | None = None) -> Setup:
         return Script(self.file, self.equations, overrides, settle).run()
 
-    def form(self, overrides: Mapping[str, float], euler: EulerForm | None = None) -> EquationForm:
+    def form(self, overrides: Mapping[str, float], twin: Form | None = None) -> EquationForm:
         outline = self.setup(overrides) if overrides else self._own_setup
-        return EquationForm(self.equations, outline, functools.partial(self.setup, overrides), euler)
+        return EquationForm(self.equations, outline, functools.partial(self.setup, overrides), twin)
 
     @functools.cached_property
     def contents(self) -> Contents:

@@ -31,8 +31,10 @@ _EXACT = "closed form"
 
 def _form(view: RunView) -> EulerForm | None:
     problem = view.job.problem
-    if isinstance(problem, EquationForm | BellmanForm):
+    if isinstance(problem, BellmanForm):
         return problem.euler
+    if isinstance(problem, EquationForm):
+        return problem.twin if isinstance(problem.twin, EulerForm) else None
     return problem if isinstance(problem, EulerForm) else None
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure
 from saddlepath.contracts.method import Step
+from saddlepath.families.equations.form import RootFound
 from saddlepath.numerics.roots.blocks import Block
 from saddlepath.numerics.roots.solvers import Solver
 from saddlepath.numerics.roots.system import Iterate, Stall, System
@@ -126,5 +127,5 @@ def failure(unknowns: Unknowns, stall: Stall, what: str, advice: str) -> Failure
 
 
 def newton_step(iteration: int, iterate: Iterate, arrays: Mapping[str, AnyArray]) -> Step:
-    values = {"norm": iterate.norm, "length": iterate.length, "damping": iterate.damping}
+    values = {RootFound.NORM: iterate.norm, RootFound.LENGTH: iterate.length, RootFound.DAMPING: iterate.damping}
     return Step(iteration, iterate.worst, values=values, arrays=arrays)

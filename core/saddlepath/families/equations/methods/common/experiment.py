@@ -9,8 +9,14 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError, unknown_name
 from saddlepath.base.fields import FileText, choice, flag, real, seed, text
-from saddlepath.base.limits import MAX_PERIODS, require_memory
+from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import warn
+from saddlepath.families.equations.file_options import (
+    file_draws,
+    file_size,
+    has_variance,
+    stochastic_options,
+)
 from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.methods.common.settings import (
     given_shocks,
@@ -19,11 +25,10 @@ from saddlepath.families.equations.methods.common.settings import (
     shocks_field,
     size_field,
 )
-from saddlepath.language import keywords
+from saddlepath.families.equations.traits import MayRespond
 from saddlepath.language.setup import Setup, shock_levels
 
 RESPONSE_PERIODS = 40
-HIGHEST_ORDER = 3
 RANDOM_PERIODS = 1100
 _SURPRISE_PERIODS = 100
 FEWER_PERIODS = "Use fewer periods (periods = 100)."
@@ -57,45 +62,11 @@ def random_field() -> Any:
     return flag(None, "Random path", help, when={"shocks": [None]}, shared=True)
 
 
-def stochastic_options(setup: Setup) -> dict[str, float]:
-    return dict(setup.options) if setup.command in keywords.STOCHASTIC else {}
-
-
-def option_named(setup: Setup, option: str) -> str:
-    """The start of a sentence about it."""
-    return f"The option {option} ({setup.lines[option]})" if option in setup.lines else f"The option {option}"
-
-
-def file_size(setup: Setup, option: str, default: int = 0, most: int = MAX_PERIODS) -> int:
-    """A count that the file's command gives. One that cannot be honoured is refused."""
-    size = setup.options.get(option, default)
-    if not (0 <= size <= most and size == int(size)):
-        raise InputError(f"{option_named(setup, option)} is {size:.12g}. Give a whole number from 0 to {most:,}.")
-    return int(size)
-
-
-def file_draws(setup: Setup) -> int:
-    """The length of the file's random simulation; 0 if it has none."""
-    return file_size(setup, "periods") if setup.command in keywords.STOCHASTIC else 0
-
-
-def file_order(setup: Setup) -> int:
-    """No more than the highest here. A method that cuts it says so."""
-    order = stochastic_options(setup).get("order", 1 + (setup.command in keywords.STOCHASTIC))
-    if not (order >= 1 and order % 1 == 0):
-        raise InputError(f"{option_named(setup, 'order')} is {order:g}. Give a whole number from 1.", "order")
-    return min(int(order), HIGHEST_ORDER)
-
-
 def impulse_columns(form: EquationForm, columns: Floats, also: str | None = None) -> dict[str, Floats]:
     """By shock, the columns that are not zero. If irf_shocks names any of those, just them and `also`."""
     named = {name: column for name, column in zip(form.equations.shocks, columns.T, strict=True) if column.any()}
     chosen = named.keys() & form.outline.irf_shocks
     return {name: column for name, column in named.items() if not chosen or name in chosen or name == also}
-
-
-def has_variance(setup: Setup) -> bool:
-    return bool((np.diag(setup.covariance) > 0).any()) or "covariance" in setup.faults
 
 
 def cholesky(covariance: Floats) -> Floats:
@@ -124,7 +95,7 @@ def file_surprises(setup: Setup, periods: int) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Experiment:
+class Experiment(MayRespond):
     """Given shocks, else random ones, else the file's own, else an impulse."""
 
     size: float = size_field(when={"random": [False]})

@@ -6,8 +6,8 @@ import numpy as np
 
 from saddlepath.base.errors import listing
 from saddlepath.base.runtime import warn
-from saddlepath.families.equations.methods.common.experiment import has_variance, option_named
-from saddlepath.families.equations.methods.common.reporting import chosen_filter
+from saddlepath.families.equations.file_options import has_variance, option_named
+from saddlepath.families.equations.reporting import chosen_filter
 from saddlepath.language import keywords
 from saddlepath.language.equations import Equations
 from saddlepath.language.requests import unmet

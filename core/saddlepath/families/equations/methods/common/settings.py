@@ -1,6 +1,5 @@
 """Settings that several methods for the equation form have."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.base.errors import InputError, shorten, unknown_name
-from saddlepath.base.fields import Field, FileText, choice, file, flag, integer, real, text
+from saddlepath.base.fields import FileText, choice, file, flag, integer, real, text
 from saddlepath.base.limits import MAX_PERIODS
 from saddlepath.families.equations.form import EquationForm
-from saddlepath.language.equations import Equations
+from saddlepath.families.equations.traits import FindsRoots, RootSearch
 from saddlepath.language.shock_table import read_shocks
-from saddlepath.numerics.roots.solvers import SOLVERS, Solver
+from saddlepath.numerics.roots.solvers import DAMPING_SOLVERS, SOLVERS, Solver
 from saddlepath.numerics.symbolic.functions import Devices
 
 
@@ -52,30 +50,6 @@ def guess_field(help: str) -> Any:
     return text("Starting guess", f"{help} Write it as in: k = 5, c = 1. Or drag the handle on the plot.")
 
 
-def listed_values(setting: str, given: str | None, equations: Equations) -> dict[int, float | None]:
-    """From text such as "A = 1, K": each variable's place, with its value if it has one."""
-    listed: dict[int, float | None] = {}
-    for entry in re.split(r"[\s,;]+", re.sub(r"\s*=\s*", "=", given or "")):
-        name, equals, value = entry.partition("=")
-        if entry and name not in equations.variables:
-            raise unknown_name("variable", name, equations.variables, setting)
-        if entry:
-            number = Field(setting, "real", 0.0, setting).read(value) if equals else None
-            listed[equations.variables.index(name)] = None if number is None else float(number)
-    return listed
-
-
-def guessed_values(guess: str | None, equations: Equations) -> dict[int, float]:
-    """The value of each variable that the setting `guess` names, by its place."""
-    values = {}
-    for place, value in listed_values("guess", guess, equations).items():
-        if value is None:
-            name = shorten(equations.variables[place])
-            raise InputError(f"The starting guess gives no value for {name}. Follow it by = and a number.", "guess")
-        values[place] = value
-    return values
-
-
 def given_shocks(shocks: FileText | None, form: EquationForm) -> Floats | None:
     """A row for each period."""
     if shocks is None:
@@ -89,7 +63,7 @@ def padded(rows: Floats, periods: int) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolverSettings:
+class SolverSettings(FindsRoots):
     solver: str = choice(
         "auto",
         "Solver",
@@ -136,6 +110,10 @@ class SolverSettings:
     @property
     def devices(self) -> Devices:
         return Devices(self.jacobian == "symbolic", self.sparsity, self.invariant)
+
+    @property
+    def root_search(self) -> RootSearch:
+        return RootSearch(damps=self.solver in DAMPING_SOLVERS)
 
     def chosen_solver(self, fallbacks: Sequence[str]) -> Solver:
         return Solver(fallbacks if self.solver == "auto" else [self.solver], self.tolerance, self.max_iterations)

@@ -15,33 +15,29 @@ from saddlepath.base.runtime import off_clock, warn
 from saddlepath.contracts.judge import TestPath
 from saddlepath.contracts.method import Method, Solution, Step, Steps
 from saddlepath.contracts.model import Description
-from saddlepath.families.equations.form import EquationForm
-from saddlepath.families.equations.methods.common.experiment import (
-    FEWER_PERIODS,
+from saddlepath.families.equations.file_options import (
     HIGHEST_ORDER,
-    RANDOM_PERIODS,
-    RESPONSE_PERIODS,
-    cholesky,
     file_draws,
     file_order,
     file_size,
-    file_surprises,
     has_variance,
+    stochastic_options,
+)
+from saddlepath.families.equations.form import EquationForm
+from saddlepath.families.equations.methods.common.experiment import (
+    FEWER_PERIODS,
+    RANDOM_PERIODS,
+    RESPONSE_PERIODS,
+    cholesky,
+    file_surprises,
     impulse_columns,
     impulse_field,
     random_field,
     random_shocks,
     scale_field,
-    stochastic_options,
 )
 from saddlepath.families.equations.methods.common.first_order import Expansion, Linearised
 from saddlepath.families.equations.methods.common.omissions import warn_of_omissions
-from saddlepath.families.equations.methods.common.reporting import (
-    MOST_SMOOTHING,
-    Reporting,
-    file_reporting,
-    file_smoothing,
-)
 from saddlepath.families.equations.methods.common.settings import (
     given_shocks,
     order_field,
@@ -62,6 +58,7 @@ from saddlepath.families.equations.methods.perturbation.solution import (
     point_arrays,
     stored_point,
 )
+from saddlepath.families.equations.reporting import MOST_SMOOTHING, Reporting, file_reporting, file_smoothing
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.setup import Setup

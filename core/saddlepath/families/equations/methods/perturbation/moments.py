@@ -10,10 +10,10 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
 from saddlepath.families.equations.form import Moments
-from saddlepath.families.equations.methods.common.reporting import Reporting
 from saddlepath.families.equations.methods.perturbation.pruned_moments import pruned_covariances
 from saddlepath.families.equations.methods.perturbation.rule import Rule
 from saddlepath.families.equations.methods.perturbation.stationary import Stationary
+from saddlepath.families.equations.reporting import Reporting
 from saddlepath.numerics.filters import Filter
 
 _ROUNDING = 1e-24  # a variance this small beside the largest is zero

@@ -3,8 +3,8 @@
 from saddlepath.base.errors import listing
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import warn
-from saddlepath.families.equations.methods.common.experiment import HIGHEST_ORDER, option_named, stochastic_options
-from saddlepath.families.equations.methods.common.reporting import Reporting
+from saddlepath.families.equations.file_options import HIGHEST_ORDER, option_named, stochastic_options
+from saddlepath.families.equations.reporting import Reporting
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Setup

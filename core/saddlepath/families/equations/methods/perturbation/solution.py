@@ -10,12 +10,12 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.runtime import warn
 from saddlepath.families.equations.expected import shock_advice
+from saddlepath.families.equations.file_options import HIGHEST_ORDER
 from saddlepath.families.equations.form import EquationForm, Moments
-from saddlepath.families.equations.methods.common.experiment import HIGHEST_ORDER
-from saddlepath.families.equations.methods.common.reported import Reported, Sampled, labelled, moment_results
-from saddlepath.families.equations.methods.common.reporting import Reporting
 from saddlepath.families.equations.methods.perturbation.moments import conditional_shares, moments
 from saddlepath.families.equations.methods.perturbation.rule import Rule
+from saddlepath.families.equations.reported import Reported, Sampled, labelled, moment_results
+from saddlepath.families.equations.reporting import Reporting
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
 

@@ -75,7 +75,7 @@ class Ergodic(Projection):
 
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
-        return [{"degree": 5} if problem.euler else {} for _ in super().contenders(problem)]
+        return [{"degree": 5} if problem.twin else {} for _ in super().contenders(problem)]
 
     @property
     def advice(self) -> str:

@@ -17,17 +17,15 @@ from saddlepath.contracts.judge import TestPath
 from saddlepath.contracts.method import Method, Solution, Step, Steps
 from saddlepath.contracts.registry import METHODS
 from saddlepath.families.equations.expected import shock_advice, shock_nodes
+from saddlepath.families.equations.file_options import file_size, has_variance
 from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.methods.common.experiment import (
     RESPONSE_PERIODS,
     Experiment,
-    file_size,
-    has_variance,
     impulse_field,
     scale_field,
 )
 from saddlepath.families.equations.methods.common.omissions import warn_of_omissions
-from saddlepath.families.equations.methods.common.reporting import file_reporting
 from saddlepath.families.equations.methods.common.settings import size_field
 from saddlepath.families.equations.methods.common.steady import set_up
 from saddlepath.families.equations.methods.perturbation.method import Perturbation, stochastic_system
@@ -35,6 +33,7 @@ from saddlepath.families.equations.methods.perturbation.solution import point_ar
 from saddlepath.families.equations.methods.projection.origin import Origin
 from saddlepath.families.equations.methods.projection.policy import GlobalPaths, GlobalPolicy
 from saddlepath.families.equations.methods.projection.states import Conditions, Rule, StateSpace, layout_of
+from saddlepath.families.equations.reporting import file_reporting
 from saddlepath.families.fitting import change_field
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point

@@ -9,9 +9,9 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import warn
 from saddlepath.families.equations.expected import shock_advice
 from saddlepath.families.equations.form import EquationForm
-from saddlepath.families.equations.methods.common.reported import Reported, Sampled
-from saddlepath.families.equations.methods.common.reporting import Reporting
 from saddlepath.families.equations.methods.projection.states import Rule, StateSpace
+from saddlepath.families.equations.reported import Reported, Sampled
+from saddlepath.families.equations.reporting import Reporting
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
 

@@ -16,13 +16,13 @@ from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.equations.deterministic import DeterministicPaths
 from saddlepath.families.equations.form import EquationForm, RootFound, Structure
+from saddlepath.families.equations.guesses import guessed_values
 from saddlepath.families.equations.methods.common import blockwise
 from saddlepath.families.equations.methods.common.experiment import FEWER_PERIODS
 from saddlepath.families.equations.methods.common.settings import (
     SolverSettings,
     given_shocks,
     guess_field,
-    guessed_values,
     periods_field,
     shocks_field,
     size_field,
@@ -34,6 +34,7 @@ from saddlepath.families.equations.methods.stacked import diagnosis
 from saddlepath.families.equations.methods.stacked.residuals import residuals_of, with_sides_swapped
 from saddlepath.families.equations.methods.stacked.scenario import Scenario, scenario
 from saddlepath.families.equations.methods.stacked.stack import FALLBACKS, Stack, structure
+from saddlepath.families.equations.traits import RootSearch
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.requests import unmet
@@ -175,7 +176,7 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         system = self._system(problem)
         if self.solver != "auto":
             advice = swapped_sides(system.equations, plan.point) or "Try each solver in turn (solver = auto)."
-        elif getattr(self, "guess", None):
+        elif self.root_search.guess:
             advice = "Try a starting guess nearer the steady state."
         else:
             advice = diagnosis.cause_of_failure(system, plan, setup, stack, self.size, solves)
@@ -218,6 +219,10 @@ class Stacked(_Deterministic):
     )
 
     guess: str | None = guess_field("Levels at which variables stay in the first guess at the path.")
+
+    @property
+    def root_search(self) -> RootSearch:
+        return super().root_search._replace(takes_guess=True, guess=self.guess)
 
     def resolved(self, problem: EquationForm) -> Self:
         settings = super().resolved(problem)

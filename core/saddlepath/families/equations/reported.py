@@ -10,9 +10,9 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import counted, listing
 from saddlepath.base.runtime import checkpoint, warn
+from saddlepath.families.equations.file_options import option_named, stochastic_options
 from saddlepath.families.equations.form import EquationForm, Moments, Paths, Policy
-from saddlepath.families.equations.methods.common.experiment import option_named, stochastic_options
-from saddlepath.families.equations.methods.common.reporting import LINEAR_RELATIVE_SHOCK, Reporting
+from saddlepath.families.equations.reporting import LINEAR_RELATIVE_SHOCK, Reporting
 
 MOST_CORRELATED = 100
 _SMALLEST_LEVEL = 1e-12  # below this, a steady state is zero but for rounding

@@ -4,12 +4,7 @@ from dataclasses import dataclass
 
 from saddlepath.base.errors import InputError
 from saddlepath.base.limits import MAX_PERIODS
-from saddlepath.families.equations.methods.common.experiment import (
-    file_order,
-    file_size,
-    option_named,
-    stochastic_options,
-)
+from saddlepath.families.equations.file_options import file_order, file_size, option_named, stochastic_options
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Setup
 from saddlepath.numerics.filters import BandPass, Filter, HodrickPrescott, OneSidedHodrickPrescott
