@@ -10,7 +10,8 @@ from saddlepath.contracts.model import Declared, Description, Economy, Form
 from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.models.model_file import model_from_text
 from saddlepath.families.equations.public import StaticSolution, static_residuals, steady_state_guess
-from saddlepath.families.growth.form import DecisionRule, EulerForm
+from saddlepath.families.growth.form import EulerForm
+from saddlepath.families.growth.solutions import DecisionRule
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView

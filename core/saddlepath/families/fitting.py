@@ -7,6 +7,7 @@ from saddlepath.base.runtime import warn
 from saddlepath.numerics.polynomials import FAMILIES, term_count
 from saddlepath.numerics.regression import ESTIMATORS
 
+START = "start_capital"  # the one name of a first guess, in every method that has one
 START_RANGE = 0.01, 10.0  # of a first guess at long-run capital, as a multiple of the steady state
 _AUTOMATIC_TERMS = 250
 _MOST_ITERATIONS = 10**6

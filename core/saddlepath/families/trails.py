@@ -6,7 +6,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray
 from saddlepath.base.fields import Values
-from saddlepath.families.fitting import START_RANGE
+from saddlepath.families.fitting import START, START_RANGE
 from saddlepath.figures.shapes import Series
 from saddlepath.figures.view import RunView
 
@@ -26,6 +26,12 @@ def key_to(series: Sequence[Series]) -> str:
     return EARLIER if any(each.faint for each in series) else ""
 
 
+def first_guess(view: RunView) -> float | None:
+    """The multiple of the steady state at which the run was told to start, if any."""
+    multiple = view.job.settings.get(START)
+    return float(multiple) if multiple else None
+
+
 def starting_at(multiple: float) -> Values:
     """The setting for a first guess that was dragged to this multiple of the steady state."""
-    return {"start_capital": round(float(np.clip(multiple, *START_RANGE)), 3)}
+    return {START: round(float(np.clip(multiple, *START_RANGE)), 3)}

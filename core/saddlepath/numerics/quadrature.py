@@ -1,4 +1,8 @@
-"""Rules for expectations over independent standard normal variables."""
+"""Rules for expectations over independent standard normal variables, and the choice among them.
+
+A product rule is the most accurate, but its nodes multiply with each variable. Those of the monomial rules grow with
+the square of their number, or in proportion to it (Judd, Maliar and Maliar 2011).
+"""
 
 import itertools
 from typing import NamedTuple
@@ -40,3 +44,30 @@ def monomial_5(dimension: int) -> Quadrature:
     nodes = np.vstack([np.zeros((1, n)), _axes(n, np.sqrt(n + 2)), np.sqrt(n / 2 + 1) * np.vstack(pairs)])
     weights = [2 / (n + 2), (4 - n) / (2 * (n + 2) ** 2), 1 / (n + 2) ** 2]
     return Quadrature(nodes, np.repeat(weights, [1, 2 * n, 4 * len(first)]))
+
+
+GAUSS_HERMITE, MONOMIAL_5, MONOMIAL_3 = "gauss-hermite", "monomial-5", "monomial"
+
+
+def affordable_rule(dimension: int, product_up_to: int = 3, degree_5_up_to: int = 5) -> str:
+    """The most accurate rule that these limits on the dimension allow."""
+    if dimension <= product_up_to:
+        return GAUSS_HERMITE
+    return MONOMIAL_5 if dimension <= degree_5_up_to else MONOMIAL_3
+
+
+def quadrature(rule: str, dimension: int, points: int) -> Quadrature:
+    """The rule of that name. Only Gauss-Hermite uses `points`, for each variable."""
+    if rule == GAUSS_HERMITE:
+        return gauss_hermite(dimension, points)
+    return {MONOMIAL_5: monomial_5, MONOMIAL_3: monomial_3}[rule](dimension)
+
+
+def node_count(rule: str, dimension: int, points: int) -> int:
+    """Its size, without building it."""
+    counts: dict[str, int] = {
+        GAUSS_HERMITE: points**dimension,
+        MONOMIAL_5: 2 * dimension**2 + 1,
+        MONOMIAL_3: 2 * dimension,
+    }
+    return counts[rule]

@@ -9,8 +9,8 @@ FAMILY = Family(
         "growth-markov": f"{__name__}.models:MARKOV",
     },
     methods={
-        "value-iteration": f"{__name__}.methods.exact:ValueIteration",
-        "policy-iteration": f"{__name__}.methods.exact:PolicyIteration",
+        "value-iteration": f"{__name__}.methods.value_iteration:ValueIteration",
+        "policy-iteration": f"{__name__}.methods.policy_iteration:PolicyIteration",
         "evolutionary": f"{__name__}.methods.evolutionary:Evolutionary",
     },
     metrics={

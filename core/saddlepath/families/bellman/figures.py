@@ -7,10 +7,10 @@ from typing import TypeAlias
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.families.bellman.form import BellmanForm, GridPolicy
-from saddlepath.families.bellman.judge import steps_from_exact, steps_from_optimum
-from saddlepath.families.growth.figures.rules import has_rule
-from saddlepath.families.trails import EARLIER, FIRST_GUESS, key_to, starting_at, trail
+from saddlepath.families.bellman.form import BellmanForm
+from saddlepath.families.bellman.judge import optimum, steps_from_exact, steps_from_optimum
+from saddlepath.families.bellman.solutions import GridPolicy, InterpolatedPolicy
+from saddlepath.families.trails import EARLIER, FIRST_GUESS, first_guess, key_to, starting_at, trail
 from saddlepath.figures.by_setting import against_setting
 from saddlepath.figures.figure import Picks, baseline, figure
 from saddlepath.figures.shapes import Axis, Handle, Plot, Series
@@ -26,13 +26,20 @@ def _on_grid(view: RunView) -> bool:
     return view.yields(GridPolicy)
 
 
+def _interpolated(view: RunView) -> bool:
+    return view.yields(InterpolatedPolicy)
+
+
 def _only_on_grid(view: RunView) -> bool:
-    return _on_grid(view) and not has_rule(view)
+    return _on_grid(view) and not _interpolated(view)
 
 
 def _form(view: RunView) -> BellmanForm:
-    assert isinstance(view.job.problem, BellmanForm)
-    return view.job.problem
+    return view.problem_as(BellmanForm)
+
+
+def _solution(view: RunView) -> GridPolicy:
+    return view.solution_as(GridPolicy)
 
 
 Chosen: TypeAlias = list[tuple[RunView, int]]  # each run with a row of its chain
@@ -42,23 +49,23 @@ Measure: TypeAlias = Callable[[GridPolicy], Floats]
 def _at_shock(views: Sequence[RunView], picks: Picks) -> Chosen:
     """Each run that has begun, with the row of its chain that is nearest the level that the reader chose."""
     begun = [view for view in views if view.step]
-    levels = begun[0].solution.problem.z if begun else [1.0]
+    levels = _solution(begun[0]).problem.z if begun else [1.0]
     options = {str(z): f"z = {z:.4g}" for z in levels}
     level = float(picks.choose("level", "Productivity", options, (len(levels) - 1) // 2))
-    return [(view, int(np.abs(view.solution.problem.z - level).argmin())) for view in begun]
+    return [(view, int(np.abs(_solution(view).problem.z - level).argmin())) for view in begun]
 
 
 def _drawn_points(view: RunView) -> Integers:
-    last = len(view.solution.problem.grid) - 1
+    last = len(_solution(view).problem.grid) - 1
     return np.unique(np.append(np.arange(0, last, last // _MOST_POINTS + 1), last))
 
 
 def _capital(view: RunView) -> Floats:
-    return view.solution.problem.grid[view.constant(_drawn_points)]
+    return _solution(view).problem.grid[view.constant(_drawn_points)]
 
 
 def _row(view: RunView, measure: Measure, z: int) -> Floats:
-    return measure(view.solution)[z, view.constant(_drawn_points)]
+    return measure(_solution(view))[z, view.constant(_drawn_points)]
 
 
 def _curves(chosen: Chosen, measure: Measure) -> list[Series]:
@@ -73,44 +80,47 @@ def _earlier(chosen: Chosen, measure: Measure, every: int = 3) -> list[Series]:
     if not chosen:
         return []
     views = [view for view, _ in chosen]
-    view = baseline([view for view in views if view.solution.population is None] or views)
+    view = baseline([view for view in views if _solution(view).population is None] or views)
     return trail(view, view.constant(_capital), view.earlier(_row, measure, dict(chosen)[view])[::every])
 
 
-def _change(found: GridPolicy) -> Floats:
-    return found.problem.grid[found.policy] - found.problem.grid
+def _change(solution: GridPolicy) -> Floats:
+    return solution.problem.grid[solution.policy] - solution.problem.grid
 
 
-def _value(found: GridPolicy) -> Floats:
-    return found.value
+def _value(solution: GridPolicy) -> Floats:
+    return solution.value
 
 
-def _investment(found: GridPolicy) -> Floats:
-    return found.problem.grid[found.policy] - found.problem.parts[2]
+def _investment(solution: GridPolicy) -> Floats:
+    return solution.problem.grid[solution.policy] - solution.problem.undepreciated
 
 
-def _hours(found: GridPolicy) -> Floats:
-    return found.hours
+def _hours(solution: GridPolicy) -> Floats:
+    return solution.hours
 
 
-def _steps_from_exact(found: GridPolicy) -> Floats:
-    gaps = steps_from_exact(found)
+def _steps_from_exact(solution: GridPolicy) -> Floats:
+    gaps = steps_from_exact(solution)
     assert gaps is not None
     return gaps
 
 
 def _population(view: RunView, z: int) -> Series:
-    found, grid = view.solution, view.solution.problem.grid
-    rules, stocks = found.population[:, z, ::2], grid[found.sampled[::2]]
+    solution = _solution(view)
+    grid = solution.problem.grid
+    assert solution.population is not None
+    assert solution.sampled is not None
+    rules, stocks = solution.population[:, z, ::2], grid[solution.sampled[::2]]
     k, change = np.tile(stocks, len(rules)), (grid[rules] - stocks).ravel()
     return Series(view.label, view.colour, k, change, "points", faint=True, sets_axes=False)
 
 
 def _first_guess(view: RunView) -> Handle:
     """A guess invests a constant amount, so it is a straight line, and its handle is where that crosses zero."""
-    form, start = _form(view), view.job.settings["start_capital"]
+    form, start = _form(view), first_guess(view)
     steady = form.steady_state[0]
-    label, target = (FIRST_GUESS, float(start) * steady) if start else ("drag to set a first guess", steady)
+    label, target = (FIRST_GUESS, start * steady) if start else ("drag to set a first guess", steady)
     return Handle(label, target, 0.0, lambda x, _: starting_at(x / steady), "x")
 
 
@@ -120,10 +130,10 @@ def policy(views: Sequence[RunView], picks: Picks) -> Plot:
     population, which closes in as its mutations shrink. Drag the first guess to the capital at which it would rest."""
     chosen = _at_shock(views, picks)
     earlier = _earlier(chosen, _change)
-    dots = [view.remember(_population, z) for view, z in chosen if view.solution.population is not None]
+    dots = [view.remember(_population, z) for view, z in chosen if _solution(view).population is not None]
     series = [*dots, *earlier, *_curves(chosen, _change)]
     for view, z in chosen[:1]:
-        if (exact := view.solution.problem.exact) is not None:
+        if (exact := _solution(view).problem.exact) is not None:
             k = view.constant(_capital)
             series.append(Series("closed form", None, k, exact[z, view.constant(_drawn_points)] - k))
     note = "; ".join([EARLIER] * bool(earlier) + ["dots: mutants"] * bool(dots))
@@ -145,8 +155,7 @@ def value(views: Sequence[RunView], picks: Picks) -> Plot:
 
 
 def _optimum(view: RunView) -> Integers:
-    last = view.at(None).solution
-    return last.problem.optimum(last.policy, last.value)
+    return optimum(_solution(view.at(None)))
 
 
 def _distances(view: RunView) -> Series:
@@ -155,7 +164,7 @@ def _distances(view: RunView) -> Series:
     kept = [step for step in view.steps if step.arrays]
     for step in kept:
         if step.iteration not in measured:
-            measured[step.iteration] = float(np.abs(step.arrays["policy"] - view.constant(_optimum)).mean())
+            measured[step.iteration] = float(np.abs(step.arrays[GridPolicy.POLICY] - view.constant(_optimum)).mean())
     iterations = np.array([step.iteration for step in kept])
     gaps = np.array([measured[step.iteration] for step in kept])
     return Series(view.label, view.colour, iterations, gaps, "curve", iterations=iterations)
@@ -177,7 +186,7 @@ def distance_by_iteration(views: Sequence[RunView], _: Picks) -> Plot:
 def error_in_steps(views: Sequence[RunView], picks: Picks) -> Plot:
     """How many grid steps each choice lies above the exact optimum of its own grid, or above the closed form."""
     chosen = _at_shock(views, picks)
-    known = all(view.solution.problem.exact is not None for view, _ in chosen)
+    known = all(_solution(view).problem.exact is not None for view, _ in chosen)
     options = {"optimum": "From the optimum"} | ({"exact": "From the closed form"} if known else {})
     exact = picks.choose("steps from", "Measured from", options) == "exact"
     measure = _steps_from_exact if exact else steps_from_optimum
@@ -186,12 +195,13 @@ def error_in_steps(views: Sequence[RunView], picks: Picks) -> Plot:
 
 
 def _last_distribution(view: RunView) -> Floats:
-    return view.solution.distribution
+    return _solution(view).distribution
 
 
 def _density(view: RunView) -> Series:
-    found, grid = view.solution, view.solution.problem.grid
-    mass = (view.constant(_last_distribution) if view.record else found.distribution_within(_SETTLED)).sum(axis=0)
+    solution = _solution(view)
+    grid = solution.problem.grid
+    mass = (view.constant(_last_distribution) if view.record else solution.distribution_within(_SETTLED)).sum(axis=0)
     held = np.flatnonzero(mass > 1e-7 * mass.max())
     first, last = max(held[0] - 1, 0), min(held[-1] + 2, len(grid))
     starts = np.arange(first, last, (last - first) // _BINS + 1)
@@ -213,7 +223,7 @@ def investment(views: Sequence[RunView], picks: Picks) -> Plot:
     chosen = _at_shock(views, picks)
     curves, dots = _curves(chosen, _investment), []
     for curve, (view, z) in zip(curves, chosen, strict=True):
-        if (bound := view.solution.constrained[z, view.constant(_drawn_points)]).any():
+        if (bound := _solution(view).constrained[z, view.constant(_drawn_points)]).any():
             dots.append(replace(curve, x=curve.x[bound], y=curve.y[bound], style="points"))
     zero = [Series("", None, curve.x[[0, -1]], np.zeros(2)) for curve in curves[:1]]
     note = "dots: the constraint binds" if dots else ""
@@ -227,21 +237,20 @@ def hours(views: Sequence[RunView], picks: Picks) -> Plot:
 
 
 def _several_sizes(views: Sequence[RunView]) -> bool:
-    return len({view.job.settings.get("points") for view in views}) > 1
+    return len({view.job.settings.get(GridPolicy.SIZE) for view in views}) > 1
 
 
 @figure("Grid", "Time against grid size", _on_grid, 70)
 def time_against_size(views: Sequence[RunView], _: Picks) -> Plot:
     """A point for each run. Lines join runs that differ only in their grid points: vary that setting. A slope of 1 is
     linear time, and 2 quadratic."""
-    series = against_setting(views, "points", lambda record: record.seconds, following=["noise"])
+    scaled = sorted({name for view in views if view.step for name in _solution(view).scaled_settings})
+    series = against_setting(views, GridPolicy.SIZE, lambda record: record.seconds, following=scaled)
     return Plot(Axis("Grid points", log=True), Axis("Solver time, seconds", log=True), series, "No run has finished.")
 
 
 # Where the model has rules of other kinds too, those fill the overview.
-BESIDE_RULES = [
-    replace(each, tab="Grid", shows=lambda view: _on_grid(view) and has_rule(view)) for each in (policy, value)
-]
+BESIDE_RULES = [replace(each, tab="Grid", shows=_interpolated) for each in (policy, value)]
 
 
 FIGURES = [

@@ -1,7 +1,7 @@
 """Compiled sweeps over a discrete growth model. Arrays over states are indexed [shock, capital].
 
-`tastes` holds alpha, gamma and the weight on consumption, which is 1 without labour. `output` is z k^alpha, `kept` is
-(1 − delta) k, and `lowest` is the first choice that each capital stock allows.
+`preferences` holds alpha, gamma and the weight on consumption, which is 1 without labour. `output` is z k^alpha,
+`kept` is (1 − delta) k, and `lowest` is the first choice that each capital stock allows.
 """
 
 import math
@@ -11,16 +11,16 @@ import numpy as np
 from saddlepath.base.arrays import Floats, Integers
 from saddlepath.base.compiled import inner_kernel, kernel, vector_kernel
 
-Tastes = tuple[float, float, float]
-_SHIFT_EVERY = 10
-_SHORT_RANGE = 4
-_SLACK = 1e-13
+Preferences = tuple[float, float, float]
+_SHIFT_EVERY = 10  # sweeps between shifts of the value, since a sweep that measures its change is slower
+_SHORT_RANGE = 4  # so few choices are quicker to try than to bound, which takes two rewards
+_SLACK = 1e-13  # some hundreds of rounding errors, so that the bound never rules out the best choice
 
 
 @inner_kernel
-def utility(tastes: Tastes, output: float, rest: float, hours: float) -> float:
+def utility(preferences: Preferences, output: float, rest: float, hours: float) -> float:
     """`rest` is undepreciated capital less the capital chosen. An infeasible choice gives −inf."""
-    alpha, gamma, weight = tastes
+    alpha, gamma, weight = preferences
     c = (output if weight == 1.0 else output * hours ** (1 - alpha)) + rest
     if not c > 0.0 or (weight < 1.0 and hours >= 1.0):
         return -np.inf
@@ -30,9 +30,9 @@ def utility(tastes: Tastes, output: float, rest: float, hours: float) -> float:
 
 
 @inner_kernel
-def best_hours(tastes: Tastes, output: float, rest: float) -> float:
-    """From the first-order condition, by Newton's method inside a bracket."""
-    alpha, _, weight = tastes
+def best_hours(preferences: Preferences, output: float, rest: float) -> float:
+    """From the first-order condition, (27) in Gomme (1997), by Newton's method inside a bracket."""
+    alpha, _, weight = preferences
     if weight == 1.0 or output + rest <= 0.0:
         return 1.0
     gain, tilt = weight * (1 - alpha), (1 - weight) * rest / output
@@ -49,39 +49,49 @@ def best_hours(tastes: Tastes, output: float, rest: float) -> float:
 
 
 @inner_kernel
-def _reward(tastes: Tastes, output: float, rest: float) -> float:
-    return utility(tastes, output, rest, 1.0 if tastes[2] == 1.0 else best_hours(tastes, output, rest))
+def _reward(preferences: Preferences, output: float, rest: float) -> float:
+    return utility(preferences, output, rest, 1.0 if preferences[2] == 1.0 else best_hours(preferences, output, rest))
 
 
 @kernel
-def hours_of(tastes: Tastes, output: Floats, kept: Floats, grid: Floats, policy: Integers) -> Floats:
+def hours_of(preferences: Preferences, output: Floats, kept: Floats, grid: Floats, policy: Integers) -> Floats:
     hours = np.empty(policy.shape)
     for z in range(len(output)):
         for k in range(len(grid)):
-            hours[z, k] = best_hours(tastes, output[z, k], kept[k] - grid[policy[z, k]])
+            hours[z, k] = best_hours(preferences, output[z, k], kept[k] - grid[policy[z, k]])
     return hours
 
 
 @kernel
 def rewards_of(
-    tastes: Tastes, output: Floats, kept: Floats, grid: Floats, lowest: Integers, policy: Integers, hours: Floats
+    preferences: Preferences,
+    output: Floats,
+    kept: Floats,
+    grid: Floats,
+    lowest: Integers,
+    policy: Integers,
+    hours: Floats,
 ) -> Floats:
     rewards = np.empty(policy.shape)
     for z in range(len(output)):
         for k in range(len(grid)):
             allowed = policy[z, k] >= lowest[k]
             rewards[z, k] = (
-                utility(tastes, output[z, k], kept[k] - grid[policy[z, k]], hours[z, k]) if allowed else -np.inf
+                utility(preferences, output[z, k], kept[k] - grid[policy[z, k]], hours[z, k]) if allowed else -np.inf
             )
     return rewards
 
 
 @kernel
-def fill_rewards(tastes: Tastes, output: Floats, kept: Floats, grid: Floats, lowest: Integers, table: Floats) -> None:
+def fill_rewards(
+    preferences: Preferences, output: Floats, kept: Floats, grid: Floats, lowest: Integers, table: Floats
+) -> None:
     """The reward of every choice, for some capital stocks under one shock."""
     for k in range(len(table)):
         for choice in range(len(grid)):
-            table[k, choice] = _reward(tastes, output[k], kept[k] - grid[choice]) if choice >= lowest[k] else -np.inf
+            table[k, choice] = (
+                _reward(preferences, output[k], kept[k] - grid[choice]) if choice >= lowest[k] else -np.inf
+            )
 
 
 @kernel
@@ -100,7 +110,7 @@ def search_fully(table: Floats, future: Floats) -> tuple[Integers, Floats]:
 
 @kernel
 def search_monotone(
-    tastes: Tastes, output: Floats, kept: Floats, grid: Floats, lowest: Integers, future: Floats
+    preferences: Preferences, output: Floats, kept: Floats, grid: Floats, lowest: Integers, future: Floats
 ) -> tuple[Integers, Floats]:
     """The same by divide and conquer (Gordon and Qiu 2018): a state's choice lies between those of its neighbours.
 
@@ -119,8 +129,8 @@ def search_monotone(
                 best, policy[z, k], rewards[z, k] = -np.inf, first, -np.inf
                 middle, slope, needed = (first + last) // 2, 0.0, -np.inf
                 if last - first > _SHORT_RANGE:
-                    here = _reward(tastes, output[z, k], kept[k] - grid[middle])
-                    beside = _reward(tastes, output[z, k], kept[k] - grid[middle + 1])
+                    here = _reward(preferences, output[z, k], kept[k] - grid[middle])
+                    beside = _reward(preferences, output[z, k], kept[k] - grid[middle + 1])
                     if beside > -np.inf:
                         slope = (beside - here) / (grid[middle + 1] - grid[middle])
                         reach = (grid[last] - grid[first]) / (grid[middle + 1] - grid[middle])
@@ -128,7 +138,7 @@ def search_monotone(
                 for choice in range(first, last + 1):
                     if slope * (grid[choice] - grid[middle]) + future[z, choice] < needed:
                         continue
-                    reward = _reward(tastes, output[z, k], kept[k] - grid[choice])
+                    reward = _reward(preferences, output[z, k], kept[k] - grid[choice])
                     if reward == -np.inf:
                         break
                     if reward + future[z, choice] > best:
@@ -224,57 +234,3 @@ def interpolate(grid: Floats, shocks: Floats, table: Floats, k: Floats, z: Float
         above = table[high, left] + across * (table[high, right] - table[high, left])
         result[t] = below + up * (above - below)
     return result
-
-
-@kernel
-def breed(
-    tastes: Tastes,
-    output: Floats,
-    kept: Floats,
-    grid: Floats,
-    lowest: Integers,
-    parent: tuple[Integers, Floats, Floats],
-    child: tuple[Integers, Floats, Floats],
-    noise: Floats,
-    sizes: tuple[float, float],
-) -> None:
-    """Makes `child` a mutated copy of `parent`. Each is a rule's choices, hours and rewards."""
-    labour = tastes[2] < 1.0
-    for z in range(len(output)):
-        for k in range(len(grid)):
-            choice = min(max(parent[0][z, k] + int(sizes[0] * noise[0, z, k]), 0), len(grid) - 1)
-            hours = min(max(parent[1][z, k] + sizes[1] * noise[1, z, k], 0.0), 1.0) if labour else 1.0
-            if choice == parent[0][z, k] and not labour:
-                reward = parent[2][z, k]
-            else:
-                reward = (
-                    utility(tastes, output[z, k], kept[k] - grid[choice], hours) if choice >= lowest[k] else -np.inf
-                )
-            child[0][z, k], child[1][z, k], child[2][z, k] = choice, hours, reward
-
-
-def compete(policies: Integers, rewards: Floats, future: Floats) -> tuple[Floats, Floats, Floats, Integers]:
-    """Each rule's count of infeasible states and its total value in the rest; each state's best value and rule."""
-    faults, totals = np.zeros(len(policies)), np.zeros(len(policies))
-    value, winners = np.full(future.shape, -np.inf), np.zeros(future.shape, np.int64)
-    _compete(policies, rewards, future, (faults, totals, value, winners))
-    return faults, totals, value, winners
-
-
-@kernel
-def _compete(
-    policies: Integers, rewards: Floats, future: Floats, found: tuple[Floats, Floats, Floats, Integers]
-) -> None:
-    faults, totals, value, winners = found
-    for rule in range(len(policies)):
-        for z in range(len(future)):
-            total = 0.0
-            for k in range(future.shape[1]):
-                own = rewards[rule, z, k] + future[z, np.uint32(policies[rule, z, k])]
-                if own == -np.inf:
-                    faults[rule] += 1
-                    continue
-                total += own
-                if own > value[z, k]:
-                    value[z, k], winners[z, k] = own, rule
-            totals[rule] += total

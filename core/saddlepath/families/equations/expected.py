@@ -13,7 +13,7 @@ from saddlepath.families.equations.form import Policy
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
 from saddlepath.language.statements import SHOCK, VARIABLE
-from saddlepath.numerics.quadrature import Quadrature, gauss_hermite, monomial_3, monomial_5
+from saddlepath.numerics.quadrature import Quadrature, affordable_rule, quadrature
 from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, rewrite
 from saddlepath.numerics.symbolic.program import broadcast
 
@@ -88,7 +88,7 @@ def shock_nodes(factor: Floats, points: int) -> Quadrature:
     """Gauss-Hermite with that many `points` for each shock that has a variance, or for many shocks a monomial rule."""
     factor = factor[:, factor.any(axis=0)]
     count = factor.shape[1]
-    rule = gauss_hermite(count, points) if count <= 3 else monomial_5(count) if count <= 5 else monomial_3(count)
+    rule = quadrature(affordable_rule(count), count, points)
     return Quadrature(rule.nodes @ factor.T, rule.weights)
 
 

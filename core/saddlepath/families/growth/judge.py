@@ -9,10 +9,11 @@ from saddlepath.base.runtime import checkpoint
 from saddlepath.contracts.judge import Standard, TestPath, Verdict, judge_of
 from saddlepath.contracts.method import Solution
 from saddlepath.families.growth.capital_rule import capital_rule
-from saddlepath.families.growth.form import DecisionRule
-from saddlepath.numerics.quadrature import Quadrature, gauss_hermite, monomial_3, monomial_5
+from saddlepath.families.growth.solutions import DecisionRule
+from saddlepath.numerics.quadrature import Quadrature, affordable_rule, quadrature
 
-_BATCH_ENTRIES = 2**17
+_TEST_NODES = 10  # for each shock, as in the test of Judd, Maliar and Maliar (2009)
+_BATCH_ENTRIES = 2**17  # states times nodes at once, which keeps each array to a megabyte
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +37,16 @@ def follow_rule(rule: DecisionRule, z: Floats) -> Visits:
 
 
 def _test_quadrature(stocks: int) -> Quadrature:
-    if stocks <= 2:
-        return gauss_hermite(stocks, 10)
-    return monomial_5(stocks) if stocks <= 10 else monomial_3(stocks)
+    return quadrature(affordable_rule(stocks, product_up_to=2, degree_5_up_to=10), stocks, _TEST_NODES)
 
 
-def euler_errors(rule: DecisionRule, k: Floats, z: Floats, quadrature: Quadrature | None = None) -> Floats:
-    """E[beta (c'/c)^-gamma (1 - delta + marginal product')] - 1, for each state and stock."""
+def euler_errors(rule: DecisionRule, k: Floats, z: Floats, shocks: Quadrature | None = None) -> Floats:
+    """E[beta (c'/c)^-gamma (1 - delta + marginal product')] - 1, for each state and stock.
+
+    This is (62) in Judd, Maliar and Maliar (2009), with the discount factor that is missing there.
+    """
     form = rule.form
-    nodes, weights = quadrature or _test_quadrature(form.stocks)
+    nodes, weights = shocks or _test_quadrature(form.stocks)
     multipliers = form.shock_multipliers(nodes)
     k_next = rule.next_capital(k, z)
     c = form.consumption(k, z, k_next)

@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.base.fields import integer, real
 from saddlepath.contracts.model import Declared, Description, Economy, Form, Formula, Variable
-from saddlepath.families.bellman.form import BellmanForm
+from saddlepath.families.bellman.form import Autoregression, BellmanForm
 from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.models.model_file import parse_built_in
 from saddlepath.families.growth.form import EulerForm
@@ -78,7 +78,8 @@ class Growth(Economy):
         return {EulerForm: self.euler_form, EquationForm: self.equation_form, BellmanForm: self.bellman_form}
 
     def bellman_form(self) -> BellmanForm:
-        return BellmanForm(self.alpha, self.beta, self.delta, self.gamma, euler=self.euler_form())
+        process = Autoregression(self.rho, self.sigma)
+        return BellmanForm(self.alpha, self.beta, self.delta, self.gamma, process=process, twin=self.euler_form())
 
     def equation_form(self) -> EquationForm:
         return parse_built_in("growth").form(asdict(self), self.euler_form())

@@ -8,8 +8,10 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Status, counted
 from saddlepath.base.fields import Values, show
-from saddlepath.families.markets.form import TRANSITION, Accounts, MarketForm, MarketSolution
-from saddlepath.families.trails import FIRST_GUESS, key_to, starting_at, trail
+from saddlepath.contracts.method import Step
+from saddlepath.families.markets.form import Accounts, MarketForm
+from saddlepath.families.markets.solutions import MarketSolution, Transition
+from saddlepath.families.trails import FIRST_GUESS, first_guess, key_to, starting_at, trail
 from saddlepath.figures.figure import Picks, baseline, figure
 from saddlepath.figures.shapes import Axis, Column, Handle, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView
@@ -29,12 +31,21 @@ def _clears(view: RunView) -> bool:
 
 
 def _moves(view: RunView) -> bool:
-    return _clears(view) and view.job.settings["target"] == TRANSITION
+    return view.yields(Transition)
 
 
 def _form(view: RunView) -> MarketForm:
-    assert isinstance(view.job.problem, MarketForm)
-    return view.job.problem
+    return view.problem_as(MarketForm)
+
+
+def _solution(view: RunView) -> MarketSolution:
+    return view.solution_as(MarketSolution)
+
+
+def _solution_at(view: RunView, step: Step) -> MarketSolution:
+    solution = view.job.solution(step)
+    assert isinstance(solution, MarketSolution)
+    return solution
 
 
 def _has_economy(view: RunView) -> bool:
@@ -46,7 +57,7 @@ def _trades(view: RunView) -> bool:
 
 
 def _aggregates(view: RunView) -> Floats:
-    return view.solution.q
+    return _solution(view).q
 
 
 def _curve(view: RunView, values: Floats, faint: bool = False) -> Series:
@@ -60,20 +71,20 @@ def _sound(views: Sequence[RunView]) -> list[RunView]:
     return [view for view in begun if not view.failed] or begun
 
 
-def _first_guess(view: RunView, place: int, x: float | None) -> Handle:
+def _first_guess(view: RunView, index: int, x: float | None) -> Handle:
     """Drags one variable's first value: up and down at `x` or, without that, sideways along the diagonal."""
-    first, settings = view.steps[0].arrays["q"][:, 0], view.job.settings
-    usual = first[0] / float(settings["start_capital"] or 1)
+    first = _solution_at(view, view.steps[0]).q[:, 0]
+    usual = first[0] / (first_guess(view) or 1)
 
     def moved(to: float) -> Values:
-        if place == 0 and settings["start"] is None and usual:
+        if index == 0 and view.job.settings.get(MarketSolution.START) is None and usual:
             return starting_at(to / usual)
-        values = [float(f"{to if at == place else value:.4g}") for at, value in enumerate(first)]
-        return {"start": " ".join(map(show, values))}
+        values = [float(f"{to if at == index else value:.4g}") for at, value in enumerate(first)]
+        return {MarketSolution.START: " ".join(map(show, values))}
 
     if x is None:
-        return Handle(FIRST_GUESS, first[place], first[place], lambda x, _: moved(x), "x")
-    return Handle(FIRST_GUESS, x, first[place], lambda _, y: moved(y))
+        return Handle(FIRST_GUESS, first[index], first[index], lambda x, _: moved(x), "x")
+    return Handle(FIRST_GUESS, x, first[index], lambda _, y: moved(y))
 
 
 def _less(curves: Sequence[Series], view: RunView) -> list[Series]:
@@ -93,36 +104,36 @@ def transition(views: Sequence[RunView], picks: Picks) -> Plot:
     left out from its last iteration on, unless all did. Drag the first guess up or down."""
     form = max(map(_form, views), key=lambda form: len(form.names))
     name = picks.choose("aggregate", "Variable", dict(zip(form.names, form.meanings, strict=True)))
-    place = list(form.names).index(name)
-    begun = [view for view in views if view.step and place < len(view.solution.q)]
+    index = list(form.names).index(name)
+    begun = [view for view in views if view.step and index < len(_solution(view).q)]
     if not begun:
-        return Plot(_PERIOD, Axis(form.meanings[place]), [])
+        return Plot(_PERIOD, Axis(form.meanings[index]), [])
     shown = [view for view in begun if view in _sound(begun) or not view.record]
-    curves = [_curve(view, view.solution.q[place]) for view in shown]
+    curves = [_curve(view, _solution(view).q[index]) for view in shown]
     if less := picks.choose_difference(shown, "Level"):
-        return Plot(_PERIOD, Axis(f"{form.meanings[place]}, gap"), _less(curves, less), note=_left_out(begun, shown))
+        return Plot(_PERIOD, Axis(f"{form.meanings[index]}, gap"), _less(curves, less), note=_left_out(begun, shown))
     series = []
     for view, curve in zip(shown, curves, strict=True):
         if not view.failed or len(shown) == 1:
-            series += trail(view, curve.x, [q[place] for q in view.earlier(_aggregates)])
+            series += trail(view, curve.x, [q[index] for q in view.earlier(_aggregates)])
     series += curves
     note = "; ".join(filter(None, [key_to(series), _left_out(begun, shown)]))
-    handle = _first_guess(baseline(begun), place, 0.8 * len(curves[0].x))
-    return Plot(_PERIOD, Axis(form.meanings[place]), series, note=note, handles=[handle])
+    handle = _first_guess(baseline(begun), index, 0.8 * len(curves[0].x))
+    return Plot(_PERIOD, Axis(form.meanings[index]), series, note=note, handles=[handle])
 
 
 def _web(view: RunView) -> Series:
     steps = [step for step in view.steps if step.arrays]
-    q, image = np.array([[step.arrays[name].item() for name in ("q", "image")] for step in steps]).T
+    iterates = [_solution_at(view, step) for step in steps]
+    q, image = np.array([(each.q.item(), each.image.item()) for each in iterates]).T
     y, iterations = np.column_stack([q, image]).ravel(), np.repeat([step.iteration for step in steps], 2)
     return Series(view.label, view.colour, np.repeat(q, 2), y, "curve", iterations=iterations)
 
 
 def _supply(view: RunView, low: float, high: float) -> Series:
-    image, grid = (
-        view.solution.form.market(view.solution.target, view.solution.initial),
-        np.linspace(low, high, _MAP_POINTS),
-    )
+    solution = _solution(view)
+    image = solution.form.market(solution.target, solution.initial)
+    grid = np.linspace(low, high, _MAP_POINTS)
     return Series("supply", None, grid, np.array([image(np.array([[q]])).item() for q in grid]))
 
 
@@ -144,9 +155,8 @@ def cobweb(views: Sequence[RunView], _: Picks) -> Plot:
 
 
 def _imbalances(view: RunView) -> Series:
-    spent, left, iterations = (
-        np.array([(step.values["evaluations"], step.criterion, step.iteration) for step in view.steps]).reshape(-1, 3).T
-    )
+    rows = [(step.values[MarketSolution.EVALUATIONS], step.criterion, step.iteration) for step in view.steps]
+    spent, left, iterations = np.array(rows).reshape(-1, 3).T
     return Series(view.label, view.colour, spent, left, "curve", iterations=iterations.astype(int))
 
 
@@ -169,7 +179,7 @@ def steady_state(views: Sequence[RunView], _: Picks) -> Table:
             continue
         ends = {"first": 0, "last": -1} if _moves(view) else {"every": 0}
         for period, column in ends.items():
-            values = view.solution.q[:, column].tolist() + [None] * (len(meanings) - len(view.solution.q))
+            values = _solution(view).q[:, column].tolist() + [None] * (len(meanings) - len(_solution(view).q))
             rows.append(Row((view.label, view.state, period, *values), view.colour))
     columns = *map(Column, ("Run", "Status", "Period")), *(Column(meaning, ".8g") for meaning in meanings)
     return Table(columns, tuple(rows))
@@ -177,7 +187,7 @@ def steady_state(views: Sequence[RunView], _: Picks) -> Table:
 
 def _accounts(views: Sequence[RunView]) -> dict[RunView, Accounts]:
     """A path that has diverged would dwarf the others."""
-    return {view: view.solution.accounts for view in _sound(views) if view.solution.accounts}
+    return {view: accounts for view in _sound(views) if (accounts := _solution(view).accounts)}
 
 
 def _choose_country(accounts: dict[RunView, Accounts], picks: Picks) -> tuple[int, dict[RunView, Accounts]]:
@@ -245,7 +255,7 @@ def prices(views: Sequence[RunView], picks: Picks) -> Plot:
     name = picks.choose("price", "Price", {"interest": "Interest", "wage": "Wage"})
     scale, label = (1, "Wage, goods a year") if name == "wage" else (100, "Interest, % a year")
     shown = _sound(views)
-    series = [_curve(view, scale * _form(view).annual_prices(view.solution.q)[name]) for view in shown]
+    series = [_curve(view, scale * _form(view).annual_prices(_solution(view).q)[name]) for view in shown]
     if less := picks.choose_difference(shown, "Level"):
         series, label = _less(series, less), f"{label}, gap"
     return Plot(_PERIOD, Axis(label), series, note=_left_out(views, shown))
@@ -256,9 +266,9 @@ def capital_flows(views: Sequence[RunView], picks: Picks) -> Plot:
     """Net foreign assets: what a country owns less the capital at work in it. The other countries are faint."""
     country, accounts = _choose_country(_accounts(views), picks)
     series = [
-        _curve(view, 100 * own, faint=at != country)
+        _curve(view, 100 * assets, faint=at != country)
         for view, each in accounts.items()
-        for at, own in enumerate(each.foreign_assets)
+        for at, assets in enumerate(each.foreign_assets)
     ]
     return Plot(
         _PERIOD,

@@ -4,14 +4,11 @@ Q has a row for each of m variables, and a column for each period or a single on
 are defined so as to be constant there. H gives NaN outside its domain.
 """
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from saddlepath.base.arrays import Floats
-from saddlepath.contracts.method import Solution
 from saddlepath.contracts.model import Form
 
 Map: TypeAlias = Callable[[Floats], Floats]
@@ -67,30 +64,3 @@ class MarketForm(Form, ABC):
 
     def accounts(self, target: str, initial: Floats | None, q: Floats) -> Accounts | None:
         return None
-
-
-@dataclass(frozen=True, eq=False)
-class MarketSolution(Solution):
-    """Its steps carry the value `evaluations`, and the array `image`, which is H(Q)."""
-
-    form: MarketForm
-    target: str
-    q: Floats
-    initial: Floats | None
-    final: Floats | None
-    evaluations: float
-
-    @functools.cached_property
-    def accounts(self) -> Accounts | None:
-        return self.form.accounts(self.target, self.initial, self.q)
-
-    def results(self) -> dict[str, Any]:
-        moving = self.target == TRANSITION
-        initial = self.q if self.initial is None and STEADY in self.form.targets else self.initial
-        states = {"initial_steady_state": initial, "final_steady_state": self.q if self.target == FINAL else self.final}
-        results: dict[str, Any] = {"variables": self.form.names} | ({"transition": self.q} if moving else {})
-        results |= {name: state[:, 0] for name, state in states.items() if state is not None}
-        if accounts := self.accounts:
-            results |= {name: series if moving else series[0] for name, series in accounts.world.items()}
-            results["foreign_assets"] = accounts.foreign_assets if moving else accounts.foreign_assets[:, 0]
-        return results

@@ -3,13 +3,13 @@
 import numpy as np
 
 from saddlepath.contracts.judge import Judge, Verdict
-from saddlepath.families.markets.form import MarketSolution
+from saddlepath.families.markets.solutions import MarketSolution
 
 
-def judge_market(found: MarketSolution) -> Verdict:
-    metrics: dict[str, float] = {"evaluations": int(found.evaluations)}
-    if accounts := found.accounts:
-        gap = found.q - found.form.market(found.target, found.initial)(found.q)
+def judge_market(solution: MarketSolution) -> Verdict:
+    metrics: dict[str, float] = {"evaluations": int(solution.evaluations)}
+    if accounts := solution.accounts:
+        gap = solution.q - solution.form.market(solution.target, solution.initial)(solution.q)
         metrics |= {"residual": float(np.abs(gap).max()), "resource_error": accounts.resource_error}
     return Verdict(metrics)
 

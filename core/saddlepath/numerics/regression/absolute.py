@@ -3,6 +3,9 @@
 Solvers stop on absolute tolerances, while the residuals here can be 1e-9 and x nearly singular. So
 every route is given the same problem rescaled: orthogonal columns, and the least-squares residual,
 at a mean size of 1, as its response. A penalty enters as one more observation for each coefficient.
+
+In Judd, Maliar and Maliar (2009) the problem is (30), or (40) with a penalty. Its primal linear program is
+(34)-(36), and its dual (37)-(39).
 """
 
 import warnings

@@ -1,5 +1,18 @@
-"""Gomme's evolutionary program, in the order of his Fortran listing."""
+"""Gomme's (1997) evolutionary program for the Bellman equation. Equation numbers are his.
 
+The problem is V(k, z) = max over k' of u(c) + beta E V(k', z') on a grid (3). Value iteration tries every k'. This
+tries only the choices of m rules h_i, which improve by mutation and selection. The steps are in the order of his
+Fortran listing, which mutates first.
+
+1. Start from V = 0 (20), with every rule at the lowest capital (21).
+2. Replace the worse half of the rules by copies of the better half, each choice moved by normal noise (15), (16).
+3. Value each rule in each state, v_i = u(c) + beta E V(h_i, z') (11), and rank the rules by their totals (13), (14).
+4. Set V to the largest v_i in each state (17). The choices that attain it replace rule m / 2.
+5. Repeat from step 2. Halve the noise when the best rule stops changing, and stop once the noise is negligible.
+6. Evaluate the best rule. This step is not in the paper, whose V has not converged when its rule has.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,12 +24,14 @@ from saddlepath.base.errors import Failure, InputError, Status
 from saddlepath.base.fields import Values, flag, integer, real, seed
 from saddlepath.contracts.method import Step, Steps
 from saddlepath.contracts.model import Description
-from saddlepath.families.bellman import kernels
-from saddlepath.families.bellman.form import BellmanForm, Discrete
+from saddlepath.families.bellman.discrete import Discrete
+from saddlepath.families.bellman.form import BellmanForm
+from saddlepath.families.bellman.methods.evolutionary_kernels import breed, compete
 from saddlepath.families.bellman.methods.grid import GridMethod, warn_at_edges
 
-_FIRST_HOURS, _FIRST_HOURS_IRREVERSIBLE = 0.24, 0.5
-_SAMPLED_STOCKS, _SAMPLED_RULES = 100, 20
+_FIRST_HOURS = 0.24  # as in the Fortran listing
+_FIRST_HOURS_IRREVERSIBLE = 0.5  # higher, since a rule that starts at k' = k must pay for depreciation
+_SAMPLED_STOCKS, _SAMPLED_RULES = 100, 20  # as much of the population as a step keeps, for drawing
 
 
 class _Population:
@@ -34,30 +49,39 @@ class _Population:
         infeasible = np.isinf(problem.rewards(policy, hours))
         policy = np.where(infeasible, problem.lowest, policy)
         hours = np.where(infeasible, problem.hours(policy), hours)
-        self.parts = [np.tile(part, (size, 1, 1)) for part in (policy, hours, problem.rewards(policy, hours))]
+        self.policies = np.tile(policy, (size, 1, 1))
+        self.hours = np.tile(hours, (size, 1, 1))
+        self.rewards = np.tile(problem.rewards(policy, hours), (size, 1, 1))
         self.ranking = np.arange(size)
         self.value: Floats = np.zeros(shape)
 
     def rule(self, rank: int) -> tuple[Integers, Floats, Floats]:
-        policies, hours, rewards = (part[self.ranking[rank]] for part in self.parts)
-        return policies, hours, rewards
+        """The choices, hours and rewards of the rule of that rank, as views."""
+        index = self.ranking[rank]
+        return self.policies[index], self.hours[index], self.rewards[index]
 
-    def generation(self, chance: np.random.Generator, sizes: tuple[float, float], maximising: bool) -> None:
+    def mutate(self, random: np.random.Generator, sizes: tuple[float, float]) -> None:
+        """Step 2. `sizes` are the standard deviations of the noise in capital, in grid steps, and in hours."""
         problem, half = self._problem, len(self.ranking) // 2
         for rank in range(half):
-            noise = chance.standard_normal((1 + problem.form.labour, *self.value.shape), dtype=np.float32)
-            kernels.breed(*problem.parts, self.rule(rank), self.rule(rank + half), noise, sizes)
-        faults, totals, self.value, winners = kernels.compete(
-            self.parts[0], self.parts[2], problem.discounted @ self.value
-        )
+            noise = random.standard_normal((1 + problem.form.labour, *self.value.shape), dtype=np.float32)
+            breed(*problem.parts, self.rule(rank), self.rule(rank + half), noise, sizes)
+
+    def select(self, keep_best_choices: bool) -> None:
+        """Steps 3 and 4. Rules are ranked first by their number of infeasible states, where Gomme has a penalty."""
+        future = self._problem.discounted @ self.value
+        faults, totals, self.value, winners = compete(self.policies, self.rewards, future)
         self.ranking = self.ranking[np.lexsort((-totals[self.ranking], faults[self.ranking]))]
-        for part in self.parts if maximising else ():
-            part[self.ranking[half - 1]] = np.take_along_axis(part, winners[None], 0)[0]
+        if keep_best_choices:
+            last_survivor = self.ranking[len(self.ranking) // 2 - 1]
+            for part in (self.policies, self.hours, self.rewards):
+                part[last_survivor] = np.take_along_axis(part, winners[None], 0)[0]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evolutionary(GridMethod):
     name = "evolutionary"
+    scaled_settings = ("noise",)
     criterion_name = "Mutation size, in grid steps"
     description = Description(
         "Evolutionary program",
@@ -144,23 +168,26 @@ class Evolutionary(GridMethod):
         return [{"points": points} for points in (100, 400)]
 
     def steps(self, problem: BellmanForm) -> Steps:
-        discrete, chance = self.begin(problem), np.random.default_rng(self.seed)
+        discrete, random = self.begin(problem), np.random.default_rng(self.seed)
         rules = _Population(discrete, self.population, self.start_capital)
         count, sizes = 0, (self.noise, self.hours_noise)
         sampled = np.unique(np.linspace(0, self.points - 1, _SAMPLED_STOCKS).astype(int))
         best: Integers = np.empty(0, np.int32)
 
         def arrays() -> dict[str, AnyArray]:
-            shown = rules.parts[0][:, :, sampled][rules.ranking[:: -(-self.population // _SAMPLED_RULES)]]
+            stride = math.ceil(self.population / _SAMPLED_RULES)
+            shown = rules.policies[:, :, sampled][rules.ranking[::stride]]
             hours = {"hours": rules.rule(0)[1].copy()} if problem.labour else {}
             return {"policy": best, "value": rules.value, "population": shown, "sampled": sampled, **hours}
 
         while sizes[0] > self.last_noise:
             unchanged = 1
             for _ in range(self.generations):
-                rules.generation(chance, sizes, self.maximising)
+                rules.mutate(random, sizes)
+                rules.select(self.maximising)
                 earlier, best = best, rules.rule(0)[0].copy()
-                unchanged, count = unchanged + 1 if np.array_equal(earlier, best) else 0, count + 1
+                unchanged = unchanged + 1 if np.array_equal(earlier, best) else 0
+                count += 1
                 yield Step(count, sizes[0], arrays=arrays())
                 if unchanged >= self.patience:
                     break

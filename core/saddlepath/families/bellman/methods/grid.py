@@ -2,22 +2,26 @@
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.errors import InputError
+from saddlepath.base.errors import Failure, InputError, Status
 from saddlepath.base.fields import choice, integer, numbers, real, text
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import warn
 from saddlepath.contracts.judge import TestPath
 from saddlepath.contracts.method import Method, Solution, Step
-from saddlepath.families.bellman.form import BellmanForm, Discrete, GridPolicy, InterpolatedPolicy
+from saddlepath.families.bellman.discrete import Discrete
+from saddlepath.families.bellman.form import BellmanForm
+from saddlepath.families.bellman.solutions import GridPolicy, InterpolatedPolicy
 from saddlepath.families.fitting import start_field
 from saddlepath.numerics.markov import rouwenhorst, tauchen
 
 _POINTS, _STATES = 200, 9
+_GOMME_RANGE = 0.25, 2.0  # the ends of the grid in Gomme (1997), as multiples of the steady state
+_WIDENING, _LEAST_REACH = 1.25, 0.05  # margins in log capital, which keep the policy off the ends of the grid
 _CHAINS = {"rouwenhorst": rouwenhorst, "tauchen": tauchen}
 _DISCRETISED = {"discretisation": list(_CHAINS)}
 
@@ -25,6 +29,7 @@ _DISCRETISED = {"discretisation": list(_CHAINS)}
 @dataclass(frozen=True, kw_only=True)
 class GridMethod(TestPath, Method[BellmanForm]):
     form = BellmanForm
+    scaled_settings: ClassVar[tuple[str, ...]] = ()  # those whose automatic values follow from `points`
 
     points: int = integer(
         None, "Grid points", "Evenly spaced capital stocks.", at_least=2, at_most=10**7, decades=(1, 4)
@@ -87,13 +92,11 @@ class GridMethod(TestPath, Method[BellmanForm]):
     def _chain(self, problem: BellmanForm) -> tuple[Floats, Floats]:
         if problem.chain:
             return problem.chain
-        assert problem.euler
-        logs, transition = _CHAINS[str(self.discretisation)](
-            self.states, problem.euler.rho, problem.euler.shock_factor.item()
-        )
+        assert problem.process
+        logs, transition = _CHAINS[str(self.discretisation)](self.states, *problem.process)
         return np.exp(logs), transition
 
-    def _own_grid(self) -> Floats | None:
+    def _given_grid(self) -> Floats | None:
         if self.grid is None:
             return None
         grid = np.concatenate(numbers("grid", self.grid))
@@ -104,26 +107,23 @@ class GridMethod(TestPath, Method[BellmanForm]):
         return grid
 
     def resolved(self, problem: BellmanForm) -> Self:
-        if problem.euler:
-            states = (self.states or _STATES) if problem.euler.shock_factor.any() else 1
+        if problem.process:
+            states = (self.states or _STATES) if problem.process.sigma else 1
             settings = replace(self, discretisation=self.discretisation or "rouwenhorst", states=states)
         elif self.discretisation or self.states:
             field = "states" if self.states else "discretisation"
             raise InputError(f"This model has its own chain, so {field} has no use. Leave it empty.", field)
         else:
             settings = self
-        steady, z, own = problem.steady_state[0], settings._chain(problem)[0], self._own_grid()
-        reach = 1.25 * np.log(z.max()) / (1 - problem.alpha) + 0.05
-        low, high = (
-            steady * (np.exp([-reach, reach]) if problem.euler else np.array([0.25, 2]))
-            if own is None
-            else own[[0, -1]]
-        )
-        if own is None:
+        z, given = settings._chain(problem)[0], self._given_grid()
+        if given is None:
+            low, high = _automatic_range(problem, z)
             low, high = self.lowest or low, self.highest or high
+        else:
+            low, high = given[0], given[-1]
         settings = replace(
             settings,
-            points=(self.points or _POINTS) if own is None else len(own),
+            points=(self.points or _POINTS) if given is None else len(given),
             lowest=float(low),
             highest=float(high),
         )
@@ -157,14 +157,24 @@ class GridMethod(TestPath, Method[BellmanForm]):
         if shapes != {discrete.output.shape} or not 0 <= policy.min() <= policy.max() < self.points:
             raise ValueError("the stored policy does not fit the grid")
         kind = InterpolatedPolicy if self.discretisation else GridPolicy
-        return kind(discrete, policy, arrays["value"], *map(arrays.get, ("hours", "population", "sampled")))
+        hours, population, sampled = map(arrays.get, ("hours", "population", "sampled"))
+        return kind(discrete, policy, arrays["value"], hours, population, sampled, self.scaled_settings)
 
 
 @functools.lru_cache(maxsize=12)
 def _discrete(settings: GridMethod, problem: BellmanForm) -> Discrete:
-    own = settings._own_grid()
-    grid = np.linspace(settings.lowest, settings.highest, settings.points) if own is None else own
+    given = settings._given_grid()
+    grid = np.linspace(settings.lowest, settings.highest, settings.points) if given is None else given
     return Discrete(problem, grid, *settings._chain(problem))
+
+
+def _automatic_range(problem: BellmanForm, z: Floats) -> Floats:
+    """For a discretised process, somewhat beyond where capital would rest if the extreme shocks lasted for ever."""
+    steady = problem.steady_state[0]
+    if not problem.process:
+        return steady * np.array(_GOMME_RANGE)
+    reach = _WIDENING * np.log(z.max()) / (1 - problem.alpha) + _LEAST_REACH
+    return steady * np.exp([-reach, reach])
 
 
 def _check_feasible(problem: BellmanForm, lowest: float, worst: float) -> None:
@@ -174,6 +184,19 @@ def _check_feasible(problem: BellmanForm, lowest: float, worst: float) -> None:
             "consume. Lower it.",
             "lowest",
         )
+
+
+def first_policy(problem: Discrete, start: float) -> tuple[Integers, Floats]:
+    """The first guess and its rewards."""
+    policy = problem.leading_to(start)
+    return policy, problem.rewards(policy, problem.hours(policy))
+
+
+def largest_change(new: Floats, old: Floats) -> float:
+    change = float(np.abs(new - old).max())
+    if not np.isfinite(change):
+        raise Failure(Status.DIVERGED, "Utility overflows on this grid. Lower gamma, or raise the lowest capital.")
+    return change
 
 
 def warn_at_edges(problem: Discrete, policy: Integers, even: bool) -> None:

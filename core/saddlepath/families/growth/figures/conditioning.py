@@ -4,28 +4,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from saddlepath.contracts.method import Fitted
+from saddlepath.families.growth.solutions import Conditioning, FittedRule
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Callout, Plot, Series
 from saddlepath.figures.view import RunView
-from saddlepath.numerics.regression import ESTIMATORS
 
 _HEADROOM = 100  # above the largest condition number, for the words on a failure
 
 
 def _fitted(view: RunView) -> bool:
-    return view.yields(Fitted)
+    return view.yields(FittedRule)
+
+
+def _conditioning(view: RunView) -> Conditioning | None:
+    return view.solution_as(FittedRule).conditioning if view.step else None
 
 
 def _forms_normal_equations(view: RunView) -> bool:
-    estimator = ESTIMATORS.get(str(view.job.settings.get("regression")))
-    return estimator is not None and estimator.squares_condition
+    conditioning = _conditioning(view)
+    return conditioning is not None and conditioning.squared
 
 
 def _by_degree(view: RunView) -> Series:
     """The last fit at each degree."""
-    last = {step.stage: step for step in view.steps if "condition" in step.values}
-    condition = np.array([step.values["condition"] for step in last.values()])
+    last = {step.stage: step for step in view.steps if FittedRule.CONDITION in step.values}
+    condition = np.array([step.values[FittedRule.CONDITION] for step in last.values()])
     faced = condition**2 if _forms_normal_equations(view) else condition
     iterations = np.array([step.iteration for step in last.values()])
     return Series(view.label, view.colour, np.array(list(last)), faced, "joined", iterations=iterations)
@@ -45,7 +48,8 @@ def condition_number(views: Sequence[RunView], _: Picks) -> Plot:
     # Here a failed run is the point, so the axes are fixed to take it in.
     top = max([1.0, *(value for each in series for value in each.y if value < 1e60)])
     limits = (0.5, top * _HEADROOM) if any(view.failed for view in views) else None
-    degrees = [view.job.settings.get("degree") or 1 for view in views] + [x for each in series for x in each.x]
+    degrees = [each.last_degree for each in map(_conditioning, views) if each]
+    degrees += [degree for each in series for degree in each.x]
     x = Axis("Degree", whole=True, limits=(0.7, max(map(int, degrees), default=1) + 0.3))
     note = "OLS: of X′X; the rest: of X" if any(map(_forms_normal_equations, views)) else "of the regressors X"
     return Plot(x, Axis("Condition number", log=True, limits=limits), series, note=note, callouts=callouts)
@@ -57,12 +61,13 @@ def singular_values(views: Sequence[RunView], _: Picks) -> Plot:
     Tikhonov's penalty η mutes those below √η."""
     series, cuts = [], []
     for view in views:
-        values = view.step.arrays.get("singular_values") if view.step else None
-        if values is None:
+        conditioning = _conditioning(view)
+        if conditioning is None or conditioning.singular_values is None:
             continue
+        values = conditioning.singular_values
         series.append(Series(view.label, view.colour, np.arange(len(values)) + 1, values / values[0], "joined"))
-        if view.job.settings.get("regression") == "tikhonov":
-            cut = float(view.job.settings["penalty"] or 0) ** 0.5 / values[0]
+        if conditioning.muted_below is not None:
+            cut = conditioning.muted_below / values[0]
             cuts.append(Series(view.label, view.colour, np.array([1, len(values)]), np.full(2, cut), faint=True))
     note = "faint: the penalty mutes all below" if cuts else ""
     return Plot(

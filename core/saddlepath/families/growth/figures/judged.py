@@ -10,8 +10,8 @@ from saddlepath.contracts.method import Solution
 from saddlepath.families.equations.figures import judged
 from saddlepath.families.growth.capital_rule import capital_rule
 from saddlepath.families.growth.figures.rules import has_rule
-from saddlepath.families.growth.form import DecisionRule
 from saddlepath.families.growth.judge import Visits, euler_errors, visits
+from saddlepath.families.growth.solutions import DecisionRule
 from saddlepath.figures.figure import Picks
 from saddlepath.figures.shapes import Cell, Plot, Table
 from saddlepath.figures.view import RunView

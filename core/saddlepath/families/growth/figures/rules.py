@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
-from saddlepath.families.bellman.form import BellmanForm
-from saddlepath.families.equations.form import EquationForm, Policy
-from saddlepath.families.growth.capital_rule import capital_rule
-from saddlepath.families.growth.form import DecisionRule, EulerForm
+from saddlepath.contracts.method import Solution
+from saddlepath.families.growth.capital_rule import RULE_KINDS, capital_rule, euler_form
+from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.judge import Visits, euler_errors, follow_rule
-from saddlepath.families.trails import FIRST_GUESS, key_to, starting_at, trail
+from saddlepath.families.growth.solutions import DecisionRule
+from saddlepath.families.trails import FIRST_GUESS, first_guess, key_to, starting_at, trail
 from saddlepath.figures.figure import Picks, baseline, figure
 from saddlepath.figures.progress import metric_by_stage, several_points, staged
 from saddlepath.figures.shapes import Axis, Handle, Plot, Series
@@ -29,47 +28,44 @@ _STATES = {"k": "Capital k", "z": "Productivity z"}
 _EXACT = "closed form"
 
 
-def _form(view: RunView) -> EulerForm | None:
-    problem = view.job.problem
-    if isinstance(problem, BellmanForm):
-        return problem.euler
-    if isinstance(problem, EquationForm):
-        return problem.twin if isinstance(problem.twin, EulerForm) else None
-    return problem if isinstance(problem, EulerForm) else None
-
-
 def has_rule(view: RunView) -> bool:
-    return (view.yields(DecisionRule) or view.yields(Policy)) and _form(view) is not None
+    return any(map(view.yields, RULE_KINDS)) and euler_form(view.job.problem) is not None
 
 
 def has_closed_form(view: RunView) -> bool:
-    return has_rule(view) and (form := _form(view)) is not None and form.exact_rule() is not None
+    return has_rule(view) and _economy(view).exact_rule() is not None
 
 
-def _rule(view: RunView) -> Any:
-    return capital_rule(view.solution)
+def _rule_so_far(view: RunView) -> DecisionRule | None:
+    return capital_rule(view.solution_as(Solution)) if view.step else None
+
+
+def _rule(view: RunView) -> DecisionRule:
+    rule = _rule_so_far(view)
+    assert rule
+    return rule
 
 
 def _economy(view: RunView) -> EulerForm:
-    form = _form(view)
+    form = euler_form(view.job.problem)
     assert form
     return form
 
 
 def _productivity(view: RunView) -> Floats:
-    return _economy(view).productivity(getattr(view.job.method, "test_seed", 1), _PERIODS)
+    return _economy(view).productivity(view.job.test_path.test_seed, _PERIODS)
 
 
-def _sample(view: RunView, place: int, runs: int) -> Visits:
+def _sample(view: RunView, index: int, runs: int) -> Visits:
     """Each run takes other periods of the test path, or the last one drawn would hide the rest."""
     path = follow_rule(_rule(view), view.constant(_productivity))
     stride = max(-(-_PERIODS * runs // _POINTS_IN_ALL), _PERIODS // _MOST_POINTS, path.k.shape[1] // 2)
-    some = slice(_SETTLING + place, None, stride) if len(path.k) > 2 * _SETTLING else slice(place, None, stride)
+    some = slice(_SETTLING + index, None, stride) if len(path.k) > 2 * _SETTLING else slice(index, None, stride)
     return Visits(path.k[some], path.z[some], path.k_next[some])
 
 
-def _errors(view: RunView, place: int, runs: int) -> Floats:
-    sample = view.remember(_sample, place, runs)
+def _errors(view: RunView, index: int, runs: int) -> Floats:
+    sample = view.remember(_sample, index, runs)
     return np.abs(euler_errors(_rule(view), sample.k, sample.z, view.constant(_quadrature))[:, 0])
 
 
@@ -80,17 +76,17 @@ def _quadrature(view: RunView) -> Quadrature | None:
 
 
 def _started(views: Sequence[RunView]) -> list[tuple[int, RunView]]:
-    return [(place, view) for place, view in enumerate(views) if view.step and _rule(view)]
+    return [(index, view) for index, view in enumerate(views) if _rule_so_far(view)]
 
 
 def _guessing(views: Sequence[RunView]) -> RunView | None:
     """A run whose first guess is the shifted linearised rule, and so can be dragged."""
-    able = [view for view in views if "start_capital" in view.job.settings and isinstance(view.job.problem, EulerForm)]
+    able = [view for view in views if first_guess(view) and isinstance(view.job.problem, EulerForm)]
     return baseline(able) if able else None
 
 
 def _start(view: RunView) -> float:
-    return float(view.job.settings["start_capital"] or 1)
+    return first_guess(view) or 1.0
 
 
 def _first_cloud(view: RunView) -> Floats:
@@ -100,7 +96,7 @@ def _first_cloud(view: RunView) -> Floats:
 
 
 def _state_axis(views: Sequence[RunView], state: str) -> Axis:
-    several = any(getattr(view.job.problem, "stocks", 1) > 1 for view in views)
+    several = any(isinstance(view.job.problem, EulerForm) and view.job.problem.stocks > 1 for view in views)
     return Axis(_STATES[state] + (", country 1" if several else ""))
 
 
@@ -116,8 +112,8 @@ def ergodic_set(views: Sequence[RunView], _: Picks) -> Plot:
             k, z = guessing.constant(_first_cloud)
             series.append(Series(guessing.label, guessing.colour, k, z, "points", faint=True))
             note = "faint: under the first guess"
-    for place, view in _started(views):
-        sample = view.remember(_sample, place, len(views))
+    for index, view in _started(views):
+        sample = view.remember(_sample, index, len(views))
         series.append(Series(view.label, view.colour, sample.k[:, 0], sample.z[:, 0], "points"))
     return Plot(_state_axis(views, "k"), _state_axis(views, "z"), series, note=note, handles=handles)
 
@@ -127,9 +123,9 @@ def errors_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     """The unit-free Euler error at states visited on fresh shocks. 10⁻⁶ is a mistake of a dollar in a million."""
     state = picks.choose("state", "Against", _STATES)
     series = []
-    for place, view in _started(views):
-        x = getattr(view.remember(_sample, place, len(views)), state)[:, 0]
-        series.append(Series(view.label, view.colour, x, view.remember(_errors, place, len(views)), "points"))
+    for index, view in _started(views):
+        x = getattr(view.remember(_sample, index, len(views)), state)[:, 0]
+        series.append(Series(view.label, view.colour, x, view.remember(_errors, index, len(views)), "points"))
     return Plot(_state_axis(views, state), Axis("Euler error, unit-free", log=True), series)
 
 
@@ -138,9 +134,11 @@ def distance_over_state(views: Sequence[RunView], picks: Picks) -> Plot:
     """The relative gap between each rule and the exact one, k′ = αβ z k^α, at the states visited."""
     state = picks.choose("state", "Against", _STATES)
     series = []
-    for place, view in _started(views):
-        sample = view.remember(_sample, place, len(views))
-        gap = sample.k_next / _rule(view).form.exact_rule().next_capital(sample.k, sample.z) - 1
+    for index, view in _started(views):
+        sample = view.remember(_sample, index, len(views))
+        exact = _economy(view).exact_rule()
+        assert exact
+        gap = sample.k_next / exact.next_capital(sample.k, sample.z) - 1
         series.append(Series(view.label, view.colour, getattr(sample, state)[:, 0], np.abs(gap[:, 0]), "points"))
     return Plot(_state_axis(views, state), Axis("Relative gap in k′", log=True), series)
 
@@ -158,8 +156,8 @@ def _capital_grid(view: RunView) -> Floats:
     return np.linspace(max(k.min(), k[0] / 10), max(k.max(), k[0] * 1.001), _GRID)
 
 
-def _own_slice(view: RunView) -> Floats:
-    rule = _rule(view) if view.step else None
+def _current_slice(view: RunView) -> Floats:
+    rule = _rule_so_far(view)
     return _slice(rule, view.constant(_capital_grid)) if rule else np.full(_GRID, np.nan)
 
 
@@ -185,7 +183,7 @@ def _choose_view(views: Sequence[RunView], picks: Picks) -> tuple[str, DecisionR
     for view in views:
         if shown == f"less {view.colour}":
             last = view.at(None) if view.rewound else view
-            return shown, _rule(last) if last.step else None
+            return shown, _rule_so_far(last)
     return shown, exact
 
 
@@ -222,13 +220,13 @@ def policy_function(views: Sequence[RunView], picks: Picks) -> Plot:
     if begun:
         traced = baseline(begun)
         grid = traced.constant(_capital_grid)
-        if earlier := traced.earlier(_own_slice):
+        if earlier := traced.earlier(_current_slice):
             series += trail(traced, grid, list(drawn(np.array(earlier), grid)))
         if reference and not is_gap:
             series.append(Series(_EXACT, None, grid, drawn(_slice(reference, grid), grid)))
     for view in begun:
         grid = view.constant(_capital_grid)
-        series.append(Series(view.label, view.colour, grid, drawn(view.remember(_own_slice), grid), "curve"))
+        series.append(Series(view.label, view.colour, grid, drawn(view.remember(_current_slice), grid), "curve"))
     guessing = _guessing(views)
     handles = [_guess_handle(guessing, shown)] if guessing and not (is_gap and _start(guessing) == 1) else []
     names = {"level": "Next capital k′", "change": "Change k′ − k", f"less {_EXACT}": "Relative gap from exact"}

@@ -15,7 +15,8 @@ from saddlepath.contracts.judge import TestPath
 from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.fitting import change_field, limit_field, more_iterations, start_field, width_field
-from saddlepath.families.growth.form import DecisionRule, EulerForm
+from saddlepath.families.growth.form import EulerForm
+from saddlepath.families.growth.solutions import DecisionRule
 from saddlepath.numerics.anderson import fixed_point
 from saddlepath.numerics.grids import coarse_to_fine, multilinear
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows

@@ -15,8 +15,9 @@ from saddlepath.base.runtime import off_clock, warn
 from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.fitting import limit_field, more_iterations, start_field
-from saddlepath.families.markets.form import FINAL, STEADY, TRANSITION, MarketForm, MarketSolution
+from saddlepath.families.markets.form import FINAL, STEADY, TRANSITION, MarketForm
 from saddlepath.families.markets.methods.tasks import KIND_NOTES, KINDS, Task, initial_rest, task
+from saddlepath.families.markets.solutions import MarketSolution, Transition
 from saddlepath.numerics import tatonnement
 from saddlepath.numerics.tatonnement import Market, Stuck, Trial
 
@@ -30,7 +31,6 @@ _LUDWIG = "Ludwig (2004), Improving tatonnement methods for solving heterogeneou
 class _Tatonnement(Method[MarketForm]):
     form = MarketForm
     on_test_path = False
-    yields = MarketSolution
     criterion_name = "Largest market imbalance"
 
     target: str = choice(
@@ -66,6 +66,10 @@ class _Tatonnement(Method[MarketForm]):
     )
     max_iterations: int = limit_field(None, "By default 100, and more for a tighter tolerance.")
     start: str | None = text("Own first guess", "A first value of each variable, with spaces between.", advanced=True)
+
+    @property
+    def yields(self) -> type[MarketSolution]:
+        return Transition if self.target == TRANSITION else MarketSolution
 
     def resolved(self, problem: MarketForm) -> Self:
         target = self.target or problem.targets[0]
@@ -146,7 +150,8 @@ class _Tatonnement(Method[MarketForm]):
         if arrays["q"].shape != (len(problem.names), problem.periods if self.target == TRANSITION else 1):
             raise ValueError("the stored path does not fit the model")
         initial, final = arrays.get("initial"), arrays.get("final")
-        return MarketSolution(problem, self.target, arrays["q"], initial, final, step.values["evaluations"])
+        evaluations = step.values[MarketSolution.EVALUATIONS]
+        return self.yields(problem, self.target, arrays["q"], arrays["image"], initial, final, evaluations)
 
 
 def _warn_if_unsettled(q: Floats, should_settle: bool) -> None:

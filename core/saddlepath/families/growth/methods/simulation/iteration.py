@@ -14,7 +14,7 @@ from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.methods.simulation.rule import PolynomialRule, arguments
 from saddlepath.families.growth.methods.simulation.settings import Settings
 from saddlepath.numerics.anderson import Anderson
-from saddlepath.numerics.quadrature import gauss_hermite, monomial_3, monomial_5
+from saddlepath.numerics.quadrature import gauss_hermite, quadrature
 from saddlepath.numerics.regression import ESTIMATORS, Fit, Regression
 from saddlepath.numerics.regression.least_squares import triangle
 
@@ -142,7 +142,7 @@ class Iteration:
         if fit:
             with off_clock():
                 arrays["singular_values"] = singular_values = fit.singular_values
-            values["condition"] = self._condition = float(singular_values[0] / singular_values[-1])
+            values[PolynomialRule.CONDITION] = self._condition = float(singular_values[0] / singular_values[-1])
         return Step(self.count, criterion, basis.degree, settled, values, arrays)
 
     def _conditioning_advice(self) -> str:
@@ -189,10 +189,8 @@ def _integration(settings: Settings, form: EulerForm, z: Floats) -> tuple[Floats
     """Next period's productivity, as `PolynomialRule.response` takes it."""
     if settings.integration == "monte-carlo":
         return z[1:], np.ones((1, form.stocks)), np.ones(1)
-    if settings.integration == "monomial":
-        nodes, weights = monomial_3(form.stocks)
-    elif settings.integration == "monomial-5":
-        nodes, weights = monomial_5(form.stocks)
+    if settings.integration == "one-node":
+        nodes, weights = gauss_hermite(form.stocks, 1)
     else:
-        nodes, weights = gauss_hermite(form.stocks, 1 if settings.integration == "one-node" else settings.nodes)
+        nodes, weights = quadrature(settings.integration, form.stocks, settings.nodes)
     return z[:-1] ** form.rho, form.shock_multipliers(nodes), weights

@@ -12,12 +12,13 @@ from saddlepath.base.runtime import warn
 from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.fitting import warn_if_judged_in_sample
-from saddlepath.families.growth.form import DecisionRule, EulerForm
+from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.methods.simulation.iteration import Iterate, Iteration
 from saddlepath.families.growth.methods.simulation.rule import PolynomialRule, arguments
 from saddlepath.families.growth.methods.simulation.settings import Settings
+from saddlepath.families.growth.solutions import Conditioning, DecisionRule
 from saddlepath.numerics.polynomials import Basis
-from saddlepath.numerics.regression import Regression
+from saddlepath.numerics.regression import ESTIMATORS, Regression
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +68,13 @@ class Simulation(Settings, Method[EulerForm]):
             raise ValueError("the stored basis does not fit the model")
         if step.arrays["coefficients"].shape != (basis.size, problem.stocks):
             raise ValueError("the stored coefficients do not fit the basis")
-        return self._rule(problem, basis, step.arrays["coefficients"])
+        conditioning = Conditioning(
+            step.arrays.get("singular_values"),
+            squared=ESTIMATORS[self.regression].squares_condition,
+            muted_below=self.penalty**0.5 if self.regression == "tikhonov" else None,
+            last_degree=self.degree,
+        )
+        return replace(self._rule(problem, basis, step.arrays["coefficients"]), conditioning=conditioning)
 
     def _rule(self, problem: EulerForm, basis: Basis, coefficients: Floats) -> PolynomialRule:
         exponentiated = self.specification == "exponentiated"

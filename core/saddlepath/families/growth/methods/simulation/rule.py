@@ -1,4 +1,12 @@
-"""A polynomial decision rule, and the response that the Euler equation asks it to fit."""
+"""A polynomial decision rule Ψ, and the response y that the Euler equation asks it to fit.
+
+Equation numbers are those of Judd, Maliar and Maliar (2009). With X the polynomial's terms, Ψ is X b (13) or
+exp(X b) (11). It stands for one of three things, where R' is the gross return on capital:
+
+    capital             Ψ = k'              y = E[beta (c'/c)^-gamma R'] k'                 (6), (7)
+    log-capital         Ψ = ln k'           y = ln k' + E[beta (c'/c)^-gamma R'] − 1
+    marginal-utility    Ψ = u'(c) / beta    y = E[u'(c') R']                                (20)
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +17,8 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.compiled import vector_kernel
 from saddlepath.base.runtime import checkpoint
-from saddlepath.contracts.method import Fitted
-from saddlepath.families.growth.form import DecisionRule, EulerForm
+from saddlepath.families.growth.form import EulerForm
+from saddlepath.families.growth.solutions import Conditioning, FittedRule
 from saddlepath.numerics.polynomials import Basis, Recipe, terms_at
 
 
@@ -20,7 +28,7 @@ def arguments(variables: str, k: Floats, z: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class PolynomialRule(DecisionRule, Fitted):
+class PolynomialRule(FittedRule):
     """Ψ, a polynomial or its exponential, stands for k', for ln k', or for u'(c) / beta."""
 
     form: EulerForm
@@ -29,6 +37,7 @@ class PolynomialRule(DecisionRule, Fitted):
     exponentiated: bool
     basis: Basis
     coefficients: Floats  # a row for each term, a column for each stock
+    conditioning: Conditioning | None = None
 
     @property
     def _takes_exponential(self) -> bool:

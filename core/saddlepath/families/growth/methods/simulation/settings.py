@@ -20,6 +20,7 @@ from saddlepath.families.fitting import (
 from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.methods.simulation import choices
 from saddlepath.numerics.polynomials import term_count
+from saddlepath.numerics.quadrature import affordable_rule
 from saddlepath.numerics.regression import ESTIMATORS
 
 MAX_NODES = 25_000
@@ -151,7 +152,7 @@ class Settings(TestPath):
             self,
             degree=degree,
             penalty=penalty_for(self.regression, self.penalty),
-            integration=self.integration or ("gauss-hermite" if problem.stocks == 1 else "monomial"),
+            integration=self.integration or affordable_rule(problem.stocks, product_up_to=1, degree_5_up_to=1),
             specification=specification,
             variables=self.variables or ("logs" if in_logs else "levels"),
             periods=self.periods or (10_000 if problem.stocks == 1 else max(1000, 4 * term_count(states, degree))),

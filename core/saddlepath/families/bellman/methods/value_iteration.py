@@ -1,4 +1,13 @@
-"""Value iteration and policy iteration, which find the grid's exact optimum."""
+"""Value iteration, with Howard's steps.
+
+The problem is V(k, z) = max over k' of u(c) + beta E V(k', z'), with k and k' on a grid: (3) in Gomme (1997). The
+right side is a contraction of modulus beta, so iterating on it converges from any V.
+
+1. Start from some V.
+2. In each state, find the choice h(k, z) that maximises u(c) + beta E V(k', z').
+3. Take that maximum as the new V: (4) in Gomme. Stop if V has changed by no more than the tolerance.
+4. Update V some more times with h kept, which needs no search (Howard 1960), and return to step 2.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -13,23 +22,25 @@ from saddlepath.base.runtime import checkpoint
 from saddlepath.contracts.method import Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.bellman import kernels
-from saddlepath.families.bellman.form import BellmanForm, Discrete
-from saddlepath.families.bellman.methods.grid import GridMethod, warn_at_edges
+from saddlepath.families.bellman.discrete import Discrete
+from saddlepath.families.bellman.form import BellmanForm
+from saddlepath.families.bellman.methods.grid import GridMethod, first_policy, largest_change, warn_at_edges
 from saddlepath.families.fitting import limit_field, more_iterations
 
-_HOWARD_STEPS = 80
-_ROWS_AT_ONCE = 64
-_ROUNDING = 32 * np.finfo(float).eps
+_HOWARD_STEPS = 80  # a tuning choice: it moves the time taken, and not the answer
+_ROWS_AT_ONCE = 64  # of the table of rewards, between which a run can be stopped
+_ROUNDING = 32 * np.finfo(float).eps  # relative to V; no tolerance below this can be met
 
 
 def _full_search(problem: Discrete) -> Callable[[Floats], tuple[Integers, Floats]]:
-    tastes, output, kept, grid, lowest = problem.parts
+    """Tabulates the reward of every choice once, and gives the search over that table."""
+    preferences, output, kept, grid, lowest = problem.parts
     table = np.empty((*output.shape, len(grid)))
     for z in range(len(output)):
         for start in range(0, len(grid), _ROWS_AT_ONCE):
             checkpoint()
             rows = slice(start, start + _ROWS_AT_ONCE)
-            kernels.fill_rewards(tastes, output[z, rows], kept[rows], grid, lowest[rows], table[z, rows])
+            kernels.fill_rewards(preferences, output[z, rows], kept[rows], grid, lowest[rows], table[z, rows])
     return lambda value: kernels.search_fully(table, problem.discounted @ value)
 
 
@@ -40,18 +51,6 @@ def _standing_still(problem: Discrete) -> Floats:
     if not np.isfinite(rewards).all():
         return nothing
     return kernels.follow(problem.discounted, policy, rewards, nothing, 4 * _HOWARD_STEPS)[0]
-
-
-def _first_guess(problem: Discrete, start: float) -> tuple[Integers, Floats]:
-    policy = problem.leading_to(start)
-    return policy, problem.rewards(policy, problem.hours(policy))
-
-
-def _change(new: Floats, old: Floats) -> float:
-    change = float(np.abs(new - old).max())
-    if not np.isfinite(change):
-        raise Failure(Status.DIVERGED, "Utility overflows on this grid. Lower gamma, or raise the lowest capital.")
-    return change
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,72 +117,34 @@ class ValueIteration(GridMethod):
     def _first_value(self, discrete: Discrete) -> Floats:
         nothing = np.zeros(discrete.output.shape)
         if self.start_capital is not None:
-            return discrete.evaluate(*_first_guess(discrete, self.start_capital), nothing)
+            return discrete.evaluate(*first_policy(discrete, self.start_capital), nothing)
         return _standing_still(discrete) if self.howard else nothing
+
+    def _howard_steps(self, discrete: Discrete, policy: Integers, rewards: Floats, value: Floats) -> Floats:
+        for done in range(0, self.howard, _HOWARD_STEPS):
+            checkpoint()
+            sweeps = min(self.howard - done, _HOWARD_STEPS)
+            value, _ = kernels.follow(discrete.discounted, policy, rewards, value, sweeps)
+        return value
 
     def steps(self, problem: BellmanForm) -> Steps:
         discrete = self.begin(problem)
         search = _full_search(discrete) if self.search == "full" else discrete.greedy
         value = self._first_value(discrete)
-        rows = np.arange(0, value.size, value.shape[1])[:, None]
+        row_starts = np.arange(0, value.size, value.shape[1])[:, None]
         for iteration in range(1, self.max_iterations + 1):
             policy, rewards = search(value)
-            earlier, value = value, rewards + (discrete.discounted @ value).take(rows + policy)
-            change = _change(value, earlier)
+            continuation = (discrete.discounted @ value).take(row_starts + policy)
+            earlier, value = value, rewards + continuation
+            change = largest_change(value, earlier)
             yield Step(iteration, change, arrays={"policy": policy, "value": value})
             if change <= max(self.tolerance, _ROUNDING * np.abs(value).max()):
                 warn_at_edges(discrete, policy, self.grid is None)
                 return f"Converged after {counted(iteration, 'iteration')}."
-            for done in range(0, self.howard, _HOWARD_STEPS):
-                checkpoint()
-                value = kernels.follow(
-                    discrete.discounted, policy, rewards, value, min(self.howard - done, _HOWARD_STEPS)
-                )[0]
+            value = self._howard_steps(discrete, policy, rewards, value)
         advice = more_iterations(self.max_iterations)
         if not self.howard:
             advice += f" Or take Howard steps (howard = {_HOWARD_STEPS})."
         raise Failure(
             Status.ITERATION_LIMIT, f"V still changes by {change:.2g} after {self.max_iterations} iterations. {advice}"
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class PolicyIteration(GridMethod):
-    name = "policy-iteration"
-    criterion_name = "Largest change in value"
-    description = Description(
-        "Policy iteration",
-        "Finds the value of keeping to a policy for ever, improves the policy, and repeats.",
-        (
-            "Start from the first guess or, without one, from the policy $h$ that is best if $V = 0$.",
-            "Find the value of keeping to $h$ for ever, to rounding error.\n\n"
-            r"$V(k, z) = u(c) + \beta\,E\,V(h(k, z), z')$",
-            "In each state, choose the capital that is best given that value, by monotone search.\n\n"
-            r"$h(k, z) \leftarrow \arg\max_{k'}\ u(c) + \beta\,E\,V(k', z')$",
-            "Repeat from step 2 until no choice changes. The policy is then exactly optimal on the grid.",
-        ),
-        "Howard (1960), Dynamic Programming and Markov Processes.",
-    )
-
-    max_iterations: int = limit_field(2000, "The most improvements of the policy.")
-
-    @classmethod
-    def contenders(cls, problem: BellmanForm) -> Sequence[Values]:
-        return [{"points": 1000}]
-
-    def steps(self, problem: BellmanForm) -> Steps:
-        discrete = self.begin(problem)
-        value: Floats = np.zeros(discrete.output.shape)
-        start = self.start_capital
-        policy, rewards = discrete.greedy(value) if start is None else _first_guess(discrete, start)
-        for iteration in range(1, self.max_iterations + 1):
-            earlier, value = value, discrete.evaluate(policy, rewards, value)
-            yield Step(iteration, _change(value, earlier), arrays={"policy": policy, "value": value})
-            kept, (policy, rewards) = policy, discrete.improved(policy, rewards, value)
-            if (policy == kept).all():
-                warn_at_edges(discrete, policy, self.grid is None)
-                return f"No choice changed after {counted(iteration, 'iteration')}."
-        raise Failure(
-            Status.ITERATION_LIMIT,
-            f"The policy still changes after {self.max_iterations} iterations. {more_iterations(self.max_iterations)}",
         )
