@@ -1,6 +1,7 @@
 """The command line."""
 
 import gc
+import logging
 import os
 import sys
 import threading
@@ -39,4 +40,5 @@ def main() -> None:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        sys.exit(f"Internal error ({error!r}). Please report it; `python -X dev -m saddlepath_workbench` shows where.")
+        logging.getLogger("saddlepath").debug("The command ended on an unexpected error", exc_info=True)
+        sys.exit(f"Internal error ({error!r}). Please report it; --debug shows where.")

@@ -1,5 +1,6 @@
 """Commands and their options. Each imports its work when called, so that --help is instant."""
 
+import logging
 import os
 import sys
 from pathlib import Path
@@ -19,8 +20,27 @@ _screenshot = click.option(
 )
 
 
+def _print_tracebacks(_context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    """Internal errors are logged at debug level wherever they are caught."""
+    log = logging.getLogger("saddlepath")
+    if wanted and not log.handlers:
+        log.addHandler(logging.StreamHandler())
+        log.setLevel(logging.DEBUG)
+        os.environ["SADDLEPATH_DEBUG"] = "1"  # for the processes of a sweep
+
+
+_debug = click.option(
+    "--debug",
+    is_flag=True,
+    expose_value=False,
+    callback=_print_tracebacks,
+    help="Print the traceback of any internal error on standard error.",
+)
+
+
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 @_screenshot
+@_debug
 @click.version_option(__version__, message="saddlepath %(version)s")
 @click.pass_context
 def app(context: click.Context, screenshot: Path | None) -> None:
@@ -36,6 +56,7 @@ def app(context: click.Context, screenshot: Path | None) -> None:
 @app.command("open")
 @click.argument("file", required=False)
 @_screenshot
+@_debug
 @click.pass_obj
 def open_window(earlier_screenshot: Path | None, file: str | None, screenshot: Path | None) -> None:
     """Open a model, study or workspace in the window."""
@@ -47,6 +68,7 @@ def open_window(earlier_screenshot: Path | None, file: str | None, screenshot: P
 @app.command("list")
 @click.argument("name", required=False)
 @_json
+@_debug
 def list_all(name: str | None, as_json: bool) -> None:
     """List the models and methods, or what can be set in one."""
     from saddlepath_workbench.cli.catalogue import print_catalogue
@@ -62,6 +84,7 @@ def list_all(name: str | None, as_json: bool) -> None:
 @_timeout
 @_out
 @_json
+@_debug
 def solve(
     model: str,
     method: str | None,
@@ -85,6 +108,7 @@ def solve(
 @_timeout
 @_out
 @_json
+@_debug
 def run(
     study: Path, jobs: int, scheduler: str | None, fresh: bool, timeout: float | None, out: Path | None, as_json: bool
 ) -> None:
@@ -101,6 +125,7 @@ def run(
 @click.option("--timeout", type=click.FloatRange(0), default=60, metavar="SECONDS", help="For each run; by default 60.")
 @_out
 @_json
+@_debug
 def compare(
     model: str, parameters: tuple[str, ...], settings: tuple[str, ...], timeout: float, out: Path | None, as_json: bool
 ) -> None:
@@ -117,6 +142,7 @@ def compare(
 @click.option("--out", type=_PATH, metavar="FILE", help="Save the table as .csv, .tex or .md.")
 @_timeout
 @_json
+@_debug
 def replicate(name: str, slow: bool, jobs: int | None, out: Path | None, timeout: float | None, as_json: bool) -> None:
     """Recompute a published table, named in `saddlepath list`."""
     from saddlepath_workbench.cli import publishing
@@ -130,6 +156,7 @@ def replicate(name: str, slow: bool, jobs: int | None, out: Path | None, timeout
 @click.option("--figure", metavar="TITLE", help="A plot or table, as titled in the window. By default the error table.")
 @click.option("--tab", metavar="NAME", help="For a replay, the tab whose plots it shows. By default the first.")
 @click.option("--pick", "picks", multiple=True, metavar="NAME=VALUE", help="One of the choices beside that figure.")
+@_debug
 def export(source: str, out: Path, figure: str | None, tab: str | None, picks: tuple[str, ...]) -> None:
     """Export from a model, study or workspace.
 

@@ -1,6 +1,7 @@
 """Prepares figures off the window's thread, since even a plot of a rule may have to compile a kernel."""
 
 import logging
+import traceback
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -15,6 +16,13 @@ from saddlepath_workbench.session.workers import LatestOnly
 
 View: TypeAlias = RunView | SweepView
 _log = logging.getLogger("saddlepath")
+
+
+@dataclass(frozen=True)
+class FailedDrawing(Drawing):
+    """Stands in for a figure that raised an error, with its traceback."""
+
+    trace: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,4 +104,5 @@ def _draw(figure: Figure, views: Sequence[View], picks: dict[str, Value]) -> Dra
         return figure.draw(views, picks)
     except Exception as error:
         _log.debug("A figure could not be prepared", exc_info=True)
-        return Drawing(Plot(Axis(""), Axis(""), [], f"This could not be drawn: {error}"))
+        blank = Plot(Axis(""), Axis(""), [], f"This could not be drawn: {error}")
+        return FailedDrawing(blank, trace=traceback.format_exc())

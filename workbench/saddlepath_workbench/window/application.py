@@ -4,6 +4,7 @@ import gc
 import logging
 import signal
 import sys
+import traceback
 from pathlib import Path
 from types import TracebackType
 
@@ -16,7 +17,7 @@ from saddlepath.study.workspace import Workspace
 from saddlepath_workbench.session.opening import saved_at
 from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
-from saddlepath_workbench.window.dialogs.prompts import ask
+from saddlepath_workbench.window.dialogs.prompts import show_internal_error
 from saddlepath_workbench.window.main_window import MainWindow
 
 # The window needs the GIL many times for one repaint, and would wait the default 5 ms for each.
@@ -95,4 +96,5 @@ class _Apology:
         if repr(error) not in self._reported:
             self._reported.add(repr(error))
             text = f"Internal error ({error!r}). Your work is still here: save it, and please report this."
-            QTimer.singleShot(0, self._window, lambda: ask(self._window, text))
+            details = "".join(traceback.format_exception(kind, error, trace))
+            QTimer.singleShot(0, self._window, lambda: show_internal_error(self._window, text, details))

@@ -9,7 +9,21 @@ Button = QMessageBox.StandardButton
 
 
 def ask(parent: QWidget | None, text: str, buttons: Button = Button.Ok) -> Button:
-    box = QMessageBox(QMessageBox.Icon.Warning, "Saddlepath", text, buttons, parent)
+    return _answer(QMessageBox(QMessageBox.Icon.Warning, "Saddlepath", text, buttons, parent))
+
+
+def show_internal_error(parent: QWidget, text: str, trace: str, unfolded: bool = False) -> None:
+    """The traceback is behind the box's Details, unless it is `unfolded` for someone who has asked for just that."""
+    box = QMessageBox(QMessageBox.Icon.Warning, "Saddlepath", text, Button.Ok, parent)
+    box.setDetailedText(trace)
+    box.setEscapeButton(Button.Ok)
+    for button in box.buttons():
+        if unfolded and box.buttonRole(button) == QMessageBox.ButtonRole.ActionRole:
+            button.click()
+    _answer(box)
+
+
+def _answer(box: QMessageBox) -> Button:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     answer = Button(box.exec())

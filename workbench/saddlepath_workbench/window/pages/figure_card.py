@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout
 
 from saddlepath.base.fields import Field, Value
 from saddlepath.figures.extent import Extent
@@ -16,6 +16,7 @@ from saddlepath_workbench.session.edits import Change
 from saddlepath_workbench.session.ghosts import Ghosts
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.session.steady_axes import Motion
+from saddlepath_workbench.window.dialogs import prompts
 from saddlepath_workbench.window.dialogs.exporting import offer_export
 from saddlepath_workbench.window.plots.plot_view import PlotView
 from saddlepath_workbench.window.widgets.parts import ElidedLabel, Picker, action_button, glyph, label, tip
@@ -66,6 +67,12 @@ class FigureCard(QFrame):
         self._below.hide()
         self._key = ""
         self._picks = PickRow(pick)
+        self._trace = ""
+        self.details = QToolButton()
+        self.details.setText("Details")
+        self.details.setToolTip(tip("Show where the error arose, to copy into a report"))
+        self.details.clicked.connect(self._show_details)
+        self.details.hide()
         self.zoom = QAction(self)
         self.zoom.triggered.connect(self.zoom_asked)
         self.show_zoomed(False)
@@ -76,6 +83,7 @@ class FigureCard(QFrame):
         header.addSpacing(10)
         header.addWidget(self._beside, 1)
         header.addWidget(self._picks)
+        header.addWidget(self.details)
         header.addWidget(action_button(self.zoom, text=False))
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(4, 4, 4, 3)
@@ -124,6 +132,16 @@ class FigureCard(QFrame):
         self.plot.setVisible(isinstance(content, Plot))
         if self.table:
             self.table.setVisible(not isinstance(content, Plot))
+
+    def offer_details(self, trace: str) -> None:
+        """`trace` is the traceback of a figure that could not be drawn, and empty for one that could."""
+        if trace != self._trace:
+            self._trace = trace
+            self.details.setVisible(bool(trace))
+
+    def _show_details(self) -> None:
+        text = f"“{self._title.text()}” could not be drawn because of an internal error. Please report it."
+        prompts.show_internal_error(self, text, self._trace, unfolded=True)
 
     def light(self, lit: Collection[int]) -> None:
         self.plot.light(lit)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 from saddlepath.base.fields import Value
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Callout, Table
-from saddlepath_workbench.session.painter import Painting
+from saddlepath_workbench.session.painter import FailedDrawing, Painting
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.widgets.pick_row import PickRow
 
@@ -118,4 +118,5 @@ class FigurePage(QWidget):
         for figure, drawing in drawings.items():
             own = [field for field in drawing.controls if field.name not in common]
             ends, notes = painting.ends.get(figure, ()), callouts.get(figure.title, ())
+            self.cards[figure].offer_details(drawing.trace if isinstance(drawing, FailedDrawing) else "")
             self.cards[figure].present(drawing.content, own, frame, ends, notes)

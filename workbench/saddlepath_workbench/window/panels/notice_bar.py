@@ -1,5 +1,6 @@
 """The note under the plots: why a run failed or what it warns of, with a button for each setting that it advises."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -11,6 +12,7 @@ from saddlepath.figures.error_table import note
 from saddlepath.study.remedies import Remedy, remedies
 from saddlepath_workbench.session.document import Entry
 from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.window.dialogs import prompts
 from saddlepath_workbench.window.widgets.parts import label, tip
 
 _LONGEST_NOTICE = 600
@@ -59,15 +61,19 @@ class NoticeBar(QFrame):
 
     def refresh(self) -> None:
         text, entry = self._notice()
-        if (text, entry) == self._shown:
+        trace = self._session.run(entry).trace if entry else ""
+        if (text, entry, trace) == self._shown:
             return
-        self._shown = text, entry
+        self._shown = text, entry, trace
         self._text.setText(shorten(text, _LONGEST_NOTICE))
         self._text.setToolTip(tip(text) if len(text) > _LONGEST_NOTICE else "")
         self.setVisible(bool(text))
         while self.buttons:
             self.buttons[-1].hide()
             self.buttons.pop().deleteLater()
+        if trace:
+            show = partial(prompts.show_internal_error, self, text, trace, unfolded=True)
+            self._add_button("Details", "Show where the error arose, to copy into a report", show)
         if entry:
             run = self._session.run(entry)
             for remedy in remedies(run, note(run))[:_MOST_BUTTONS]:
@@ -75,10 +81,14 @@ class NoticeBar(QFrame):
                     self._offer(entry, remedy)
 
     def _offer(self, entry: Entry, remedy: Remedy) -> None:
+        help = f"Apply this in {'every' if remedy.field.shared else 'this'} run"
+        self._add_button(remedy.label, help, partial(self._apply, entry, remedy))
+
+    def _add_button(self, text: str, help: str, act: Callable[[], None]) -> None:
         button = QToolButton()
-        button.setText(remedy.label.replace("&", "&&"))
-        button.setToolTip(tip(f"Apply this in {'every' if remedy.field.shared else 'this'} run"))
-        button.clicked.connect(partial(self._apply, entry, remedy))
+        button.setText(text.replace("&", "&&"))
+        button.setToolTip(tip(help))
+        button.clicked.connect(lambda: act())
         self._row.insertWidget(len(self.buttons), button)
         button.show()
         self.buttons.append(button)
