@@ -7,7 +7,8 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
 
-_MOST_DOUBLINGS = 60
+_MOST_DOUBLINGS = 60  # 2⁶⁰ terms, enough for any root that a float can tell from 1
+_NEGLIGIBLE = 1e-17  # beside the sum: less than its rounding
 
 
 def contract(tensor: Floats, *matrices: Floats) -> Floats:
@@ -40,7 +41,11 @@ def solve_by_doubling(left: Floats, right: Floats, constant: Floats) -> Floats |
 
 
 def geometric_sum(constant: Floats, left: Floats, *rights: Floats) -> Floats | None:
-    """The same with a matrix of its own for each axis, summed as a series whose length doubles."""
+    """The same with a matrix of its own for each axis, summed as a series whose length doubles.
+
+    With L the operation on X, X = Σ Lᵏ constant. If `total` holds the first n terms, Lⁿ total holds the next n, and
+    squaring the matrices turns Lⁿ into L²ⁿ.
+    """
     total = constant
     for _ in range(_MOST_DOUBLINGS):
         checkpoint()
@@ -49,7 +54,7 @@ def geometric_sum(constant: Floats, left: Floats, *rights: Floats) -> Floats | N
         size = np.abs(total).max(initial=0)
         if not np.isfinite(size):
             break
-        if np.abs(rest).max(initial=0) <= 1e-17 * size:
+        if np.abs(rest).max(initial=0) <= _NEGLIGIBLE * size:
             return total
         squares = {id(matrix): matrix for matrix in rights}  # axes often share one
         squares = {key: matrix @ matrix for key, matrix in squares.items()}

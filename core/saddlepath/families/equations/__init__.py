@@ -13,12 +13,12 @@ FAMILY = Family(
     methods={
         "steady-state": f"{__name__}.methods.steady_state:SteadyStateMethod",
         "perturbation": f"{__name__}.methods.perturbation.method:Perturbation",
-        "stacked": f"{__name__}.methods.stacked.methods:Stacked",
-        "period-by-period": f"{__name__}.methods.stacked.methods:PeriodByPeriod",
+        "stacked": f"{__name__}.methods.stacked.stacked_time:Stacked",
+        "period-by-period": f"{__name__}.methods.stacked.period_by_period:PeriodByPeriod",
         "fine-grid": f"{__name__}.methods.fine_grid:FineGrid",
-        "collocation": f"{__name__}.methods.projection.on_grids:Collocation",
+        "collocation": f"{__name__}.methods.projection.collocation:Collocation",
         "ergodic": f"{__name__}.methods.projection.ergodic:Ergodic",
-        "time-iteration": f"{__name__}.methods.projection.on_grids:TimeIteration",
+        "time-iteration": f"{__name__}.methods.projection.time_iteration:TimeIteration",
     },
     metrics={
         **EULER,

@@ -74,10 +74,10 @@ class Expected:
                 return (at.before if symbol.shift else at.now)[symbol.place]
             return point.lookup(symbol) + (at.shocks[symbol.place] if symbol.kind == SHOCK else 0.0)
 
-        found = np.empty((len(nodes), count))
+        means = np.empty((len(nodes), count))
         for row, (node, value) in enumerate(zip(nodes, broadcast(nodes, lookup), strict=True)):
-            found[row] = at.weights @ value if node.mask & self.leads else value
-        return found
+            means[row] = at.weights @ value if node.mask & self.leads else value
+        return means
 
 
 def expected(system: OnePeriod) -> Expected:

@@ -29,7 +29,7 @@ _MOST_ITERATIONS = 3000
 _BATCH = 2000
 _REMEMBERED = 8
 _lock = threading.Lock()
-_yardsticks: dict["Planner", "Table"] = {}
+_yardsticks: dict["Planner", "MarginalValues"] = {}
 
 
 class Choice(NamedTuple):
@@ -83,12 +83,12 @@ class PlanningForm(Form):
 
 
 class PlannedPaths(Paths, ABC):
-    """A planner's choices. On the judge's own grid they are the yardstick, and so have no distance from it."""
+    """A planner's choices. On the judge's batch grid they are the yardstick, and so have no distance from it."""
 
     is_yardstick: bool
 
 
-class Table(NamedTuple):
+class MarginalValues(NamedTuple):
     """The discounted expected marginal value, by this period's state and the stock that is chosen."""
 
     planner: Planner
@@ -104,17 +104,19 @@ class Table(NamedTuple):
         states, grid = self.grids()
         parts = []
         for start in range(0, max(len(state), 1), _BATCH):
-            own, held = state[start : start + _BATCH], stock[start : start + _BATCH]
+            batch, held = state[start : start + _BATCH], stock[start : start + _BATCH]
             parts.append(
-                self.planner.chooser(own[:, None], held[:, None], grid)(
-                    between_rows(states, self.expected, own)
+                self.planner.chooser(batch[:, None], held[:, None], grid)(
+                    between_rows(states, self.expected, batch)
                 ).levels()
             )
         return {name: np.concatenate([part[name][:, 0] for part in parts]) for name in parts[0]}
 
 
-def _on_grid(planner: Planner, shape: tuple[int, int], coarser: Table | None) -> Iterator[tuple[Floats, float]]:
-    states, grid = Table(planner, np.empty(shape)).grids()
+def _on_grid(
+    planner: Planner, shape: tuple[int, int], coarser: MarginalValues | None
+) -> Iterator[tuple[Floats, float]]:
+    states, grid = MarginalValues(planner, np.empty(shape)).grids()
     weights = planner.betta * normal_weights(states, planner.mean + planner.rho * (states - planner.mean), planner.sig)
     weights[np.abs(weights) < 1e-17] = 0.0  # subnormal numbers would slow the product down
     stocks = np.tile(grid, (len(states), 1))
@@ -134,7 +136,7 @@ def _on_grid(planner: Planner, shape: tuple[int, int], coarser: Table | None) ->
         yield expected, float(np.max(changes))
 
 
-def iterate(planner: Planner, shape: tuple[int, int], tolerance: float) -> Iterator[tuple[Table, float]]:
+def iterate(planner: Planner, shape: tuple[int, int], tolerance: float) -> Iterator[tuple[MarginalValues, float]]:
     """Each iterate with its largest change, first on a coarser grid. At the default grid it is the yardstick."""
     table = None
     for rows, columns in dict.fromkeys(
@@ -144,7 +146,7 @@ def iterate(planner: Planner, shape: tuple[int, int], tolerance: float) -> Itera
         for expected, change in _on_grid(planner, (rows, columns), table):
             if not np.isfinite(change):
                 raise Failure(Status.DIVERGED, "The marginal value is not finite on the grid. Try smaller shocks.")
-            yield (table := Table(planner, expected)), change
+            yield (table := MarginalValues(planner, expected)), change
             if change <= tolerance:
                 break
         else:

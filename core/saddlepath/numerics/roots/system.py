@@ -14,7 +14,7 @@ from saddlepath.numerics.lapack import lapack
 
 T = TypeVar("T")
 
-_SINGULAR = 1e-14
+_SINGULAR = 1e-14  # with a reciprocal condition number below this, a solution keeps fewer than two digits
 _QUICK_ROWS = 400  # a dense decomposition of this size takes a tenth of a second at most
 
 
@@ -63,6 +63,7 @@ class DenseJacobian(Jacobian):
         return self.damped(f, 0.0) if self._svd[1].min(initial=np.inf) > _SINGULAR * self.norm else None
 
     def damped(self, f: Floats, damping: float) -> Floats:
+        """From the singular values, since forming J'J would square the condition number."""
         left, values, right = self._svd
         gains = np.where(values > np.finfo(float).eps * self.norm, values / (values**2 + damping), 0.0)
         return right.T @ (gains * (f @ left))
@@ -80,14 +81,20 @@ def solve_regular(matrix: Floats, right: Floats) -> Floats | None:
 
 
 def _solve_scaled(matrix: Floats, right: Floats) -> Floats | None:
-    rows, columns, *_, failed = lapack().dgeequ(matrix)
+    """Equilibrates, factors as LU, estimates the condition number from the factors, and solves."""
+    routines = lapack()
+    row_scales, column_scales, *_, failed = routines.dgeequ(matrix)
     if failed:
         return None
-    scaled = matrix * rows[:, None] * columns
-    factors, pivots, failed = lapack().dgetrf(scaled)
-    if failed or not lapack().dgecon(factors, np.abs(scaled).sum(axis=0).max())[0] > _SINGULAR:
+    scaled = matrix * row_scales[:, None] * column_scales
+    factors, pivots, failed = routines.dgetrf(scaled)
+    if failed:
         return None
-    return (lapack().dgetrs(factors, pivots, (right.T * rows).T)[0].T * columns).T
+    reciprocal_condition, _ = routines.dgecon(factors, np.abs(scaled).sum(axis=0).max())
+    if not reciprocal_condition > _SINGULAR:
+        return None
+    solution, _ = routines.dgetrs(factors, pivots, (right.T * row_scales).T)
+    return (solution.T * column_scales).T
 
 
 class System(NamedTuple):

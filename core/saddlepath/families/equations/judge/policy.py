@@ -1,4 +1,12 @@
-"""The judge of any policy of a model file: each equation's error on fresh shocks, and the Den Haan-Marcet test."""
+"""The judge of any policy of a model file: each equation's error on fresh shocks, and the Den Haan-Marcet test.
+
+Steps.
+1. Simulate the policy on the test path's shocks.
+2. In each period, take each equation's expected residual by quadrature over next period's shocks.
+3. Divide it by the mean size of that equation's largest term, so that it has no unit.
+4. Test whether the realised residuals e(t+1) can be predicted from instruments w(t), as under the true solution they
+   cannot. With m(t) = e(t+1) ⊗ w(t), the statistic (Σ m)' (Σ m m')⁻¹ (Σ m) is then chi-square.
+"""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -15,7 +23,8 @@ from saddlepath.families.equations.expected import BOUNDS, Periods, expected, sh
 from saddlepath.families.equations.form import Policy
 from saddlepath.numerics.symbolic.graph import Node, upwards
 
-_MOST_WORK, _FEWEST_PERIODS = 2e9, 20
+_MOST_WORK, _FEWEST_PERIODS = 2e9, 20  # beyond that many operations, only some of the periods are judged
+# The chi-square law holds only with many more periods than products of errors and instruments.
 _MOST_INSTRUMENTS, _PERIODS_PER_EQUATION = 3, 40
 # Gauss-Hermite nodes for each of one, two and three shocks. A kink makes the integrand rough.
 _NODES, _KINKED_NODES = (10, 6, 4), (40, 10, 6)
@@ -38,8 +47,10 @@ def fresh_shocks(factor: Floats, seed: int, periods: int) -> Floats:
 def _terms(node: Node) -> Iterator[Node]:
     stack, seen = [node], {node}
     while stack:
-        if (node := stack.pop()).op in ("+", "-", "negative", *BOUNDS):
-            stack += (fresh := [part for part in node.arguments if part not in seen])
+        node = stack.pop()
+        if node.op in ("+", "-", "negative", *BOUNDS):
+            fresh = [part for part in node.arguments if part not in seen]
+            stack += fresh
             seen.update(fresh)
         else:
             yield node
@@ -67,11 +78,13 @@ class PolicyOnTestPath:
         kinked = bool(self._kinks)
         count = int(policy.factor.any(axis=0).sum())
         if count:
-            nodes, weights = shock_nodes(policy.factor, (_KINKED_NODES if kinked else _NODES)[min(count, 3) - 1])
+            by_count = _KINKED_NODES if kinked else _NODES
+            nodes, weights = shock_nodes(policy.factor, by_count[min(count, len(by_count)) - 1])
         else:
             nodes, weights = np.zeros((1, len(policy.factor))), np.ones(1)
         work = len(self.shocks) * len(weights) * policy.operations
-        every = slice(None, None, int(np.clip(work / _MOST_WORK, 1, max(len(self.shocks) / _FEWEST_PERIODS, 1))))
+        longest_stride = max(len(self.shocks) / _FEWEST_PERIODS, 1)
+        every = slice(None, None, int(np.clip(work / _MOST_WORK, 1, longest_stride)))
         require_memory(32.0 * len(self.shocks[every]) * len(weights) * policy.system.size, "The judge", "")
         before, shocks = np.column_stack([policy.steady_state, self.path[:, :-1]])[:, every], self.shocks[every]
         now = policy.decide(before[states].T, shocks)
@@ -84,7 +97,7 @@ class PolicyOnTestPath:
     @functools.cached_property
     def _sizes(self) -> Floats:
         terms = [list(_terms(residual)) for residual in expected(self.policy.system).residuals]
-        means = np.abs(self._values([term for own in terms for term in own], self.periods)).mean(axis=1)
+        means = np.abs(self._values([term for row in terms for term in row], self.periods)).mean(axis=1)
         sizes = np.maximum.reduceat(means, np.cumsum([0, *map(len, terms[:-1])]))[:, None]
         return np.where(sizes > 1e-10, sizes, 1.0)
 
@@ -128,6 +141,7 @@ class PolicyOnTestPath:
         components, sizes, _ = np.linalg.svd(known / np.maximum(known.std(axis=0), 1e-9), full_matrices=False)
         instruments = np.column_stack([np.ones(len(now)), components[:, sizes > 1e-3][:, :_MOST_INSTRUMENTS]])
         products = (surprises.T[:, :, None] * instruments[:, None]).reshape(len(now), -1)
+        # The statistic is the squared length of a vector of ones, projected on the span of the products.
         axes, sizes, _ = np.linalg.svd(products / np.linalg.norm(products, axis=0).clip(1e-300), full_matrices=False)
         sums = axes[:, sizes > 1e-6].sum(axis=0)
         statistic = float(sums @ sums)
@@ -187,7 +201,7 @@ def _verdict(tested: PolicyOnTestPath) -> Verdict:
         metrics |= {"euler_binding": worst[binding].mean(), "euler_slack": worst[~binding].mean()}
     titled = zip(form.equations.dynamic, tested.errors, strict=False)
     results: dict[str, Any] = {
-        "equation_errors": [{"equation": each.title, "mean": own.mean(), "max": own.max()} for each, own in titled],
+        "equation_errors": [{"equation": each.title, "mean": row.mean(), "max": row.max()} for each, row in titled],
         "den_haan_marcet": tested.den_haan_marcet(),
         "test_moments": {
             "mean": form.by_variable(tested.path.mean(axis=1)),

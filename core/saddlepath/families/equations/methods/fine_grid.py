@@ -17,9 +17,9 @@ from saddlepath.families.equations.planning import (
     STATE_POINTS,
     STOCK_POINTS,
     TOLERANCE,
+    MarginalValues,
     PlannedPaths,
     PlanningForm,
-    Table,
     iterate,
 )
 from saddlepath.families.fitting import change_field
@@ -31,7 +31,7 @@ class GridPaths(PlannedPaths):
     """`shocks` are in standard deviations of the table's planner."""
 
     form: EquationForm
-    table: Table
+    table: MarginalValues
     shocks: Floats
     steady_state: Floats
     is_yardstick: bool
@@ -116,7 +116,7 @@ class FineGrid(Experiment, Method[PlanningForm]):
     def solution(self, problem: PlanningForm, step: Step) -> Solution:
         form, setup = problem.equations, problem.equations.outline
         shocks = self.scenario(form, setup, self.shock_scale * cholesky(setup.covariance))
-        table = Table(problem.planner.scaled(self.shock_scale), step.arrays["expected"])
+        table = MarginalValues(problem.planner.scaled(self.shock_scale), step.arrays["expected"])
         is_yardstick = (self.state_points, self.points) == (STATE_POINTS, STOCK_POINTS) and self.tolerance <= TOLERANCE
         return (GridResponses if self.responding else GridPaths)(
             form, table, shocks / self.shock_scale, setup.steady.values, is_yardstick

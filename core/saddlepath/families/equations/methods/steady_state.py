@@ -1,4 +1,14 @@
-"""The steady state as a method of its own, so that solvers can be compared on it."""
+"""The steady state as a method of its own, so that solvers can be compared on it (Beneš, IRIS Toolbox).
+
+Problem. Find the levels x at which the equations hold with every lead and lag equal to x. With balanced growth, find
+a level and a change for each variable, so that the equations hold all along the path that those describe.
+
+Steps.
+1. Write the equations in those unknowns (`common.steady_system`), from the file's guess or the user's.
+2. Take the file's formulas, if it has any and they hold.
+3. Otherwise solve block by block (`common.blockwise`) with Newton's method or its kin (`numerics.roots`), in each
+   regime of the constraints that is worth trying (`common.steady`).
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +29,7 @@ from saddlepath.families.equations.methods.common.blockwise import newton_step
 from saddlepath.families.equations.methods.common.settings import SolverSettings, guess_field
 from saddlepath.families.equations.methods.common.sides import in_regime, regime_at
 from saddlepath.families.equations.methods.common.steady import FALLBACKS, SteadySearch, formulas_hold, set_up
-from saddlepath.families.equations.methods.common.steady_system import SteadyUnknowns, logged_places
+from saddlepath.families.equations.methods.common.steady_system import SteadyUnknowns, logged_indices
 from saddlepath.families.equations.traits import RootSearch
 from saddlepath.language.equations import Equations
 from saddlepath.language.requests import unmet
@@ -30,7 +40,7 @@ _HONOURED = ("mcp", "lmmcp", "occbin_constraints")
 
 
 @dataclass(frozen=True, eq=False)
-class Found(SteadyState):
+class SolvedSteadyState(SteadyState):
     form: EquationForm
     point: Point
     steady_state: Floats
@@ -48,7 +58,7 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
     name = "steady-state"
     on_test_path = False
     form = EquationForm
-    yields = Found
+    yields = SolvedSteadyState
     criterion_name = "Largest residual"
     description = Description(
         "Steady state",
@@ -99,7 +109,7 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
     def _logged(self, equations: Equations) -> frozenset[int]:
         if self.log_variables == "*":
             return frozenset(range(len(equations.variables)))
-        return logged_places(equations) | frozenset(listed_values("log_variables", self.log_variables, equations))
+        return logged_indices(equations) | frozenset(listed_values("log_variables", self.log_variables, equations))
 
     def _fixed(self, equations: Equations, guess: Floats) -> dict[int, float]:
         logged, count, fixed = self._logged(equations), len(equations.variables), {}
@@ -153,13 +163,17 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
             arrays = {"values": values, "parameters": point.parameters, "shocks": point.shocks}
             return newton_step(count, iterate, arrays)
 
-        yield (last := step(search.unknowns.current()))
+        last = step(search.unknowns.current())
+        yield last
+
         if point.formula and not (self.growth or self.fix_level) and formulas_hold(equations, point):
             return "The formulas of steady_state_model give the steady state."
+
         failure = None
         try:
             for count, iterate in enumerate(search.run(solver, bool(self.blocks)), 1):  # noqa: B007
-                yield (last := step(iterate))
+                last = step(iterate)
+                yield last
         except Failure as error:
             failure = error
         if not np.array_equal(last.arrays["values"], search.unknowns.levels_and_changes) or self.blocks:
@@ -171,7 +185,7 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
             return f"Solved {how}. The Jacobian is singular, so other values of {listing(free)} may do too."
         return f"Solved {how}."
 
-    def solution(self, problem: EquationForm, step: Step) -> Found:
+    def solution(self, problem: EquationForm, step: Step) -> SolvedSteadyState:
         equations, (levels, changes) = problem.equations, step.arrays["values"]
         point = Point(levels, step.arrays["shocks"], step.arrays["parameters"])
         logged = np.isin(np.arange(len(levels)), list(self._logged(equations)))
@@ -180,4 +194,4 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
             regime = in_regime(equations, regime_at(equations, point))
             return self._unknowns(regime, point).structure(bool(self.blocks))
 
-        return Found(problem, point, levels, changes, logged, bool(self.growth), describe)
+        return SolvedSteadyState(problem, point, levels, changes, logged, bool(self.growth), describe)

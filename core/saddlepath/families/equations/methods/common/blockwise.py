@@ -1,4 +1,13 @@
-"""Solving a system block by block, or whole, and saying what is wrong when that fails."""
+"""Solving a system block by block, or whole, and saying what is wrong when that fails.
+
+Steps.
+1. Take the blocks of the block-triangular form in order (`numerics.roots.blocks`).
+2. Evaluate a block that is just a formula for its unknown. Solve any other, with the earlier unknowns held.
+3. Solve the whole system from there, which takes no iteration if the blocks have done their work.
+
+Safeguards, if there is a chain of solvers. A block that stalls is tried from other starting points. If it still
+stalls, the whole system is solved at once from the first guess.
+"""
 
 import itertools
 from abc import ABC, abstractmethod
@@ -14,9 +23,10 @@ from saddlepath.numerics.roots.blocks import Block
 from saddlepath.numerics.roots.solvers import Solver
 from saddlepath.numerics.roots.system import Iterate, Stall, System
 
-NEARLY = 1e-6
+NEARLY = 1e-6  # a residual that rounded parameters can explain
 _WORST_NAMED = 3
-_NULL, _FREE = 1e-12, 1e-4
+_NULL = 1e-12  # a singular value this small beside the largest is zero
+_FREE = 1e-4  # an unknown with this much of a probe in the null space is undetermined
 
 
 class Unknowns(ABC):
@@ -104,9 +114,13 @@ def solve(unknowns: Unknowns, solver: Solver, in_blocks: bool) -> Generator[Iter
 
 
 def undetermined(unknowns: Unknowns) -> AnyArray:
-    """For each unknown, whether it can move without changing any residual, to first order."""
+    """For each unknown, whether it can move without changing any residual, to first order.
+
+    Least squares recovers a random vector p from J p but for its part in the null space of J.
+    """
     x = unknowns.read(unknowns.whole)
-    jacobian, probe = unknowns.system(unknowns.whole).jacobian(x), np.random.default_rng(0).uniform(1, 2, len(x))
+    jacobian = unknowns.system(unknowns.whole).jacobian(x)
+    probe = np.random.default_rng(0).uniform(1, 2, len(x))
     if not jacobian.finite or jacobian.newton(jacobian.times(probe)) is not None:
         return np.zeros(len(x), dtype=bool)
     recovered = jacobian.damped(jacobian.times(probe), (_NULL * jacobian.norm) ** 2)

@@ -1,4 +1,14 @@
-"""A model's derivatives at its steady state, and the first-order solution."""
+"""A model's derivatives at its steady state, and the first-order solution.
+
+Problem. In deviations, with x last period's states and u this period's shocks, the linearised equations are
+
+    lagged @ x + current @ y + leading @ E y′[jumps] + shocks @ u = 0.
+
+Steps.
+1. Differentiate the equations at the steady state (`Expansion`).
+2. Find the stable solution for the jumps, E y′[jumps] = forward @ y[states] (`numerics.saddle`).
+3. Substitute it. That leaves impact @ y + lagged @ x + shocks @ u = 0, which gives y from (x, u).
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +29,9 @@ from saddlepath.numerics.symbolic.derivatives import derivatives
 from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of
 from saddlepath.numerics.symbolic.program import Program
 
-_LARGEST_STABLE = 1 + 1e-6
+_LARGEST_STABLE = 1 + 1e-6  # Dynare's default qz_criterium, under which a unit root counts as stable
+_NO_ROOT = 0.7317  # arbitrary: any value that is not an eigenvalue will do
+_INVOLVED = 1e-6  # an equation's weight in a dependence, beside the largest
 _ROOTS_QUOTED = 6
 
 
@@ -99,6 +111,8 @@ class FirstOrder(NamedTuple):
 
 
 class Linearised:
+    """The linearised equations, with their eigenvalues even if they have no unique stable solution."""
+
     def __init__(self, expansion: Expansion, setup: Setup) -> None:
         system = self._system = expansion.system
         places, values = expansion.derivatives(1)
@@ -132,11 +146,15 @@ class Linearised:
         return str(self._failure(self._saddle)) if fails else ""
 
     def _dependent_equations(self) -> Sequence[str]:
+        """Dependent equations make the system singular along any geometric path. Its left null vector names them."""
         combined = self._current.copy()
-        combined[:, self._system.states] += self._lagged / 0.7317  # any value that is not a root will do
-        combined[:, self._system.jumps] += self._leading * 0.7317
-        weights = np.abs(sized(len(combined), lambda: np.linalg.svd(combined))[0][:, -1])
-        return [equation_title(self._system, row) for row in np.flatnonzero(weights > 1e-6 * weights.max()).tolist()]
+        combined[:, self._system.states] += self._lagged / _NO_ROOT
+        combined[:, self._system.jumps] += self._leading * _NO_ROOT
+        left_vectors, _, _ = sized(len(combined), lambda: np.linalg.svd(combined))
+        weights = np.abs(left_vectors[:, -1])
+        return [
+            equation_title(self._system, row) for row in np.flatnonzero(weights > _INVOLVED * weights.max()).tolist()
+        ]
 
     def _failure(self, saddle: Saddle) -> Failure:
         if saddle.fault == "singular":

@@ -1,6 +1,13 @@
 """The search for a steady state that respects the file's mcp tags and occbin conditions.
 
-It guesses which constraints bind, solves that regime's equations, and revises the guess until it is confirmed.
+A regime is the set of constraints that bind. A model without constraints has one, and step 2 is then all there is.
+
+Steps.
+1. Guess the regime: none binds, unless the starting point already rests in another.
+2. Solve that regime's equations.
+3. Revise the regime by the conditions at that solution. If it is confirmed, stop; otherwise go back to step 2.
+
+Safeguard. If revising comes back to a regime that has been tried, the others are tried in a fixed order.
 """
 
 import functools
@@ -17,7 +24,7 @@ from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.methods.common import blockwise, sides
 from saddlepath.families.equations.methods.common.settings import SolverSettings
 from saddlepath.families.equations.methods.common.sides import SLACK, Regime
-from saddlepath.families.equations.methods.common.steady_system import SteadyUnknowns, logged_places
+from saddlepath.families.equations.methods.common.steady_system import SteadyUnknowns, logged_indices
 from saddlepath.language.equations import Equations
 from saddlepath.language.setup import Point, Setup
 from saddlepath.numerics.roots.solvers import Solver, finish
@@ -25,9 +32,11 @@ from saddlepath.numerics.roots.system import Iterate, Stall
 from saddlepath.numerics.symbolic.functions import Devices
 from saddlepath.numerics.symbolic.program import evaluate
 
+# A guess at a steady state is often far off, so the solvers that control their steps lead.
 FALLBACKS = ("step-control", "qnsd", "levenberg-marquardt", "newton", "homotopy")
+# The residual of a file's formulas that passes in silence, and the one that passes with a warning.
 _FORMULA_EXACT, _FORMULA_ACCEPTED = 1e-8, 1e-5
-_MOST_REGIMES = 64
+_MOST_REGIMES = 64  # all those of six constraints
 
 
 def _regimes(equations: Equations) -> Iterator[Regime]:
@@ -163,7 +172,7 @@ def settle(equations: Equations, point: Point) -> Point:
     if not point.formula and rests(equations, point, solver.tolerance):
         _warn_if_binding(equations, sides.regime_at(equations, point))
         return replace(point, wanted=False)
-    logged = logged_places(equations)
+    logged = logged_indices(equations)
     search = SteadySearch(equations, point, lambda regime: SteadyUnknowns(regime, point, Devices(), logged))
     # With a unit root, rounded parameters can leave a residual that no values remove.
     finish(search.run(solver, in_blocks=True, nearly=blockwise.NEARLY))

@@ -1,4 +1,11 @@
-"""The equations of a steady state, flat or with balanced growth, and their solution in one regime."""
+"""The equations of a steady state, flat or with balanced growth, and their solution in one regime.
+
+Each variable follows x(t) = level + t × change; a log-variable does so in logs. A flat steady state has no changes,
+and imposes each equation once. With growth there are twice the unknowns, so each is imposed at two dates.
+
+Safeguards. Residuals can also vanish for a false reason: a variable that must be positive collapses towards zero,
+taking all terms with it (`collapsed`), or one grows without limit (`escape`).
+"""
 
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -23,12 +30,14 @@ from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute, upwards
 from saddlepath.numerics.symbolic.program import evaluate
 
 _UNKNOWN = "unknown"
-_SECOND_DATE = 3
-_COLLAPSE = 1e-6
-_TRIAL_CHAIN, _TRIAL_TOLERANCE, _TRIAL_ITERATIONS = ("step-control", "qnsd"), 1e-10, 50
-_BALANCED = 1e-6
-_ESCAPE, _FADING = 1e3, 0.9
-_RANDOM_STARTS = 3
+_SECOND_DATE = 3  # the first is 0; the judge checks the dates between
+_COLLAPSE = 1e-6  # a level this small beside its guess has collapsed
+# A quick search under other assumptions, to explain a failure.
+_RETRY_CHAIN, _RETRY_TOLERANCE, _RETRY_ITERATIONS = ("step-control", "qnsd"), 1e-10, 50
+_BALANCED = 1e-6  # the largest residual of a balanced path between the two dates
+_ESCAPE = 1e3  # a level this large beside its guess is suspect
+_FADING = 0.9  # and has escaped if doubling it multiplies a residual by less than this
+_ROUND_STARTS, _RANDOM_STARTS = (1.0, 0.3), 3  # for variables without a guess: of the size of a ratio or a share
 
 
 def _sides(equations: Equations, logged: frozenset[int], growing: bool) -> list[Node]:
@@ -58,8 +67,8 @@ def _positive(equations: Equations) -> frozenset[int]:
         fractional = node.op == "^" and not (node.arguments[1].op == "number" and node.arguments[1].value in range(99))
         if node.op in ("log", "log10", "sqrt", "/") or fractional:
             factors.append(node.arguments[-1 if node.op == "/" else 0])
-    found = upwards(factors, lambda node: node.op in ("*", "/", "symbol"))
-    return frozenset(node.value.place for node in found if node.op == "symbol" and node.value.kind == VARIABLE)
+    nodes = upwards(factors, lambda node: node.op in ("*", "/", "symbol"))
+    return frozenset(node.value.place for node in nodes if node.op == "symbol" and node.value.kind == VARIABLE)
 
 
 class SteadyUnknowns(blockwise.Unknowns):
@@ -155,31 +164,31 @@ class SteadyUnknowns(blockwise.Unknowns):
 
     def guess_ones(self) -> None:
         """For variables that have no guess and cannot be zero."""
-        places = [at for at in self._free.tolist() if self._unset[at] and at in self._positive]
-        self._x[places] = ~self._logged[places]
+        indices = [at for at in self._free.tolist() if self._unset[at] and at in self._positive]
+        self._x[indices] = ~self._logged[indices]
 
     def other_starts(self, block: Block, guess: Floats) -> Iterator[Floats]:
-        places = self._free[list(block.unknowns)]
-        unset = self._unset[places] & ~self._logged[places]
+        indices = self._free[list(block.unknowns)]
+        unset = self._unset[indices] & ~self._logged[indices]
         if unset.any():
-            yield from (np.where(unset, level, guess) for level in (1.0, 0.3))
-            draws = np.random.default_rng(0).uniform(0.05, 1.0, (_RANDOM_STARTS, len(places)))
+            yield from (np.where(unset, level, guess) for level in _ROUND_STARTS)
+            draws = np.random.default_rng(0).uniform(0.05, 1.0, (_RANDOM_STARTS, len(indices)))
             yield from np.where(unset, draws, guess)
 
     def collapsed(self, block: Block, x: Floats) -> list[str]:
-        places = self._free[list(block.unknowns)]
-        sizes = np.abs(np.exp(x, out=x.copy(), where=self._logged[places]))
-        fallen = places[sizes < _COLLAPSE * np.minimum(np.abs(self._guess[places]), 1)]
+        indices = self._free[list(block.unknowns)]
+        sizes = np.abs(np.exp(x, out=x.copy(), where=self._logged[indices]))
+        fallen = indices[sizes < _COLLAPSE * np.minimum(np.abs(self._guess[indices]), 1)]
         return [self._equations.variables[at] for at in fallen.tolist() if at in self._positive]
 
     def undetermined(self) -> list[str]:
-        places = self._free[blockwise.undetermined(self)] % len(self._equations.variables)
-        return [self._equations.variables[at] for at in dict.fromkeys(places.tolist())]
+        indices = self._free[blockwise.undetermined(self)] % len(self._equations.variables)
+        return [self._equations.variables[at] for at in dict.fromkeys(indices.tolist())]
 
     def titles(self, residuals: Floats) -> Iterator[tuple[str, float]]:
         written = self._equations.dynamic if self._growing else self._equations.static
-        for equation, own in zip(written, residuals.reshape(-1, len(written)).T, strict=True):
-            yield equation.title, own[np.abs(own).argmax()]
+        for equation, at_dates in zip(written, residuals.reshape(-1, len(written)).T, strict=True):
+            yield equation.title, at_dates[np.abs(at_dates).argmax()]
 
     def search(self, solver: Solver, in_blocks: bool) -> Generator[Iterate, None, None]:
         """Raises Stall."""
@@ -220,20 +229,27 @@ class SteadyUnknowns(blockwise.Unknowns):
 
     def _retry(self, point: Point, growing_logs: frozenset[int] | None) -> Floats | None:
         growing = growing_logs is not None
-        trial = SteadyUnknowns(self._equations, point, Devices(), growing_logs or frozenset(), growing)
+        other = SteadyUnknowns(self._equations, point, Devices(), growing_logs or frozenset(), growing)
         try:
-            finish(trial.search(Solver(_TRIAL_CHAIN, _TRIAL_TOLERANCE, _TRIAL_ITERATIONS), not growing))
+            finish(
+                other.search(
+                    Solver(  # A quick search under other assumptions, to explain a failure.
+                        _RETRY_CHAIN, _RETRY_TOLERANCE, _RETRY_ITERATIONS
+                    ),
+                    not growing,
+                )
+            )
         except Stall:
             return None
         if growing:  # a path that fits the two dates imposed need not be balanced
-            between = trial.values([equation.residual for equation in self._equations.dynamic], date=1)
+            between = other.values([equation.residual for equation in self._equations.dynamic], date=1)
             if not np.abs(between).max() <= _BALANCED:
                 return None
-        false = trial.collapsed(trial.whole, trial.read(trial.whole)) or trial.escape()
-        return None if false else trial.levels_and_changes
+        false = other.collapsed(other.whole, other.read(other.whole)) or other.escape()
+        return None if false else other.levels_and_changes
 
     def _stalled(self, block: Block) -> Stalled:
-        equations, declared = self._equations, logged_places(self._equations)
+        equations, declared = self._equations, logged_indices(self._equations)
         end = replace(self._point, values=self.levels_and_changes[0])
         log_choices = declared, declared | self._positive, frozenset(range(len(equations.variables)))
         variables = self._free[list(block.unknowns)].tolist()
@@ -260,5 +276,5 @@ def _blocks(residuals: Sequence[Node], unknowns: Sequence[Node]) -> list[Block]:
     return triangular_blocks(incidence(residuals, unknowns), (len(residuals), len(unknowns)))
 
 
-def logged_places(equations: Equations) -> frozenset[int]:
+def logged_indices(equations: Equations) -> frozenset[int]:
     return frozenset(at for at, name in enumerate(equations.variables) if name in equations.logged)

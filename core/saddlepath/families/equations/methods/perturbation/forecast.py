@@ -12,7 +12,7 @@ from saddlepath.base.errors import InputError, listing
 from saddlepath.base.runtime import checkpoint, warn
 from saddlepath.families.equations.methods.common.first_order import Expansion, FirstOrder
 from saddlepath.families.equations.methods.perturbation.higher_orders import Curvature
-from saddlepath.families.equations.methods.perturbation.rule import Rule, at_points
+from saddlepath.families.equations.methods.perturbation.rule import PERIODS_PER_CHECK, Rule, at_points
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point, Setup, shock_levels
 from saddlepath.language.statements import SHOCK, VARIABLE
@@ -75,7 +75,7 @@ class Forecaster:
     def _anticipated(self, pushes: Floats) -> Floats:
         terms = pushes.copy()
         for t in reversed(range(len(terms) - 1)):
-            if not t % 4096:
+            if not t % PERIODS_PER_CHECK:
                 checkpoint()
             terms[t] -= self._feedback @ terms[t + 1, self._system.jumps]
         return terms

@@ -1,4 +1,15 @@
-"""The method: the steady state, then one order after another."""
+"""Perturbation: the decision rules as a Taylor series round the steady state, up to order 3.
+
+Problem. Find y = g(z, σ) with E f(y′, y, x, u) = 0, where z = (x, u) has last period's states and this period's
+shocks, and σ scales the shocks to come (Schmitt-Grohé and Uribe 2004).
+
+Steps.
+1. Find the steady state, at which σ = 0 (`common.steady`).
+2. Linearise there, and take the stable solution g_z (`common.first_order`, `numerics.saddle`).
+3. For orders 2 and 3, solve a linear equation for each new derivative of g (`higher_orders`).
+
+Each order is one step of the run. `rule` evaluates and simulates the result, and `moments` gives its moments.
+"""
 
 import functools
 from collections.abc import Sequence
@@ -63,7 +74,7 @@ from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.setup import Setup
 
-_MOST_AT_ORDER_3 = 25
+_MOST_AT_ORDER_3 = 25  # states and shocks with which a comparison of all methods still enters order 3
 
 
 def stochastic_system(equations: Equations) -> OnePeriod:
@@ -201,8 +212,11 @@ class Perturbation(TestPath, Method[EquationForm]):
         check_requests(system, setup, reporting, self.order, self.pruning, random)
         honoured = honoured_requests(setup, self.order, random)
         warn_of_omissions(equations, setup, honoured, self.impulse, self.hp_filter)
-        expansion = Expansion(system, point := settle(equations, setup.steady))
-        linearised = Linearised(expansion, setup)
+
+        point = settle(equations, setup.steady)  # step 1
+        expansion = Expansion(system, point)
+
+        linearised = Linearised(expansion, setup)  # step 2
         roots = linearised.eigenvalues
         arrays = {
             "levels": expansion.levels,
@@ -213,7 +227,7 @@ class Perturbation(TestPath, Method[EquationForm]):
         try:
             first = linearised.solution()
         except Failure:
-            yield Step(1, np.nan, 1, arrays=arrays)
+            yield Step(1, np.nan, 1, arrays=arrays)  # its eigenvalues show why
             raise
         arrays = arrays | {"z": first.rule}
         if self.surprises:
@@ -226,7 +240,8 @@ class Perturbation(TestPath, Method[EquationForm]):
         if forecaster:
             arrays["forecast"] = forecaster.first_order(start, setup.forecast)
         yield Step(1, np.nan, 1, settled=True, arrays=arrays)
-        for order, terms in enumerate(higher_terms(expansion, first, covariance, self.order), 2):
+
+        for order, terms in enumerate(higher_terms(expansion, first, covariance, self.order), 2):  # step 3
             arrays = arrays | terms
             # As in Dynare, a forecast without varexo_det stays of first order.
             if forecaster and setup.deterministic_shocks and order == 2:

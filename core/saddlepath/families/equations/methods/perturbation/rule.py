@@ -1,6 +1,13 @@
 """A perturbation solution: a polynomial in z = (last period's states, shocks), as deviations from the steady state.
 
-y = g_z z + (g_zz z² + g_σσ) / 2 + g_zzz z³ / 6 + g_zσσ z / 2
+    y = g_z z + (g_zz z² + g_σσ) / 2 + g_zzz z³ / 6 + g_zσσ z / 2
+
+Iterating it feeds squares into squares, which can explode. Pruning (Andreasen, Fernández-Villaverde and
+Rubio-Ramírez 2018) instead adds up a part for each order. With x_k the lagged states of part k and z₁ = (x₁, u),
+
+    y₁ = g_x x₁ + g_u u
+    y₂ = g_x x₂ + (g_zz z₁² + g_σσ) / 2
+    y₃ = g_x x₃ + g_zx(z₁, x₂) + g_zzz z₁³ / 6 + g_zσσ z₁ / 2
 """
 
 from collections.abc import Mapping
@@ -14,8 +21,9 @@ from saddlepath.base.runtime import checkpoint
 from saddlepath.numerics.tensors import three_ways
 
 TERMS = ("z", "zz", "ss", "zzz", "zss")
-UNIT_ROOT = 1 - 1e-6
-_BATCH_ENTRIES = 2**20
+UNIT_ROOT = 1 - 1e-6  # a larger modulus counts as 1: the mirror image of the largest that counts as stable
+_BATCH_ENTRIES = 2**20  # 8 MB of products at a time
+PERIODS_PER_CHECK = 4096  # between two looks at whether the run has been stopped
 
 
 def at_points(tensor: Floats, *points: Floats) -> Floats:
@@ -35,6 +43,8 @@ def at_points(tensor: Floats, *points: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """`terms` has the derivatives of g by their subscripts, with s for σ. `states` are the indices of the states."""
+
     states: Integers
     terms: Mapping[str, Floats]
 
@@ -83,11 +93,11 @@ class Rule:
         lagged = np.zeros((len(pushes), len(self.states)))
         if start is not None:
             lagged[:1] = start
-        transition, own = self.on_states[self.states], pushes[:, self.states]
+        transition, pushes_on_states = self.on_states[self.states], pushes[:, self.states]
         for t in range(1, len(pushes)):
-            if not t % 4096:
+            if not t % PERIODS_PER_CHECK:
                 checkpoint()
-            lagged[t] = transition @ lagged[t - 1] + own[t - 1]
+            lagged[t] = transition @ lagged[t - 1] + pushes_on_states[t - 1]
         return lagged @ self.on_states.T + pushes, lagged
 
     def components(self, shocks: Floats, start: Floats | None = None) -> list[Floats]:

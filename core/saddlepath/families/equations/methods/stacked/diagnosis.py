@@ -21,7 +21,7 @@ from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.numerics.symbolic.graph import Symbol
 
 # Whether there is a path with the dated shocks at some size, and perhaps the sides of one equation swapped.
-Trial: TypeAlias = Callable[[float, int | None], bool]
+Solvable: TypeAlias = Callable[[float, int | None], bool]
 
 USUAL_PERIODS = 200
 _MOST_SWAPS = 4
@@ -145,7 +145,9 @@ def _undefined(system: OnePeriod, stack: Stack) -> str:
     return f"{text} Check the shocks and the parameters in it."
 
 
-def cause_of_failure(system: OnePeriod, plan: Scenario, setup: Setup, stack: Stack, size: float, solves: Trial) -> str:
+def cause_of_failure(
+    system: OnePeriod, plan: Scenario, setup: Setup, stack: Stack, size: float, solves: Solvable
+) -> str:
     """Sentences with the cause and its remedy. A remedy is tried before it is advised."""
     if cause := swapped_sides(system.equations, plan.point) or _undefined(system, stack):
         return cause

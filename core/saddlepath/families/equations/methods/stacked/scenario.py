@@ -38,8 +38,8 @@ def _initial_levels(system: OnePeriod, transition: Transition, initial: Point) -
     def lookup(symbol: Symbol) -> float:
         return transition.history.get(symbol, initial.lookup(symbol))
 
-    own = [lookup(node.value) for node in system.arguments[len(system.states) :][: len(initial.values)]]
-    return np.concatenate([own, system.auxiliaries(lookup)])
+    declared = [lookup(node.value) for node in system.arguments[len(system.states) :][: len(initial.values)]]
+    return np.concatenate([declared, system.auxiliaries(lookup)])
 
 
 def _closure(system: OnePeriod, steady: Point, setup: Setup) -> Closure:

@@ -1,4 +1,8 @@
-"""A model's equations over a run of periods, as one system."""
+"""A model's equations over a run of periods, as one system F(Y) = 0.
+
+Unknowns and residuals are both ordered by period first, which makes the Jacobian block tridiagonal. A first-order
+terminal condition makes y(T+1) depend on y(T), so the last period's slopes in its leads add to its own block.
+"""
 
 import copy
 from collections.abc import Generator, Iterator, Sequence
@@ -171,6 +175,6 @@ class Stack(Unknowns):
             levels[:, 0] = levels[:, 1]
 
     def titles(self, residuals: Floats) -> Iterator[tuple[str, float]]:
-        for row, own in enumerate(residuals.reshape(self._periods, -1).T):
-            period = int(np.abs(own).argmax())
-            yield f"{equation_title(self._system, row)} in period {period + self.first_period}", own[period]
+        for row, over_time in enumerate(residuals.reshape(self._periods, -1).T):
+            period = int(np.abs(over_time).argmax())
+            yield f"{equation_title(self._system, row)} in period {period + self.first_period}", over_time[period]

@@ -1,28 +1,23 @@
-"""Stacked-time and period-by-period simulation."""
+"""What stacked time and period-by-period simulation share: their settings, their scenario and their solution."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
-
-import numpy as np
+from typing import ClassVar, Self
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.base.errors import Failure, InputError, counted, listing
+from saddlepath.base.errors import Failure, InputError, listing
 from saddlepath.base.fields import FileText, Values, choice, flag
 from saddlepath.base.limits import MAX_PERIODS, require_memory
 from saddlepath.base.runtime import muted, off_clock, warn
-from saddlepath.contracts.method import Method, Step, Steps
-from saddlepath.contracts.model import Description
+from saddlepath.contracts.method import Method, Step
 from saddlepath.families.equations.deterministic import DeterministicPaths
 from saddlepath.families.equations.form import EquationForm, RootFound, Structure
-from saddlepath.families.equations.guesses import guessed_values
 from saddlepath.families.equations.methods.common import blockwise
 from saddlepath.families.equations.methods.common.experiment import FEWER_PERIODS
 from saddlepath.families.equations.methods.common.settings import (
     SolverSettings,
     given_shocks,
-    guess_field,
     periods_field,
     shocks_field,
     size_field,
@@ -34,21 +29,19 @@ from saddlepath.families.equations.methods.stacked import diagnosis
 from saddlepath.families.equations.methods.stacked.residuals import residuals_of, with_sides_swapped
 from saddlepath.families.equations.methods.stacked.scenario import Scenario, scenario
 from saddlepath.families.equations.methods.stacked.stack import FALLBACKS, Stack, structure
-from saddlepath.families.equations.traits import RootSearch
 from saddlepath.language.equations import Equations
 from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.requests import unmet
 from saddlepath.language.setup import Point, Setup
-from saddlepath.numerics.roots.solvers import SOLVERS, Solver, finish
-from saddlepath.numerics.roots.system import Iterate, Stall
+from saddlepath.numerics.roots.solvers import Solver
+from saddlepath.numerics.roots.system import Stall
 
-_MOST_DENSE_UNKNOWNS = 6000
-_MOST_STEPS = 100
-_TRIAL_ITERATIONS = 30
+_RETRY_ITERATIONS = 30  # for each of the easier problems that are tried to explain a failure
+_COMPLEMENTARITY_ALGORITHMS = (10, 11)  # the values of Dynare's solve_algo that respect mcp tags
 # The constraints among these have warnings of their own.
 _HONOURED = ("mcp", "lmmcp", "occbin_constraints", "linear_approximation")
 _IN_THE_FILES_SCENARIO = ("histval", "varexo_det")
-_CITATION = "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic Modeling."
+CITATION = "Beneš, Nonlinear Equations Solver, IRIS Toolbox for Macroeconomic Modeling."
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +66,12 @@ class StackedPaths(DeterministicPaths, RootFound):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Deterministic(SolverSettings, Method[EquationForm]):
+class DeterministicSimulation(SolverSettings, Method[EquationForm]):
     form = EquationForm
     on_test_path = False
     yields = StackedPaths
     criterion_name = "Largest residual"
+    foresight: ClassVar[bool]  # whether it solves all periods at once, so that the leads are the path itself
 
     terminal: str = choice(
         "given",
@@ -108,15 +102,20 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
         setup, given = problem.outline, given_shocks(self.shocks, problem)
         options = setup.options if setup.deterministic or not setup.command else {}
         last_shock = len(given) if given is not None else max((m.last for m in setup.transition.moves), default=0)
-        own = int(options.get("periods") or setup.options.get("simul_periods") or 0)
-        periods = self.periods or (
-            own if own > 0 and given is None else max(own or diagnosis.USUAL_PERIODS, last_shock)
-        )
+        in_file = int(options.get("periods") or setup.options.get("simul_periods") or 0)
+        if self.periods:
+            periods = self.periods
+        elif in_file > 0 and given is None:
+            periods = in_file
+        else:
+            periods = max(in_file or diagnosis.USUAL_PERIODS, last_shock)
         if periods > MAX_PERIODS:
             raise InputError(f"The file asks for {periods:,} periods, and the limit is {MAX_PERIODS:,}.", "periods")
         size = len(problem.equations.variables)
         require_memory(8 * periods * size * (40 + min(size, 200) / 2), "This simulation", FEWER_PERIODS, "periods")
-        complementarity = not setup.deterministic or bool(options.get("lmmcp") or options.get("solve_algo") in (10, 11))
+        complementarity = not setup.deterministic or bool(
+            options.get("lmmcp") or options.get("solve_algo") in _COMPLEMENTARITY_ALGORITHMS
+        )
         return replace(
             self,
             periods=periods,
@@ -166,9 +165,9 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
             with muted():
                 other = self._scenario(problem, setup, size)
             changed = system if swapped is None else with_sides_swapped(system, swapped)
-            trial = Stack(changed, other.levels, other.shocks, other.point, other.closure, self.devices)
+            easier = Stack(changed, other.levels, other.shocks, other.point, other.closure, self.devices)
             try:
-                self._attempt(trial, Solver(FALLBACKS[:2], self.tolerance, _TRIAL_ITERATIONS))
+                self._attempt(easier, Solver(FALLBACKS[:2], self.tolerance, _RETRY_ITERATIONS))
             except Stall:
                 return False
             return True
@@ -190,125 +189,17 @@ class _Deterministic(SolverSettings, Method[EquationForm]):
     def solution(self, problem: EquationForm, step: Step) -> StackedPaths:
         arrays, steady = step.arrays, step.arrays.get("steady_state")
         point = Point(arrays["terminal"] if steady is None else steady, arrays["shocks"][:, -1], arrays["parameters"])
-        at_once = self.periods if isinstance(self, Stacked) else 1
-        leads = "path" if isinstance(self, Stacked) else "terminal" if self.terminal == "given" else "forecast"
-        parts = self._system(problem), point, arrays["levels"], arrays["shocks"], steady, bool(self.blocks), at_once
-        return StackedPaths(problem, *parts, leads, bool(self.linearised), bool(self.complementarity))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stacked(_Deterministic):
-    name = "stacked"
-    description = Description(
-        "Stacked time",
-        "Solves the nonlinear equations of all periods at once, with every shock foreseen.",
-        (
-            "Write the equations of periods 1 to $T$ as one system $F(Y) = 0$, from the given initial values $y_0$."
-            "\n\n"
-            r"$f(y_{t+1}, y_t, y_{t-1}, u_t) = 0, \quad t = 1, \ldots, T$",
-            "Take $y_{T+1}$ as given, or from the first-order solution, which allows a much shorter horizon."
-            "\n\n"
-            r"$y_{T+1} = \bar y + G\,(y_T - \bar y)$",
-            "From a guess at the whole path, take Newton's steps. Each period involves only its neighbours, so the "
-            "cost of a step is proportional to $T$."
-            "\n\n"
-            r"$Y \leftarrow Y - J^{-1} F(Y)$",
-            "If that fails, control the step, or raise the shocks gradually from zero.",
-        ),
-        _CITATION,
-    )
-
-    guess: str | None = guess_field("Levels at which variables stay in the first guess at the path.")
-
-    @property
-    def root_search(self) -> RootSearch:
-        return super().root_search._replace(takes_guess=True, guess=self.guess)
-
-    def resolved(self, problem: EquationForm) -> Self:
-        settings = super().resolved(problem)
-        guessed_values(self.guess, problem.equations)
-        if not self.sparsity and (count := settings.periods * len(problem.equations.variables)) > _MOST_DENSE_UNKNOWNS:
-            raise InputError(
-                f"Without sparsity the Jacobian is a dense matrix in {count:,} unknowns, and the limit is "
-                f"{_MOST_DENSE_UNKNOWNS:,}. Use fewer periods, or sparsity = true.",
-                "sparsity",
-            )
-        return settings
-
-    def _attempt(self, stack: Stack, solver: Solver) -> None:
-        finish(blockwise.solve(stack, solver, False))
-
-    def steps(self, problem: EquationForm) -> Steps:
-        system, setup, plan = self._prepare(problem)
-        stack = self._stack(problem, plan)
-        solver, count, start = self.chosen_solver(FALLBACKS), 0, _first_guess(stack, plan)
-        if guessed := guessed_values(self.guess, problem.equations):
-            stack.levels[list(guessed), 1:-1] = np.array(list(guessed.values()))[:, None]
-            start = stack.current()
-        yield (last := blockwise.newton_step(0, start, self._arrays(plan, stack.levels)))
-        try:
-            for count, iterate in enumerate(blockwise.solve(stack, solver, bool(self.blocks)), 1):
-                yield (last := blockwise.newton_step(count, iterate, self._arrays(plan, stack.levels)))
-        except Stall as stall:
-            raise self._failure(problem, setup, plan, stack, stall) from None
-        if not np.array_equal(last.arrays["levels"], stack.levels):
-            yield blockwise.newton_step(count, stack.current(), self._arrays(plan, stack.levels))
-        if not set(solver.successful) <= {SOLVERS["newton"], SOLVERS["step-control"]}:
-            diagnosis.warn_if_not_unique(system, stack)
-        with off_clock("running checks"):
-            diagnosis.warn_of_doubts(system, plan, setup, stack.levels)
-        how = f" by {listing(solver.successful)}" if solver.successful else ""
-        return f"Solved{how} in {counted(count, 'iteration')}." if count else "Solved."
-
-
-def _first_guess(stack: Stack, plan: Scenario) -> Iterate:
-    """The terminal values or, if it is at hand and better, the first-order path."""
-    flat = stack.current()
-    if plan.closure:
-        for period in range(1, stack.levels.shape[1]):
-            stack.levels[:, period] = plan.closure.after(stack.levels[:, period - 1])
-        if (linear := stack.current()).norm < flat.norm:
-            return linear
-        stack.write(stack.whole, flat.x)
-    return flat
-
-
-@dataclass(frozen=True, kw_only=True)
-class PeriodByPeriod(_Deterministic):
-    name = "period-by-period"
-    description = Description(
-        "Period by period",
-        "Solves the nonlinear equations of one period after another, with every shock a surprise.",
-        (
-            "Take last period's values $y_{t-1}$ as known.",
-            "Take the leads $y^e$ as given by the terminal values, or by the first-order solution from this period on.",
-            "Solve this period's equations for $y_t$ by Newton's method.\n\n$f(y^e, y_t, y_{t-1}, u_t) = 0$",
-            "Move on to the next period. Leads are never revised, so this is not perfect foresight.",
-        ),
-        _CITATION,
-    )
-
-    def _attempt(self, stack: Stack, solver: Solver) -> None:
-        finish(stack.march(solver, False))
-
-    def steps(self, problem: EquationForm) -> Steps:
-        system, setup, plan = self._prepare(problem)
-        if len(system.jumps) and not plan.closure:
-            warn(
-                "The model looks forward, but its leads are held at their terminal values, so this path does not "
-                "solve it. Use method stacked, or terminal = first-order."
-            )
-        stack = self._stack(problem, plan)
-        stack.levels[:, 2:-1] = np.nan
-        count, stride = 0, -(-self.periods // _MOST_STEPS)
-        try:
-            for period, (taken, last) in enumerate(stack.march(self.chosen_solver(FALLBACKS), bool(self.blocks)), 1):
-                count += taken
-                if period == self.periods or period % stride == 0:
-                    yield blockwise.newton_step(count, last, self._arrays(plan, stack.levels))
-        except Stall as stall:
-            raise self._failure(problem, setup, plan, stack.window, stall) from None
-        with off_clock("running checks"):
-            if doubt := diagnosis.terminal_doubt(system, plan, setup, foresight=False):
-                warn(doubt)
-        return f"Solved {counted(self.periods, 'period')} in {counted(count, 'iteration')}."
+        unrevised = "terminal" if self.terminal == "given" else "forecast"
+        return StackedPaths(
+            form=problem,
+            system=self._system(problem),
+            point=point,
+            levels=arrays["levels"],
+            shocks=arrays["shocks"],
+            steady_state=steady,
+            in_blocks=bool(self.blocks),
+            periods_at_once=self.periods if self.foresight else 1,
+            leads="path" if self.foresight else unrevised,
+            linearised=bool(self.linearised),
+            complementarity=bool(self.complementarity),
+        )
