@@ -1,4 +1,14 @@
-"""Newton's method for many small systems at once, and for a recursion through all its periods at once."""
+"""Newton's method for many small systems at once, and for a recursion through all its periods at once.
+
+`Pointwise` solves f(y) = 0 at many points, each with its own small Jacobian J:
+
+1. Find every J by forward differences and invert it, unless those of an earlier step still converge quickly.
+2. Step by −J⁻¹ f(y), halved at any point where f is undefined.
+3. Repeat until the longest step is negligible.
+
+`follow` solves x(t + 1) = g(x(t), t) for the whole path. There Newton's step is itself a linear recursion,
+d(t + 1) = g'(t) d(t) + g(x(t), t) − x(t + 1), so no matrix is inverted.
+"""
 
 from collections.abc import Callable
 
@@ -7,10 +17,12 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
 
-_NUDGE, _ROUNDING = 1e-7, 1e-13
-_MOST_STEPS, _MOST_HALVINGS, _BOLD_STEPS = 40, 12, 12
-_QUICK = 0.2
-_MOST_PATH_STEPS, _SHORTEST_PIECE = 20, 6
+_NUDGE = 1e-7  # of a forward difference, relative to the variable: near the square root of machine precision
+_ROUNDING = 1e-13  # some hundreds of rounding errors, as a model's equations gather
+_MOST_STEPS, _MOST_HALVINGS = 40, 12
+_BOLD_STEPS = 12  # a smooth system is solved by then, so what remains is taken to be at a kink
+_QUICK = 0.2  # old Jacobians are kept while each step is at most this share of the last
+_MOST_PATH_STEPS, _SHORTEST_PIECE = 20, 6  # steps before a path is cut into pieces, and the periods in one
 
 
 class Pointwise:
@@ -55,10 +67,12 @@ class Pointwise:
             if size <= tolerance or earlier <= size < 1e3 * _ROUNDING:
                 return y + step * self._scale
             # Full steps can leap back and forth over a kink.
-            step *= self._scale * np.where((count > _BOLD_STEPS) & (count % 2 == 1) & (lengths > 1e-6), 0.5, 1.0)
+            cautious = count > _BOLD_STEPS and count % 2 == 1
+            step *= self._scale * np.where(cautious & (lengths > 1e-6), 0.5, 1.0)
             for _ in range(_MOST_HALVINGS):
                 value = f(y + step)
-                if not (outside := np.isfinite(lengths) & ~np.isfinite(value).all(axis=0)).any():
+                outside = np.isfinite(lengths) & ~np.isfinite(value).all(axis=0)
+                if not outside.any():
                     break
                 step[:, outside] /= 2
             y, earlier = y + step, size
@@ -111,8 +125,8 @@ def _follow_in_pieces(advance: Callable[[Floats, slice], Floats], start: Floats,
         if not np.isfinite(path[first]).all():
             break
 
-        def later(states: Floats, own: slice, first: int = first) -> Floats:
-            return advance(states, slice(first + own.start, first + own.stop))
+        def later(states: Floats, within: slice, first: int = first) -> Floats:
+            return advance(states, slice(first + within.start, first + within.stop))
 
         path[first + 1 : last + 1] = (
             follow(later, path[first], last - first)[1:] if length > 1 else later(path[[first]], slice(0, 1))

@@ -1,7 +1,17 @@
-"""Iterations on Q = H(Q), where Q has a row for each variable and a column for each period (Ludwig 2004).
+"""Damped Gauss-Seidel, GSQN and Anderson mixing. Equation numbers are those of Ludwig (2004).
 
-They step by −W G, where G = Q − H(Q) and one small matrix W serves every period. Each yields iterates without end,
-and leaves stopping to its caller.
+The problem is G(Q) = Q − H(Q) = 0 (6), where Q has a row for each of m variables and a column for each of T periods.
+Newton's step (7) needs the mT by mT Jacobian of G. All three methods replace it by one m by m matrix J that serves
+every period (13), and step by −J⁻¹ G. Gauss-Seidel takes J = I / w, for a damping w (12). GSQN learns J:
+
+1. Begin with J⁰, from differences (18) or from a steady state.
+2. Try the step −J⁻¹ G, and take it if the merit ½ |G|² falls.
+3. If it does not, try J⁰ in place of J; then shorter steps (19); then take differences again.
+4. Update J by Broyden's rule, J += (ΔG − J ΔQ) ΔQ' / (ΔQ' ΔQ), from one period's changes, and return to step 2.
+   As printed, (17) has levels of Q where the secant condition needs changes.
+
+Anderson mixing keeps J fixed, and accelerates the steps. Each method yields iterates without end, and leaves stopping
+to its caller.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,16 +22,21 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
-from saddlepath.numerics.anderson import Anderson
+from saddlepath.numerics.anderson import Anderson, Safeguarded, Safeguards
 
-_STALE = 8
-_DIFFERENCE = 1e-6
-_SHORTEST_STEP, _BACKTRACKS = 0.1, 3
-_SMALLEST_CHANGE, _WORST_CONDITION = 1e-10, 1e8
-_HALVINGS = 60
+# The paper gives no values for its h, its η or its limit on the condition number.
+_DIFFERENCE = 1e-6  # h in (18); the variables are ratios of order 1
+_SMALLEST_CHANGE = 1e-10  # η: a smaller ΔQ is mostly rounding, and would spoil an update
+_WORST_CONDITION = 1e8  # of an updated J, which may then cost half the digits
+_SINGULAR = 1e15  # a condition number that leaves none
+_SHORTEST_STEP, _BACKTRACKS = 0.1, 3  # limits of the line search, after which a fresh J is the better buy
+_HALVINGS = 60  # more than a float has bits
+_SAFEGUARDS = Safeguards(stale=8)  # no retreats: a wild step teaches it about the Jacobian
 
 
-class Trial(NamedTuple):
+class Guess(NamedTuple):
+    """Q, and G(Q)."""
+
     q: Floats
     gap: Floats
 
@@ -42,15 +57,17 @@ class Stuck(Exception):
 
 @dataclass
 class Market:
+    """H, with a count of its evaluations."""
+
     image: Callable[[Floats], Floats]
     evaluations: int = 0
 
-    def at(self, q: Floats) -> Trial:
+    def at(self, q: Floats) -> Guess:
         checkpoint()
         self.evaluations += 1
-        return Trial(q, q - self.image(q))
+        return Guess(q, q - self.image(q))
 
-    def differences(self, base: Trial, period: int = -1) -> Floats:
+    def differences(self, base: Guess, period: int = -1) -> Floats:
         """The m by m Jacobian: a variable's whole path is shifted, and the effect is read in one period."""
         columns = []
         for shift in _DIFFERENCE * np.eye(len(base.q))[:, :, None]:
@@ -59,15 +76,16 @@ class Market:
             columns.append(change[:, period] / _DIFFERENCE)
         return np.column_stack(columns)
 
-    def inside(self, start: Trial, step: Floats) -> Trial:
+    def inside(self, start: Guess, step: Floats) -> Guess:
+        """Takes the step, halved until it ends inside the domain."""
         for halvings in range(_HALVINGS):
-            if (trial := self.at(start.q + step / 2**halvings)).merit < np.inf:
-                return trial
+            if (tried := self.at(start.q + step / 2**halvings)).merit < np.inf:
+                return tried
         raise Stuck("found no step that stays inside the domain of the map")
 
 
 def direction(jacobian: Floats, gap: Floats) -> Floats:
-    if not (np.isfinite(jacobian).all() and np.linalg.cond(jacobian) < 1e15):
+    if not (np.isfinite(jacobian).all() and np.linalg.cond(jacobian) < _SINGULAR):
         raise Stuck("met a singular Jacobian")
     return -np.linalg.solve(jacobian, gap)
 
@@ -78,21 +96,36 @@ def largest_stable_damping(jacobian: Floats) -> float:
     return max(float(np.min(2 * roots.real / np.maximum(np.abs(roots) ** 2, 1e-300))), 0.0)
 
 
-def damped(market: Market, current: Trial, damping: float) -> Iterator[Trial]:
+def damped(market: Market, current: Guess, damping: float) -> Iterator[Guess]:
+    """Gauss-Seidel (12)."""
     while True:
-        yield (current := market.at(current.q - damping * current.gap))
+        current = market.at(current.q - damping * current.gap)
+        yield current
 
 
-def accelerated(market: Market, current: Trial, jacobian: Floats, memory: int) -> Iterator[Trial]:
-    mixer, best, idle = Anderson(min(memory, current.q.size), 1.0), current.merit, 0
+def accelerated(market: Market, current: Guess, jacobian: Floats, memory: int) -> Iterator[Guess]:
+    """Anderson mixing of the steps −J⁻¹ G."""
+    anderson = Anderson(min(memory, current.q.size), 1.0)
+    accelerator = Safeguarded[Guess](anderson, _SAFEGUARDS, lowest=current.merit)
+
+    def corrected(correction: Floats) -> Guess:
+        return market.inside(current, step + correction)
+
     while True:
-        best, idle = (current.merit, 0) if current.merit < best else (best, idle + 1)
-        if idle > _STALE:  # its memory keeps leading it back to a hollow that is no root
-            mixer.forget()
-            best, idle = current.merit, 0
+        accelerator.review(current, current.merit)
         step = direction(jacobian, current.gap)
-        correction = mixer.correction(current.q, step)
-        yield (current := market.inside(current, step if correction is None else step + correction))
+        current = accelerator.accelerate(current.q, step, corrected) or market.inside(current, step)
+        yield current
+
+
+def polished(market: Market, near: Guess, steps: int) -> Guess:
+    """A steady state that is nearly solved, after some Newton steps with one Jacobian. None may raise the merit."""
+    jacobian = market.differences(near)
+    for _ in range(steps):
+        tried = market.at(near.q + direction(jacobian, near.gap))
+        if tried.merit < near.merit:
+            near = tried
+    return near
 
 
 @dataclass
@@ -109,7 +142,7 @@ class QuasiNewton:
     period: int | None
     trusted: bool
 
-    def iterates(self, current: Trial) -> Iterator[Trial]:
+    def iterates(self, current: Guess) -> Iterator[Guess]:
         while True:
             earlier, current = current, self._step(current)
             updated = self._broyden(earlier, current)
@@ -118,33 +151,36 @@ class QuasiNewton:
             if updated is None and not self.trusted:
                 self._start_afresh(current)
 
-    def _start_afresh(self, current: Trial) -> None:
+    def _start_afresh(self, current: Guess) -> None:
         self.jacobian = self.first = self.market.differences(current, -1 if self.period is None else self.period)
 
-    def _step(self, current: Trial) -> Trial:
+    def _step(self, current: Guess) -> Guess:
+        """Steps 2 and 3."""
         step, merit = direction(self.jacobian, current.gap), current.merit
-        trial = self.market.at(current.q + step)
-        if trial.merit >= merit and self.jacobian is not self.first:
+        tried = self.market.at(current.q + step)
+        if tried.merit >= merit and self.jacobian is not self.first:
             self.jacobian = self.first
             step = direction(self.jacobian, current.gap)
-            trial = self.market.at(current.q + step)
+            tried = self.market.at(current.q + step)
         length = 1.0
         for _ in range(_BACKTRACKS):
-            if trial.merit < merit or length <= _SHORTEST_STEP:
+            if tried.merit < merit or length <= _SHORTEST_STEP:
                 break
-            fitted = merit * length**2 / (trial.merit - merit + 2 * merit * length) if trial.merit < np.inf else 1
+            # The lowest point of the parabola that has the merit's value and slope at 0, and its value here.
+            fitted = merit * length**2 / (tried.merit - merit + 2 * merit * length) if tried.merit < np.inf else 1
             length = max(_SHORTEST_STEP, min(length / 2, fitted))
-            trial = self.market.at(current.q + length * step)
-        if trial.merit < merit:
-            return trial
+            tried = self.market.at(current.q + length * step)
+        if tried.merit < merit:
+            return tried
         self._start_afresh(current)
         return self.market.inside(current, direction(self.jacobian, current.gap))
 
-    def _broyden(self, earlier: Trial, current: Trial) -> Floats | None:
-        """None if the update is rejected."""
+    def _broyden(self, earlier: Guess, current: Guess) -> Floats | None:
+        """Step 4. None if the update is rejected."""
         if self.period is None:
             return self.jacobian
-        moved, changed = ((new - old)[:, self.period] for new, old in zip(current, earlier, strict=True))
+        moved = (current.q - earlier.q)[:, self.period]
+        changed = (current.gap - earlier.gap)[:, self.period]
         if np.abs(moved).max() <= _SMALLEST_CHANGE:
             return None
         updated = self.jacobian + np.outer(changed - self.jacobian @ moved, moved) / (moved @ moved)

@@ -10,9 +10,9 @@ FAMILY = Family(
         "olg": f"{__name__}.models.olg.economy:OLG",
     },
     methods={
-        "gauss-seidel": f"{__name__}.methods.methods:GaussSeidel",
-        "gsqn": f"{__name__}.methods.methods:Gsqn",
-        "anderson": f"{__name__}.methods.methods:AndersonMixing",
+        "gauss-seidel": f"{__name__}.methods.gauss_seidel:GaussSeidel",
+        "gsqn": f"{__name__}.methods.gsqn:Gsqn",
+        "anderson": f"{__name__}.methods.anderson:AndersonMixing",
     },
     metrics={
         **RESIDUAL,

@@ -1,4 +1,16 @@
-"""One fit: normalisation and principal components around an estimator, for y ≈ x b or y ≈ exp(x b)."""
+"""One fit of y ≈ X b (14) or y ≈ exp(X b) (12). Equation numbers are those of Judd, Maliar and Maliar (2009).
+
+A linear fit is:
+
+1. Centre the columns of X and y, and scale them to unit standard deviation.
+2. If asked, replace X by its leading principal components.
+3. Apply the estimator.
+4. Restore the slopes' units, and the intercept mean(y) − mean(X) b. As printed, (23) has the scaled slopes there.
+
+A nonlinear fit repeats that on the linearisation J Δb ≈ Δy, where J is the Jacobian of the fitted values and Δy the
+residual, and adds Δb to b (50). With OLS that is Gauss-Newton (52). With a penalty on Δb, here called the restraint,
+it is Levenberg-Marquardt (53).
+"""
 
 import functools
 from dataclasses import dataclass
@@ -10,11 +22,12 @@ from saddlepath.base.runtime import checkpoint
 from saddlepath.numerics.regression.estimators import ESTIMATORS, Estimator
 from saddlepath.numerics.regression.least_squares import LinearProblem, kept_components
 
-_MAX_LINEARISATIONS = 30
-_SETTLED = 1e-12
-_FIRST_RESTRAINT = 1e-6
-_RESTRAINT_FACTOR = 1e4
-_NO_RESTRAINT = 1e-20
+_MAX_LINEARISATIONS = 30  # a fit that starts from the last one needs only a few
+_SETTLED = 1e-12  # relative change in the fitted values
+_NOISE = 1e-9  # a change below this that has stopped falling is rounding error
+_WORSE = 1 + 1e-6  # a residual has grown only if by more than this factor
+# The restraint moves in long strides, since it must vanish beside squared singular values of 1e-20.
+_FIRST_RESTRAINT, _RESTRAINT_FACTOR, _NO_RESTRAINT = 1e-6, 1e4, 1e-20
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +102,9 @@ class Regression:
             self._iterate(x, response[:, [column]], begin[:, [column]], y_spread[column])
             for column in range(response.shape[1])
         ]
-        found = np.hstack([fit.coefficients for fit in fits])
-        slopes = found[1:] / spread[:, None]
-        return Fit(np.vstack([found[0] - mean @ slopes, slopes]), fits[0].problem)
+        scaled = np.hstack([fit.coefficients for fit in fits])
+        slopes = scaled[1:] / spread[:, None]
+        return Fit(np.vstack([scaled[0] - mean @ slopes, slopes]), fits[0].problem)
 
     def _iterate(self, x: Floats, y: Floats, b: Floats, y_spread: float) -> Fit:
         """Gauss-Newton with the estimator on each linearisation, or Levenberg-Marquardt."""
@@ -115,7 +128,7 @@ class Regression:
             refitted = link(x @ trial)
             change = np.abs(refitted - fitted).max() / np.abs(fitted).max()
             if adaptive:
-                worse = not np.linalg.norm(y - refitted) <= np.linalg.norm(y - fitted) * (1 + 1e-6)
+                worse = not np.linalg.norm(y - refitted) <= np.linalg.norm(y - fitted) * _WORSE
                 if worse and not change < _SETTLED:
                     restraint *= _RESTRAINT_FACTOR
                     continue
@@ -123,7 +136,7 @@ class Regression:
             elif not np.isfinite(change):
                 raise np.linalg.LinAlgError("the exponentiated fit overflowed")
             b, fitted = trial, refitted
-            at_rounding_floor = last_change <= change < 1e-9
+            at_rounding_floor = last_change <= change < _NOISE
             held_back = adaptive and restraint > _NO_RESTRAINT
             if (change < _SETTLED or at_rounding_floor) and not held_back:
                 break

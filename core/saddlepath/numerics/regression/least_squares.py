@@ -1,4 +1,14 @@
-"""Least-squares estimators. All but the normal equations work from one QR factorisation."""
+"""Least-squares estimators for y ≈ X b. Equation numbers are those of Judd, Maliar and Maliar (2009).
+
+The problem is to minimise |y − X b|² (15). Polynomial terms are nearly collinear, so the route matters:
+
+    OLS             b = (X'X)⁻¹ X'y (16), which squares the condition number of X
+    LS-SVD          b = V S⁻¹ U'y (26), where X = U S V' (24)
+    truncated SVD   the same without the smallest singular values
+    Tikhonov        b = (X'X + η I)⁻¹ X'y (29), which minimises |y − X b|² + η |b|² (28)
+
+All but the normal equations work from one QR factorisation, and never form X'X.
+"""
 
 import functools
 from dataclasses import dataclass
@@ -7,7 +17,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 
-_CACHED_ENTRIES = 2**14
+_CACHED_ENTRIES = 2**14  # 128 kB of floats
 
 
 def triangle(matrix: Floats) -> Floats:

@@ -1,4 +1,15 @@
-"""The method of endogenous grid points, for one capital stock."""
+"""The method of endogenous grid points (Carroll 2006), for one capital stock.
+
+The problem is a rule k'(k, z) that satisfies u'(c) = W(k', z), where W = beta E[u'(c') R'] and R' is the gross return
+on capital. Given k, that is a nonlinear equation in k'. Given k', it is a formula for c. Write m for wealth,
+(1 − delta) k + A z k^alpha, so that m = c + k'.
+
+1. Take a grid of k' and z, and a rule for next period.
+2. Find next period's consumption c' at each quadrature node, and from it W(k', z).
+3. Invert marginal utility, c = W^(−1/gamma). Then k' is chosen at the wealth m = c + k': the endogenous grid.
+4. Interpolate k' from there to the wealth of each (k, z) on the fixed grid. That is this period's rule.
+5. Repeat from step 2 until the rule stops changing.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -22,8 +33,11 @@ from saddlepath.numerics.grids import coarse_to_fine, multilinear
 from saddlepath.numerics.interpolation import between_rows, interpolate_rows
 from saddlepath.numerics.quadrature import gauss_hermite
 
-_MEMORY = 8
-_NARROWEST, _WIDEST = 1e-3, 0.6
+_MEMORY = 8  # iterates, for Anderson acceleration
+_NARROWEST = 1e-3  # reach of the grid in logs, so that it has a width even without shocks
+_WIDEST = 0.6  # the largest relative deviation of capital that is believed of the linearised rule
+_SIZING_PERIODS = 10_000  # of the simulation that measures that deviation
+_MARGIN = 1e-3  # of wealth, by which the first rule is kept feasible
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,25 +101,31 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
         return self
 
     def _iterates(self, rule: DecisionRule, reach: Floats, points: int) -> Iterator[tuple[Floats, float]]:
-        form, (nodes, weights) = rule.form, gauss_hermite(1, self.nodes)
-        steady, (log_z, log_k) = form.steady_capital, np.outer(reach, np.linspace(-1, 1, points))
+        form, steady = rule.form, rule.form.steady_capital
+        nodes, weights = gauss_hermite(1, self.nodes)
+        log_z, log_k = np.outer(reach, np.linspace(-1, 1, points))
         k, z = steady * np.exp(log_k), np.exp(log_z)[:, None]
-        log_ahead = (form.rho * log_z + nodes * form.shock_factor.item()).ravel()
-        ahead = np.exp(log_ahead)[:, None]
-        wealth, wealth_ahead = ((1 - form.delta) * k + form.technology * each * k**form.alpha for each in (z, ahead))
-        returns = form.beta * (1 - form.delta + form.alpha * form.technology * ahead * k ** (form.alpha - 1))
+        # Next period's arrays have a row for each node and z, and a column for each k'.
+        log_z_next = (form.rho * log_z + nodes * form.shock_factor.item()).ravel()
+        z_next = np.exp(log_z_next)[:, None]
+        wealth = (1 - form.delta) * k + form.technology * z * k**form.alpha
+        wealth_next = (1 - form.delta) * k + form.technology * z_next * k**form.alpha
+        returns = form.beta * (1 - form.delta + form.alpha * form.technology * z_next * k ** (form.alpha - 1))
 
         def step_back(table: Floats) -> tuple[Floats, float]:
-            # Consumption's share of wealth is interpolated, since that stays positive beyond the grid.
-            c = wealth_ahead * np.exp(between_rows(log_z, np.log(1 - table / wealth), log_ahead))
-            marginal = weights @ (returns * (c / steady) ** -form.gamma).reshape(len(weights), -1)
-            chosen_at = steady * marginal.reshape(points, points) ** (-1 / form.gamma) + k
-            earlier = interpolate_rows(wealth, chosen_at, k)
+            # Step 2. Consumption's share of wealth is interpolated, since that stays positive beyond the grid.
+            c_next = wealth_next * np.exp(between_rows(log_z, np.log(1 - table / wealth), log_z_next))
+            expected = weights @ (returns * (c_next / steady) ** -form.gamma).reshape(len(weights), -1)
+            # Step 3. Consumption was divided by steady-state capital, lest its power overflow.
+            c = steady * expected.reshape(points, points) ** (-1 / form.gamma)
+            # Step 4.
+            earlier = interpolate_rows(wealth, c + k, k)
             feasible = ((earlier > 0) & (earlier < wealth)).all()
             return earlier, float(np.abs(earlier / table - 1).max()) if feasible else np.inf
 
         start = rule.next_capital(np.tile(k, points)[:, None], z.repeat(points, axis=0)).reshape(points, points)
-        return fixed_point(step_back, np.clip(start, 1e-3 * wealth, (1 - 1e-3 * form.delta) * wealth), k, _MEMORY)
+        start = np.clip(start, _MARGIN * wealth, (1 - _MARGIN * form.delta) * wealth)
+        return fixed_point(step_back, start, k, _MEMORY)
 
     @property
     def _advice(self) -> str:
@@ -113,11 +133,15 @@ class EndogenousGrid(TestPath, Method[EulerForm]):
             return "Start nearer to the steady state (start_capital = 1)."
         return "Try smaller shocks, or more points."
 
+    def _reach(self, problem: EulerForm) -> Floats:
+        """Of the grid, in ln z and ln k: `width` standard deviations under the linearised rule."""
+        z_deviation = problem.shock_factor.item() / np.sqrt(1 - problem.rho**2)
+        k = problem.linearised_rule().simulate(problem.productivity(0, _SIZING_PERIODS))
+        k_deviation = min(np.std(k / problem.steady_capital), _WIDEST)
+        return np.maximum(self.width * np.array([z_deviation, k_deviation]), _NARROWEST)
+
     def steps(self, problem: EulerForm) -> Steps:
-        rule, count = problem.linearised_rule(), 0
-        deviation = problem.shock_factor.item() / np.sqrt(1 - problem.rho**2)
-        capital = np.std(rule.simulate(problem.productivity(0, 10_000)) / problem.steady_capital)
-        reach = np.maximum(self.width * np.array([deviation, min(capital, _WIDEST)]), _NARROWEST)
+        reach, count = self._reach(problem), 0
         rule = problem.linearised_rule(self.start_capital)
         for points in coarse_to_fine(self.points):
             for table, change in itertools.islice(self._iterates(rule, reach, points), self.max_iterations):

@@ -10,7 +10,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
 from saddlepath.families.markets.form import FINAL, STEADY, TRANSITION, Map, MarketForm
-from saddlepath.numerics.tatonnement import Market, QuasiNewton, Stuck, direction
+from saddlepath.numerics.tatonnement import Market, QuasiNewton, Stuck, polished
 
 KINDS = {
     "initial": "Start known",
@@ -24,7 +24,8 @@ KIND_NOTES = {
     "both": "The path starts from the initial steady state, and is made to end in the final one.",
     "neither": "Only the first assets are given: no steady state lends its guess or its Jacobian.",
 }
-_ROUGH, _MOST_ITERATIONS, _POLISHES = 1e-4, 200, 8
+_ROUGH, _MOST_ITERATIONS = 1e-4, 200  # GSQN runs to the paper's tolerance
+_POLISHES = 8  # each gains some four digits from there, so this reaches rounding with room to spare
 
 
 class Rest(NamedTuple):
@@ -53,10 +54,7 @@ def _rest(image: Map, start: Floats, which: str) -> Rest:
         solver = QuasiNewton(market, jacobian, jacobian, -1, trusted=False)
         trials = itertools.chain([current], itertools.islice(solver.iterates(current), _MOST_ITERATIONS))
         if near := next((trial for trial in trials if trial.worst < _ROUGH), None):
-            exact = market.differences(near)
-            for _ in range(_POLISHES):
-                near = min(near, market.at(near.q + direction(exact, near.gap)), key=lambda trial: trial.merit)
-            return Rest(near.q, solver.jacobian)
+            return Rest(polished(market, near, _POLISHES).q, solver.jacobian)
     raise Failure(Status.FAILED, f"No {which} steady state was found. The model may have none at these parameters.")
 
 

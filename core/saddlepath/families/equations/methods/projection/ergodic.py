@@ -1,4 +1,14 @@
-"""Stochastic simulation for any model file: the rule is fitted where the economy goes."""
+"""Stochastic simulation for any model file, after Judd, Maliar and Maliar (2011).
+
+The rule is a complete polynomial g(s) = X(s) b, fitted only on the ergodic set: the states that the economy visits.
+Each degree is one stage of the iteration in `method`:
+
+1. Simulate under the rule so far, always on the same shocks, and keep every few periods' state as a point s_i.
+2. Solve the equations at those points for y_i, and regress the y_i on X(s_i), until the rule stops changing.
+
+Unlike the paper, it keeps the points fixed within a degree, and solves for y_i instead of evaluating a formula. So it
+needs no equation to be rearranged by hand.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,9 +22,9 @@ from saddlepath.base.fields import Values, integer, seed
 from saddlepath.base.limits import require_memory
 from saddlepath.contracts.model import Description
 from saddlepath.families.equations.form import EquationForm
+from saddlepath.families.equations.methods.projection.linearisation import Linearisation
 from saddlepath.families.equations.methods.projection.method import Design, Projection
-from saddlepath.families.equations.methods.projection.origin import Origin
-from saddlepath.families.equations.methods.projection.states import Rule
+from saddlepath.families.equations.methods.projection.states import Approximant
 from saddlepath.families.fitting import (
     AUTOMATIC_DEGREE,
     automatic_degree,
@@ -27,10 +37,11 @@ from saddlepath.families.fitting import (
 from saddlepath.numerics.polynomials import Basis, checked_combination, term_count
 from saddlepath.numerics.regression import Regression
 
-_MOST_TERMS = 3000
-_FEWEST_POINTS, _POINTS_PER_TERM, _PERIODS_PER_POINT = 1000, 5, 6
+_MOST_TERMS = 3000  # the regressors of an automatic sample then take 360 MB
+_FEWEST_POINTS, _POINTS_PER_TERM = 1000, 5
+_PERIODS_PER_POINT = 6  # neighbouring periods are so alike that they add little
 _EXPLODED = 100  # first-order standard deviations
-_JITTER = 0.1
+_JITTER = 0.1  # of those deviations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,18 +112,27 @@ class Ergodic(Projection):
     def stages(self) -> list[int]:
         return list(range(1, self.degree + 1))
 
-    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
+    def designer(self, linearisation: Linearisation) -> Callable[[int, Approximant], Design]:
         warn_if_judged_in_sample(self.seed, self.test_seed)
-        random, space = np.random.RandomState(self.seed), origin.space
-        shocks = origin.factor @ random.standard_normal((_PERIODS_PER_POINT * self.sample, len(origin.factor))).T
+        random, space = np.random.RandomState(self.seed), linearisation.space
+        shocks = (
+            linearisation.factor
+            @ random.standard_normal((_PERIODS_PER_POINT * self.sample, len(linearisation.factor))).T
+        )
         # States that move in lockstep would leave the polynomial undetermined off their line.
-        jitter = origin.degenerate * _JITTER * origin.spread * random.standard_normal((self.sample, len(origin.spread)))
+        jitter = (
+            linearisation.degenerate
+            * _JITTER
+            * linearisation.spread
+            * random.standard_normal((self.sample, len(linearisation.spread)))
+        )
         exogenous, regression = space.exogenous_path(shocks), Regression(self.regression, self.penalty)
 
-        def design(degree: int, rule: Rule) -> Design:
+        def design(degree: int, rule: Approximant) -> Design:
             visited = space.path([rule], exogenous, shocks)[1]
-            if not (near := (np.abs(visited - origin.centre) < _EXPLODED * origin.spread).all(axis=1)).all():
-                raise self.failure(origin, f"The simulation explodes by period {near.argmin() + 1}.")
+            near = (np.abs(visited - linearisation.centre) < _EXPLODED * linearisation.spread).all(axis=1)
+            if not near.all():
+                raise self.failure(linearisation, f"The simulation explodes by period {near.argmin() + 1}.")
             points = visited[_PERIODS_PER_POINT - 1 :: _PERIODS_PER_POINT] + jitter
             basis = Basis.over(points, self.basis, degree)
             terms = basis.terms(points)
@@ -128,5 +148,5 @@ class Ergodic(Projection):
 
         return design
 
-    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule:
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Approximant:
         return checked_combination(Basis(self.basis, stage, arrays["centre"], arrays["reach"]), arrays["coefficients"])

@@ -1,10 +1,22 @@
-"""What the global methods share: solve the equations at some points given next period's rule, refit, and repeat."""
+"""What collocation, time iteration and the ergodic method share: the fixed-point iteration on a rule.
+
+The problem is a rule y = g(s) for which E f(g(s'), g(s), s) = 0, where f are the model's equations, s its states and
+s' follows from s, y and next period's shocks. The rule is approximated by g(s; b), with coefficients b.
+
+1. Choose points s_i, and fit b to a first guess: by default the first-order perturbation.
+2. At each point, solve E f(g(s'; b), y_i, s_i) = 0 for y_i, by quadrature and Newton's method.
+3. Fit new coefficients to the y_i.
+4. Repeat from step 2, with Anderson acceleration, until g stops changing at the points.
+5. Go on to the next stage, with a higher degree or more points, from the rule just found.
+
+The methods differ only in their `Design`, which is the points and the fit, and in the form of g.
+"""
 
 import functools
 from abc import abstractmethod
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -18,7 +30,7 @@ from saddlepath.contracts.method import Method, Solution, Step, Steps
 from saddlepath.contracts.registry import METHODS
 from saddlepath.families.equations.expected import shock_advice, shock_nodes
 from saddlepath.families.equations.file_options import file_size, has_variance
-from saddlepath.families.equations.form import EquationForm
+from saddlepath.families.equations.form import EquationForm, Policy
 from saddlepath.families.equations.methods.common.experiment import (
     RESPONSE_PERIODS,
     Experiment,
@@ -29,18 +41,26 @@ from saddlepath.families.equations.methods.common.omissions import warn_of_omiss
 from saddlepath.families.equations.methods.common.settings import size_field
 from saddlepath.families.equations.methods.common.steady import set_up
 from saddlepath.families.equations.methods.perturbation.method import Perturbation, stochastic_system
-from saddlepath.families.equations.methods.perturbation.solution import point_arrays, stored_point
-from saddlepath.families.equations.methods.projection.origin import Origin
+from saddlepath.families.equations.methods.perturbation.solution import Perturbed, point_arrays, stored_point
+from saddlepath.families.equations.methods.projection.linearisation import Linearisation
 from saddlepath.families.equations.methods.projection.policy import GlobalPaths, GlobalPolicy
-from saddlepath.families.equations.methods.projection.states import Conditions, Rule, StateSpace, layout_of
+from saddlepath.families.equations.methods.projection.states import Approximant, Conditions, StateSpace, partition_of
 from saddlepath.families.equations.reporting import file_reporting
 from saddlepath.families.fitting import change_field
 from saddlepath.language.one_period import OnePeriod
 from saddlepath.language.setup import Point
 from saddlepath.numerics.anderson import fixed_point
+from saddlepath.numerics.quadrature import affordable_rule, node_count
 
-_MEMORY, _EXPLODED = 12, 1e3
-_PATIENCE, _NEARLY = 100, 1e-6
+PolicyT = TypeVar("PolicyT", bound=Solution)
+
+_MEMORY = 12  # iterates, for Anderson acceleration
+_EXPLODED = 1e3  # a change of this many times a variable's size
+_PATIENCE, _PLAIN_PATIENCE = 100, 1000  # iterations without progress, with and without acceleration
+_PROGRESS = 0.9  # a change counts as progress if it is below this share of the lowest
+_NEARLY = 1e-6  # a stall below this is put down to the tolerance, and not to the model
+# Gauss-Hermite nodes for each of one, two and three shocks. Their number multiplies, and a kink needs more of them.
+_SMOOTH_NODES, _KINKED_NODES = (5, 4, 3), (15, 7, 5)
 
 
 class Design(NamedTuple):
@@ -131,11 +151,11 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
     def stages(self) -> list[int]: ...
 
     @abstractmethod
-    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
+    def designer(self, linearisation: Linearisation) -> Callable[[int, Approximant], Design]:
         """What designs each stage, given the rule so far."""
 
     @abstractmethod
-    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule: ...
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Approximant: ...
 
     @property
     def advice(self) -> str:
@@ -147,13 +167,14 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         if not has_variance(problem.outline):
             raise InputError("No shock has a variance. Give one in a shocks block, or use method stacked.")
         system = stochastic_system(problem.equations)
-        layout, shocks = layout_of(system), int((np.diag(problem.outline.covariance) > 0).sum())
-        if not (layout.free and layout.dimension):
+        partition, shocks = partition_of(system), int((np.diag(problem.outline.covariance) > 0).sum())
+        if not (partition.free and partition.dimension):
             raise InputError("Nothing in this model looks ahead to a random future. Use method period-by-period.")
-        nodes = self.nodes or ((15, 7, 5) if _has_bounds(problem) else (5, 4, 3))[min(max(shocks, 1), 3) - 1]
-        settings, points = replace(self.with_experiment(problem), nodes=nodes).sized(layout.dimension, problem)
-        spread = nodes**shocks if shocks <= 3 else 2 * shocks**2 + 1 if shocks <= 5 else 2 * shocks
-        size = 8.0 * points * (40 * spread * system.size + 3 * len(layout.free) ** 2)
+        by_shocks = _KINKED_NODES if _has_bounds(problem) else _SMOOTH_NODES
+        nodes = self.nodes or by_shocks[min(max(shocks, 1), len(by_shocks)) - 1]
+        settings, points = replace(self.with_experiment(problem), nodes=nodes).sized(partition.dimension, problem)
+        spread = node_count(affordable_rule(shocks), shocks, nodes)
+        size = 8.0 * points * (40 * spread * system.size + 3 * len(partition.free) ** 2)
         require_memory(size, f"Solving at {points:,} points", "Use fewer, or method perturbation.", self.stage_name)
         file_reporting(problem.outline, system, settings.impulse)  # refuses a senseless option before any work
         try:
@@ -176,68 +197,86 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
     def steps(self, problem: EquationForm) -> Steps:
         honoured = ["mcp", "drop", "pruning"]  # a global rule has nothing to prune
         warn_of_omissions(problem.equations, set_up(problem), honoured, self.impulse)
-        linear = _solved(Perturbation(order=1, draws=0, shock_scale=self.shock_scale), problem)
+        linear = _solved(Perturbation(order=1, draws=0, shock_scale=self.shock_scale), problem, Perturbed)
         with off_clock("loading"):
-            layout_of(linear.system)
-        origin = Origin(linear)
-        rule = origin.rule_of(_solved(self._starter(), problem) if self._started else linear)
-        fixed = {"levels": linear.steady_state, "scale": origin.space.scale, "factor": origin.factor}
+            partition_of(linear.system)
+        linearisation = Linearisation(linear)
+        rule = linearisation.rule_of(_solved(self._starter(), problem, Policy) if self._started else linear)
+        fixed = {"levels": linear.steady_state, "scale": linearisation.space.scale, "factor": linearisation.factor}
         fixed |= point_arrays(linear.point) | {"eigenvalues": linear.eigenvalues}
-        design, count = self.designer(origin), 0
+        design, count = self.designer(linearisation), 0
         for stage in self.stages()[-1 if self._started else 0 :]:
-            rule, count = yield from self._converge(origin, design(stage, rule), stage, rule, count, fixed)
-        return f"Converged after {counted(count, 'iteration')} in all, on {counted(len(origin.centre), 'state')}."
+            rule, count = yield from self._converge(linearisation, design(stage, rule), stage, rule, count, fixed)
+        return (
+            f"Converged after {counted(count, 'iteration')} in all, on {counted(len(linearisation.centre), 'state')}."
+        )
 
-    def failure(self, origin: Origin, what: str) -> Failure:
-        return Failure(Status.DIVERGED, f"{what} {shock_advice(origin.linear)} {self.advice}".strip())
+    def failure(self, linearisation: Linearisation, what: str) -> Failure:
+        return Failure(Status.DIVERGED, f"{what} {shock_advice(linearisation.linear)} {self.advice}".strip())
 
     def _converge(
-        self, origin: Origin, design: Design, stage: int, guess: Rule, count: int, fixed: Mapping[str, Floats]
-    ) -> Generator[Step, None, tuple[Rule, int]]:
+        self,
+        linearisation: Linearisation,
+        design: Design,
+        stage: int,
+        guess: Approximant,
+        count: int,
+        fixed: Mapping[str, Floats],
+    ) -> Generator[Step, None, tuple[Approximant, int]]:
+        """One stage: stops its iterates once they settle, stall or run out."""
         best, reached = np.inf, 0
-        for own, (coefficients, change) in enumerate(self._iterates(origin, design, stage, guess), 1):
-            best, reached = (change, own) if change < 0.9 * best else (best, reached)
-            if own > reached + _PATIENCE * (1 if self.acceleration == "anderson" else 10):
+        patience = _PATIENCE if self.acceleration == "anderson" else _PLAIN_PATIENCE
+        for turn, (coefficients, change) in enumerate(self._iterates(linearisation, design, stage, guess), 1):
+            if change < _PROGRESS * best:
+                best, reached = change, turn
+            if turn > reached + patience:
                 if best < _NEARLY:
                     message = (
                         f"The rule keeps changing by {best:.1g}. Loosen the tolerance (tolerance = {10 * best:.0e})."
                     )
                     raise Failure(Status.ITERATION_LIMIT, message)
-                raise self.failure(origin, "The rule does not settle: with shocks this large there may be no solution.")
+                raise self.failure(
+                    linearisation, "The rule does not settle: with shocks this large there may be no solution."
+                )
             arrays, settled = {**design.arrays, "coefficients": coefficients}, change <= self.tolerance
-            yield Step(count + own, change, stage, settled, arrays={**fixed, **arrays})
-            if settled or own == self.max_iterations:
+            yield Step(count + turn, change, stage, settled, arrays={**fixed, **arrays})
+            if settled or turn == self.max_iterations:
                 break
         if not settled:
             raise Failure(
                 Status.ITERATION_LIMIT,
-                f"The rule still changes by {change:.2g} after {own} iterations. Allow more "
-                f"(max_iterations = {min(10 * own, 10**6)}), or loosen the tolerance.",
+                f"The rule still changes by {change:.2g} after {turn} iterations. Allow more "
+                f"(max_iterations = {min(10 * turn, 10**6)}), or loosen the tolerance.",
             )
-        return self.rule(stage, arrays), count + own
+        return self.rule(stage, arrays), count + turn
 
-    def _iterates(self, origin: Origin, design: Design, stage: int, guess: Rule) -> Iterator[tuple[Floats, float]]:
-        space, points = origin.space, design.points
-        conditions = Conditions(space, points, shock_nodes(origin.factor, self.nodes))
-        scale, solved, missing = space.scale[space.layout.free], None, 0
+    def _iterates(
+        self, linearisation: Linearisation, design: Design, stage: int, guess: Approximant
+    ) -> Iterator[tuple[Floats, float]]:
+        """Steps 2 to 4: the coefficients, and the largest relative change that they make."""
+        space, points = linearisation.space, design.points
+        conditions = Conditions(space, points, shock_nodes(linearisation.factor, self.nodes))
+        scale, solved, missing = space.scale[space.partition.free], None, 0
 
-        def rule(coefficients: Floats) -> Rule:
+        def rule(coefficients: Floats) -> Approximant:
             return self.rule(stage, {**design.arrays, "coefficients": np.ascontiguousarray(coefficients)})
 
         def refitted(current: Floats) -> tuple[Floats, float]:
             nonlocal solved, missing
             values = rule(current)(points)
-            found = conditions.solve(rule(current[:, space.layout.foreseen]), values if solved is None else solved)
-            if missing := int(np.isnan(found).any(axis=1).sum()):
+            next_period = rule(current[:, space.partition.foreseen])
+            answers = conditions.solve(next_period, values if solved is None else solved)
+            missing = int(np.isnan(answers).any(axis=1).sum())
+            if missing:
                 return current, np.inf
-            solved, fitted = found, design.fit(found)
+            solved, fitted = answers, design.fit(answers)
             return fitted, float((np.abs(rule(fitted)(points) - values) / scale).max())
 
         memory = _MEMORY if self.acceleration == "anderson" else 0
         for fitted, change in fixed_point(refitted, design.fit(guess(points)), scale, memory):
             if not change < _EXPLODED:
                 where = f"have no solution at {missing} of {len(points)} points" if missing else "explode"
-                raise self.failure(origin, f"At {self.stage_name} {stage} the equations {where}.")
+                raise self.failure(linearisation, f"At {self.stage_name} {stage} the equations {where}.")
             yield fitted, change
 
     @functools.cached_property
@@ -256,7 +295,7 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         arrays, system = step.arrays, stochastic_system(problem.equations)
         point, factor = stored_point(problem, arrays), arrays["factor"]
         space, rule = self._space(system, point, arrays), self.rule(step.stage, arrays)
-        if not arrays["centre"].shape == arrays["reach"].shape == (space.layout.dimension,):
+        if not arrays["centre"].shape == arrays["reach"].shape == (space.partition.dimension,):
             raise ValueError("the stored rule does not fit the model")
         beside_a_path = file_size(problem.outline, "irf") or min(self.periods, RESPONSE_PERIODS)
         brief = self if self.responding else replace(self, periods=beside_a_path)
@@ -267,8 +306,10 @@ class Projection(Experiment, TestPath, Method[EquationForm]):
         return GlobalPaths(*parts, self.scenario(problem, problem.outline, factor), self.random)
 
 
-def _solved(method: Method[EquationForm], problem: EquationForm) -> Any:
+def _solved(method: Method[EquationForm], problem: EquationForm, kind: type[PolicyT]) -> PolicyT:
     method = method.resolved(problem)
     with muted():
         *_, last = method.steps(problem)
-    return method.solution(problem, last)
+    policy = method.solution(problem, last)
+    assert isinstance(policy, kind)
+    return policy

@@ -9,7 +9,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import warn
 from saddlepath.families.equations.expected import shock_advice
 from saddlepath.families.equations.form import EquationForm
-from saddlepath.families.equations.methods.projection.states import Rule, StateSpace
+from saddlepath.families.equations.methods.projection.states import Approximant, StateSpace
 from saddlepath.families.equations.reported import Reported, Sampled
 from saddlepath.families.equations.reporting import Reporting
 from saddlepath.language.one_period import OnePeriod
@@ -26,19 +26,19 @@ class GlobalPolicy(Reported):
     steady_state: Floats
     factor: Floats
     space: StateSpace
-    fitted: Rule
+    fitted: Approximant
     impulses: dict[str, Floats]
     reporting: Reporting
 
     @functools.cached_property
-    def rule(self) -> Rule:
+    def rule(self) -> Approximant:
         return self.space.completed(self.fitted)
 
     def decide(self, states: Floats, shocks: Floats) -> Floats:
-        layout, before = self.space.layout, self.space.resting(len(states))
+        partition, before = self.space.partition, self.space.resting(len(states))
         before[self.system.states] = states.T
         now = self.space.exogenous(before, shocks.T)
-        now[layout.free] = self.rule(layout.coordinates(before, now, shocks.T)).T
+        now[partition.free] = self.rule(partition.coordinates(before, now, shocks.T)).T
         return now.T
 
     def simulate(self, shocks: Floats) -> Floats:

@@ -17,16 +17,16 @@ from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.numerics.pointwise import Pointwise, follow
 from saddlepath.numerics.quadrature import Quadrature
 from saddlepath.numerics.roots.blocks import triangular_blocks
-from saddlepath.numerics.symbolic.graph import upwards
+from saddlepath.numerics.symbolic.graph import topological_order
 from saddlepath.numerics.symbolic.operations import KINKS
 
 # The free variables from the coordinates, with a row for each point.
-Rule: TypeAlias = Callable[[Floats], Floats]
-_INNER_REDUCTION = 1e-4
+Approximant: TypeAlias = Callable[[Floats], Floats]
+_INNER_REDUCTION = 1e-4  # of the first Newton step: the outer iteration will move the answer again anyway
 _MOST_REMEMBERED_SHOCKS = 4000
 
 
-class Layout:
+class Partition:
     """The coordinates are the `driven` variables now, the `lagged` ones before, and the `direct` shocks.
 
     The `exogenous` variables that are not driven are functions of those that are. The rest are `free`.
@@ -34,37 +34,37 @@ class Layout:
 
     def __init__(self, system: OnePeriod) -> None:
         symbols = [[node.value for node in residual.symbols()] for residual in expected(system).written]
-        used = [{symbol.place for symbol in own if symbol.kind == VARIABLE} for own in symbols]
-        places = np.array([(row, place) for row, own in enumerate(used) for place in own]).reshape(-1, 2)
+        used = [{symbol.index for symbol in in_row if symbol.kind == VARIABLE} for in_row in symbols]
+        entries = np.array([(row, variable) for row, in_row in enumerate(used) for variable in in_row]).reshape(-1, 2)
         self.exogenous: list[int] = []
         self.driven: list[int] = []
         self.exogenous_rows: list[int] = []
         self.derived_rows: list[int] = []
-        for rows, unknowns in triangular_blocks(places, (system.size, system.size)):
-            own = [symbol for row in rows for symbol in symbols[row]]
+        for rows, unknowns in triangular_blocks(entries, (system.size, system.size)):
+            in_block = [symbol for row in rows for symbol in symbols[row]]
             closed = set().union(*(used[row] for row in rows)) <= {*self.exogenous, *unknowns}
-            if closed and len(rows) == len(unknowns) and not any(symbol.shift > 0 for symbol in own):
+            if closed and len(rows) == len(unknowns) and not any(symbol.shift > 0 for symbol in in_block):
                 self.exogenous += unknowns
                 self.exogenous_rows += rows
-                if any(symbol.shift < 0 or symbol.kind == SHOCK for symbol in own):
+                if any(symbol.shift < 0 or symbol.kind == SHOCK for symbol in in_block):
                     self.driven += unknowns
                 else:
                     self.derived_rows += rows
-        self.derived = [place for place in self.exogenous if place not in self.driven]
+        self.derived = [variable for variable in self.exogenous if variable not in self.driven]
         self.free = sorted(set(range(system.size)) - set(self.exogenous))
         self.free_rows = sorted(set(range(system.size)) - set(self.exogenous_rows))
         read = [symbol for row in self.free_rows for symbol in symbols[row]]
-        self.lagged = sorted({symbol.place for symbol in read if symbol.kind == VARIABLE and symbol.shift < 0})
-        self.direct = sorted({symbol.place for symbol in read if symbol.kind == SHOCK})
-        self.foreseen = [at for at, place in enumerate(self.free) if place in system.jumps]  # among the free ones
+        self.lagged = sorted({symbol.index for symbol in read if symbol.kind == VARIABLE and symbol.shift < 0})
+        self.direct = sorted({symbol.index for symbol in read if symbol.kind == SHOCK})
+        self.foreseen = [at for at, variable in enumerate(self.free) if variable in system.jumps]  # among the free ones
         self.dimension = len(self.driven) + len(self.lagged) + len(self.direct)
 
     def coordinates(self, before: Floats, now: Floats, shocks: Floats) -> Floats:
         return np.vstack([now[self.driven], before[self.lagged], shocks[self.direct]]).T
 
 
-def layout_of(system: OnePeriod) -> Layout:
-    return system.equations.graph.remember(Layout, system)
+def partition_of(system: OnePeriod) -> Partition:
+    return system.equations.graph.remember(Partition, system)
 
 
 class StateSpace:
@@ -72,7 +72,7 @@ class StateSpace:
 
     def __init__(self, system: OnePeriod, point: Point, levels: Floats, scale: Floats) -> None:
         self.system, self.point, self.levels, self.scale = system, point, levels, scale
-        self.layout, self._expected = layout_of(system), expected(system)
+        self.partition, self._expected = partition_of(system), expected(system)
         self._resting_inverses: dict[tuple[int, ...], Floats] = {}
         self._paths: dict[bytes, Floats] = {}
 
@@ -82,9 +82,9 @@ class StateSpace:
     def residuals(self, rows: Sequence[int], at: Periods) -> Floats:
         return self._expected.values([self._expected.residuals[row] for row in rows], self.point, at)
 
-    def _gaps(self, rows: Sequence[int], places: list[int], at: Periods) -> Callable[[Floats], Floats]:
+    def _gaps(self, rows: Sequence[int], unknowns: list[int], at: Periods) -> Callable[[Floats], Floats]:
         def gaps(values: Floats) -> Floats:
-            at.now[places] = values
+            at.now[unknowns] = values
             return self.residuals(rows, at)
 
         return gaps
@@ -92,29 +92,29 @@ class StateSpace:
     def _at_rest(self, count: int) -> Periods:
         return Periods(self.resting(count), self.resting(count), np.zeros((len(self.point.shocks), count)))
 
-    def _settle(self, rows: Sequence[int], places: list[int], at: Periods) -> Floats:
+    def _settle(self, rows: Sequence[int], unknowns: list[int], at: Periods) -> Floats:
         """Equations within a period are often so nearly linear that the steady state's Jacobian serves everywhere."""
-        if not places:
+        if not unknowns:
             return at.now
-        scale, key = self.scale[places], tuple(rows)
+        scale, key = self.scale[unknowns], tuple(rows)
         if key not in self._resting_inverses:
-            gaps, levels = self._gaps(rows, places, self._at_rest(1)), self.levels[places, None]
+            gaps, levels = self._gaps(rows, unknowns, self._at_rest(1)), self.levels[unknowns, None]
             self._resting_inverses[key] = Pointwise(scale).invert(gaps, levels, gaps(levels))
-        at.now[places] = Pointwise(scale, self._resting_inverses[key]).solve(
-            self._gaps(rows, places, at), at.now[places]
+        at.now[unknowns] = Pointwise(scale, self._resting_inverses[key]).solve(
+            self._gaps(rows, unknowns, at), at.now[unknowns]
         )
         return at.now
 
     def exogenous(self, before: Floats, shocks: Floats) -> Floats:
         """This period's variables, with the free ones still at rest."""
         at = Periods(before, self.resting(shocks.shape[1]), shocks)
-        return self._settle(self.layout.exogenous_rows, self.layout.exogenous, at)
+        return self._settle(self.partition.exogenous_rows, self.partition.exogenous, at)
 
     def at(self, coordinates: Floats) -> Periods:
-        layout, at = self.layout, self._at_rest(len(coordinates))
-        parts = np.split(coordinates.T, np.cumsum([len(layout.driven), len(layout.lagged)]))
-        at.now[layout.driven], at.before[layout.lagged], at.shocks[layout.direct] = parts
-        self._settle(layout.derived_rows, layout.derived, at)
+        partition, at = self.partition, self._at_rest(len(coordinates))
+        parts = np.split(coordinates.T, np.cumsum([len(partition.driven), len(partition.lagged)]))
+        at.now[partition.driven], at.before[partition.lagged], at.shocks[partition.direct] = parts
+        self._settle(partition.derived_rows, partition.derived, at)
         return at
 
     @functools.cached_property
@@ -122,12 +122,12 @@ class StateSpace:
         """The smooth equations without expectations, and the free variables that they fix most firmly."""
         from scipy.linalg import qr
 
-        equations, free = self._expected, self.layout.free
+        equations, free = self._expected, self.partition.free
         rows = [
             row
-            for row in self.layout.free_rows
+            for row in self.partition.free_rows
             if not equations.written[row].mask & equations.leads
-            and not any(node.op in KINKS for node in upwards([equations.written[row]]))
+            and not any(node.op in KINKS for node in topological_order([equations.written[row]]))
         ]
         at = self._at_rest(len(free) + 1)
         at.now[free, range(len(free))] += 1e-6 * self.scale[free]
@@ -136,20 +136,20 @@ class StateSpace:
         slopes /= np.abs(slopes).max(axis=1, keepdims=True).clip(1e-300)
         return rows, [free[column] for column in qr(slopes, pivoting=True)[2][: len(rows)]] if rows else []
 
-    def completed(self, rule: Rule) -> Rule:
+    def completed(self, rule: Approximant) -> Approximant:
         """`rule` for as few variables as will do, and the rest from the equations that hold within a period."""
 
         def complete(coordinates: Floats) -> Floats:
             at, values = self.at(coordinates), rule(coordinates)
-            at.now[self.layout.free] = values.T
-            exact = self._settle(*self._implied, at)[self.layout.free].T
+            at.now[self.partition.free] = values.T
+            exact = self._settle(*self._implied, at)[self.partition.free].T
             return np.where(np.isfinite(exact).all(axis=1, keepdims=True), exact, values)
 
         return complete
 
     def exogenous_path(self, shocks: Floats) -> Floats:
         """From rest, with a column for period 0 too."""
-        states = [place for place in self.system.states.tolist() if place in self.layout.exogenous]
+        states = [variable for variable in self.system.states.tolist() if variable in self.partition.exogenous]
 
         def period_after(lagged: Floats, periods: slice) -> Floats:
             before = self.resting(len(lagged))
@@ -167,30 +167,30 @@ class StateSpace:
             self._paths[key] = self.exogenous_path(shocks)
         return self._paths[key]
 
-    def path(self, rules: Sequence[Rule], exogenous: Floats, shocks: Floats) -> tuple[Floats, Floats]:
+    def path(self, rules: Sequence[Approximant], exogenous: Floats, shocks: Floats) -> tuple[Floats, Floats]:
         """Every variable along an `exogenous_path`, from period 1, and the coordinates.
 
         It follows the last of `rules`. Any before it are cheaper ones, whose path is a guess at the next one's.
         """
-        layout = self.layout
-        states = [place for place in layout.lagged if place in layout.free]
-        known = layout.coordinates(exogenous[:, :-1], exogenous[:, 1:], shocks)
-        columns = [len(layout.driven) + layout.lagged.index(place) for place in states]
-        chosen = [layout.free.index(place) for place in states]
+        partition = self.partition
+        states = [variable for variable in partition.lagged if variable in partition.free]
+        known = partition.coordinates(exogenous[:, :-1], exogenous[:, 1:], shocks)
+        columns = [len(partition.driven) + partition.lagged.index(variable) for variable in states]
+        chosen = [partition.free.index(variable) for variable in states]
 
         def coordinates(lagged: Floats, periods: slice) -> Floats:
-            own = known[periods].copy()
-            own[:, columns] = lagged
-            return own
+            points = known[periods].copy()
+            points[:, columns] = lagged
+            return points
 
-        def advance(rule: Rule, lagged: Floats, periods: slice) -> Floats:
+        def advance(rule: Approximant, lagged: Floats, periods: slice) -> Floats:
             return rule(coordinates(lagged, periods))[:, chosen]
 
         lagged = np.tile(self.levels[states], (len(known) + 1, 1))
         for rule in rules:
             lagged = follow(functools.partial(advance, rule), lagged[0], len(known), lagged)
         visited, levels = coordinates(lagged[:-1], slice(None)), exogenous[:, 1:].copy()
-        levels[layout.free] = rules[-1](visited).T
+        levels[partition.free] = rules[-1](visited).T
         return levels, visited
 
 
@@ -203,20 +203,24 @@ class Conditions:
         self._next_shocks = np.repeat(shocks.nodes.T, len(coordinates), axis=1)
         self._after = space.exogenous(np.tile(self._at.now, self._nodes), self._next_shocks)
         self._at.after, self._at.weights = self._after, shocks.weights
-        self._newton = Pointwise(space.scale[space.layout.free])
+        self._newton = Pointwise(space.scale[space.partition.free])
 
-    def solve(self, rule: Rule, start: Floats) -> Floats:
+    def solve(self, rule: Approximant, start: Floats) -> Floats:
         """A row for each point, as in `start`. NaN where there is no solution. `rule` gives the foreseen variables."""
-        layout, at, carried = self._economy.layout, self._at, None
-        foreseen = [layout.free[column] for column in layout.foreseen]
+        partition, at, carried = self._economy.partition, self._at, None
+        foreseen = [partition.free[column] for column in partition.foreseen]
 
         def gaps(values: Floats) -> Floats:
             nonlocal carried
-            at.now[layout.free] = values
-            if carried is None or not np.array_equal(carried, at.now[layout.lagged]):
-                carried = at.now[layout.lagged]
-                ahead = [self._after[layout.driven], np.tile(carried, self._nodes), self._next_shocks[layout.direct]]
+            at.now[partition.free] = values
+            if carried is None or not np.array_equal(carried, at.now[partition.lagged]):
+                carried = at.now[partition.lagged]
+                ahead = [
+                    self._after[partition.driven],
+                    np.tile(carried, self._nodes),
+                    self._next_shocks[partition.direct],
+                ]
                 self._after[foreseen] = rule(np.vstack(ahead).T).T
-            return self._economy.residuals(layout.free_rows, at)
+            return self._economy.residuals(partition.free_rows, at)
 
         return self._newton.solve(gaps, start.T, _INNER_REDUCTION).T

@@ -1,4 +1,18 @@
-"""The fixed-point iteration at one degree: simulate, regress, and move part of the way."""
+"""Stochastic simulation at one degree. Step and equation numbers are those of Judd, Maliar and Maliar (2009).
+
+The Euler equation (5), multiplied by k', says that k' = E[y], where y = beta (c'/c)^-gamma R' k' and R' is the gross
+return on capital. The problem is to find coefficients b for which a polynomial Ψ(k, z; b) is that expectation (6).
+The paper writes θ for z, δ for beta and β for b.
+
+1. Draw one path of productivity, and keep it throughout.
+2. Simulate capital under Ψ(k, z; b).
+3. Find y along that path (7). The paper takes next period's actual shock; its 2011 version takes a quadrature.
+4. Regress y on Ψ, which gives b̂.
+5. Move part of the way, b <- (1 − μ) b + μ b̂ (8). Stop if the mean relative change in capital is below μ times the
+   tolerance (9), and otherwise return to step 2.
+
+Anderson acceleration of step 5 is an addition. The stopping rule still reads the damped step, so its meaning stays.
+"""
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
@@ -13,19 +27,22 @@ from saddlepath.families.fitting import more_iterations
 from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.methods.simulation.rule import PolynomialRule, arguments
 from saddlepath.families.growth.methods.simulation.settings import Settings
-from saddlepath.numerics.anderson import Anderson
+from saddlepath.numerics.anderson import Anderson, Safeguarded, Safeguards
 from saddlepath.numerics.quadrature import gauss_hermite, quadrature
 from saddlepath.numerics.regression import ESTIMATORS, Fit, Regression
 from saddlepath.numerics.regression.least_squares import triangle
 
+# Damping alone can diverge, and its criterion is far from monotone: hence the best point, and the wide margin.
+_SAFEGUARDS = Safeguards(retreat_to="best", setback=1e3, most_retreats=6, shares=(1.0, 0.5, 0.25))
 _TRUSTED_CHANGE = 0.2  # an accelerated path may differ from the last by this share
-_SETBACK = 1e3  # a criterion this many times its best means that acceleration has gone astray
-_MAX_RETREATS = 6
-_ILL_CONDITIONED = 1e13
+_MEMORY, _MEMORY_OF_COUNTRIES = 10, 20  # iterates; several countries have more slow directions
+_LEAST_PATIENCE, _PATIENCE = 100, 20  # iterations without a new low: at least 100, and enough for 20 undamped steps
+_ILL_CONDITIONED = 1e13  # leaves three of a float's sixteen digits
+_ROUNDING = 1e-11  # a criterion that stalls below this has met rounding error
 
 
 @dataclass(frozen=True, eq=False)
-class Iterate:
+class SimulatedRule:
     """A rule with its simulated path, on which capital and consumption are positive."""
 
     rule: PolynomialRule
@@ -48,38 +65,32 @@ class Iteration:
         self._condition = 1.0
         self.count = 0
 
-    def simulate(self, rule: PolynomialRule) -> Iterate | None:
+    def simulate(self, rule: PolynomialRule) -> SimulatedRule | None:
         k = rule.simulate(self._z)
         feasible = np.isfinite(k[-1]).all() and self._form.consumption(k[:-1], self._z, k[1:]).min() > 0
-        return Iterate(rule, k) if feasible else None
+        return SimulatedRule(rule, k) if feasible else None
 
-    def converge(self, current: Iterate) -> Generator[Step, None, Iterate]:
+    def converge(self, current: SimulatedRule) -> Generator[Step, None, SimulatedRule]:
+        """Steps 2 to 5, until the path of capital stops changing."""
         settings = self._settings
         degree = current.rule.basis.degree
-        anderson = self._accelerator(current)
-        best, lowest, lowest_at = current, np.inf, 0
-        retreats, damping_until = 0, 0
-        patience = max(100, round(20 / settings.damping))
+        accelerator = self._accelerator(current)
+        lowest, lowest_at = np.inf, 0
+        patience = max(_LEAST_PATIENCE, round(_PATIENCE / settings.damping))
         for turn in range(1, settings.max_iterations + 1):
-            fit = self._refit(current)
+            fit = self._refit(current)  # steps 3 and 4
             update = None if fit is None else fit.coefficients - current.rule.coefficients
-            damped = None if update is None else self._moved(current, settings.damping * update)
-            criterion = np.inf if damped is None else _mean_change(current, damped) / settings.damping
+            damped = None if update is None else self._moved(current, settings.damping * update)  # (8), and step 2
+            criterion = np.inf if damped is None else _mean_change(current, damped) / settings.damping  # (9)
             if damped is not None and criterion < settings.tolerance:
                 yield self._step(damped, criterion, fit, settled=True)
                 return damped
-            if criterion < lowest:
-                best, lowest, lowest_at = current, criterion, turn
 
-            following = damped
-            if anderson and (update is None or _SETBACK * lowest < criterion) and retreats < _MAX_RETREATS:
-                retreats += 1
-                following, damping_until = best, turn + 2**retreats
-                anderson.forget()
-            elif anderson and update is not None:
-                following = self._accelerated(anderson, current, update, turn > damping_until) or damped
+            following = self._accelerated(accelerator, current, update, damped, criterion) if accelerator else damped
             yield self._step(following or current, criterion, fit)
 
+            if criterion < lowest:
+                lowest, lowest_at = criterion, turn
             if following is None:
                 what = "drove capital or consumption below zero" if fit else "left no feasible choice next period"
                 raise self._failure(Status.DIVERGED, f"At degree {degree}, iteration {turn} {what}.")
@@ -97,47 +108,57 @@ class Iteration:
             f"{lowest:.1e}. " + (self._conditioning_advice() or more_iterations(settings.max_iterations)),
         )
 
-    def _terms(self, iterate: Iterate) -> Floats:
-        return iterate.rule.basis.terms(arguments(self._settings.variables, iterate.k[:-2], self._z[:-1]))
+    def _terms(self, simulated: SimulatedRule) -> Floats:
+        return simulated.rule.basis.terms(arguments(self._settings.variables, simulated.k[:-2], self._z[:-1]))
 
-    def _refit(self, iterate: Iterate) -> Fit | None:
-        response = iterate.rule.response(iterate.k[:-1], self._z[:-1], *self._integration)
+    def _refit(self, simulated: SimulatedRule) -> Fit | None:
+        """None if the rule leaves no feasible choice next period."""
+        response = simulated.rule.response(simulated.k[:-1], self._z[:-1], *self._integration)
         if not np.isfinite(response).all():
             return None
         try:
-            return self._regression.fit(self._terms(iterate), response, iterate.rule.coefficients)
+            return self._regression.fit(self._terms(simulated), response, simulated.rule.coefficients)
         except np.linalg.LinAlgError as error:
             raise Failure(
                 Status.FAILED,
-                f"The regression broke down at degree {iterate.rule.basis.degree}: {str(error).lower()}. Its terms "
+                f"The regression broke down at degree {simulated.rule.basis.degree}: {str(error).lower()}. Its terms "
                 "are collinear. Use truncated SVD (regression = tsvd), or a lower degree.",
             ) from None
 
-    def _moved(self, iterate: Iterate, change: Floats) -> Iterate | None:
-        return self.simulate(replace(iterate.rule, coefficients=iterate.rule.coefficients + change))
+    def _moved(self, simulated: SimulatedRule, change: Floats) -> SimulatedRule | None:
+        return self.simulate(replace(simulated.rule, coefficients=simulated.rule.coefficients + change))
 
-    def _accelerator(self, start: Iterate) -> Anderson | None:
+    def _accelerator(self, start: SimulatedRule) -> Safeguarded[SimulatedRule] | None:
         if self._settings.acceleration == "none":
             return None
+        memory = _MEMORY if self._form.stocks == 1 else _MEMORY_OF_COUNTRIES
         # Residuals are compared by what they do to the fitted values, which no choice of basis affects.
-        memory = 10 if self._form.stocks == 1 else 20
-        return Anderson(memory, self._settings.damping, triangle(self._terms(start)))
+        metric = triangle(self._terms(start))
+        return Safeguarded(Anderson(memory, self._settings.damping, metric), _SAFEGUARDS)
 
-    def _accelerated(self, anderson: Anderson, current: Iterate, update: Floats, trust: bool) -> Iterate | None:
-        correction = anderson.correction(current.rule.coefficients, update)
-        if correction is None or not trust:
-            return None
-        for share in (1.0, 0.5, 0.25):
-            trial = self._moved(current, self._settings.damping * update + share * correction)
-            if trial and np.abs(trial.k / current.k - 1).max() < _TRUSTED_CHANGE:
-                return trial
-        anderson.forget()
-        return None
+    def _accelerated(
+        self,
+        accelerator: Safeguarded[SimulatedRule],
+        current: SimulatedRule,
+        update: Floats | None,
+        damped: SimulatedRule | None,
+        criterion: float,
+    ) -> SimulatedRule | None:
+        """What to take in place of the damped step. `update` is b̂ − b, or None if there was no fit."""
+        retreat = accelerator.review(current, criterion, defined=update is not None)
+        if retreat or update is None:
+            return retreat
 
-    def _step(self, iterate: Iterate, criterion: float, fit: Fit | None, settled: bool = False) -> Step:
+        def admit(correction: Floats) -> SimulatedRule | None:
+            moved = self._moved(current, self._settings.damping * update + correction)
+            return moved if moved and np.abs(moved.k / current.k - 1).max() < _TRUSTED_CHANGE else None
+
+        return accelerator.accelerate(current.rule.coefficients, update, admit, damped)
+
+    def _step(self, simulated: SimulatedRule, criterion: float, fit: Fit | None, settled: bool = False) -> Step:
         self.count += 1
-        basis = iterate.rule.basis
-        arrays = {"coefficients": iterate.rule.coefficients, "centre": basis.centre, "scale": basis.scale}
+        basis = simulated.rule.basis
+        arrays = {"coefficients": simulated.rule.coefficients, "centre": basis.centre, "scale": basis.scale}
         values = {}
         if fit:
             with off_clock():
@@ -168,7 +189,7 @@ class Iteration:
     def _failure(self, status: Status, what: str, lowest: float = np.inf) -> Failure:
         settings = self._settings
         advice = self._conditioning_advice()
-        if not advice and lowest < 1e-11:
+        if not advice and lowest < _ROUNDING:
             advice = "That is the level of rounding error: raise the tolerance (tolerance = 1e-10)."
         if not advice:
             remedies = ["a nearer first guess (start_capital = 1)"] if settings.start_capital != 1 else []
@@ -181,7 +202,7 @@ class Iteration:
         return Failure(status, f"{what} {advice}")
 
 
-def _mean_change(old: Iterate, new: Iterate) -> float:
+def _mean_change(old: SimulatedRule, new: SimulatedRule) -> float:
     return float(np.abs(new.k[1:] / old.k[1:] - 1).mean())
 
 

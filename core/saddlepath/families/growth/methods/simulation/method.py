@@ -1,4 +1,8 @@
-"""The method: a first guess from the linearised model, then one degree after another."""
+"""Stochastic simulation (Judd, Maliar and Maliar 2009): a first guess, then one degree after another.
+
+`iteration` has the algorithm at one degree, `rule` the polynomial and the response that it is fitted to, and
+`numerics.regression` the estimators. Each degree starts from the last one's answer, with zeros for its new terms.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,12 +17,14 @@ from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.fitting import warn_if_judged_in_sample
 from saddlepath.families.growth.form import EulerForm
-from saddlepath.families.growth.methods.simulation.iteration import Iterate, Iteration
+from saddlepath.families.growth.methods.simulation.iteration import Iteration, SimulatedRule
 from saddlepath.families.growth.methods.simulation.rule import PolynomialRule, arguments
 from saddlepath.families.growth.methods.simulation.settings import Settings
 from saddlepath.families.growth.solutions import Conditioning, DecisionRule
 from saddlepath.numerics.polynomials import Basis
 from saddlepath.numerics.regression import ESTIMATORS, Regression
+
+_FIRST_FIT_CONDITION = 1e10  # the first guess is fitted stably, whichever estimator the run is to show
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +64,7 @@ class Simulation(Settings, Method[EulerForm]):
         iteration = Iteration(self, problem, z)
         current = self._first_guess(problem, z, iteration)
         for degree in range(current.rule.basis.degree, self.degree + 1):
-            current = yield from iteration.converge(Iterate(_padded(current.rule, degree), current.k))
+            current = yield from iteration.converge(SimulatedRule(_padded(current.rule, degree), current.k))
         return f"Converged at degree {self.degree} after {iteration.count} iterations in all."
 
     def solution(self, problem: EulerForm, step: Step) -> PolynomialRule:
@@ -80,7 +86,7 @@ class Simulation(Settings, Method[EulerForm]):
         exponentiated = self.specification == "exponentiated"
         return PolynomialRule(problem, self.rule, self.variables, exponentiated, basis, coefficients)
 
-    def _first_guess(self, problem: EulerForm, z: Floats, iteration: Iteration) -> Iterate:
+    def _first_guess(self, problem: EulerForm, z: Floats, iteration: Iteration) -> SimulatedRule:
         """The linearised rule, fitted at the lowest degree that gives a feasible path.
 
         Its path also places the basis, once and for all: damping must average coefficients of one basis. A guess that
@@ -98,7 +104,7 @@ class Simulation(Settings, Method[EulerForm]):
             points = arguments(self.variables, k[:-1], z)
             for degree in range(self.first_degree, self.degree + 1):
                 basis = Basis.over(arguments(self.variables, k_centred[:-1], z), self.basis, degree)
-                fit = Regression("tsvd", 1e10).fit(basis.terms(points), target)
+                fit = Regression("tsvd", _FIRST_FIT_CONDITION).fit(basis.terms(points), target)
                 if start := iteration.simulate(self._rule(problem, basis, fit.coefficients)):
                     if degree > self.first_degree:
                         warn(f"Began at degree {degree}, since lower degrees give no feasible first guess.")

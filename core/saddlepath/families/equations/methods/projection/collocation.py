@@ -1,4 +1,9 @@
-"""Collocation and time iteration, on a box round the steady state."""
+"""Chebyshev collocation (Judd 1992), on a tensor grid or on Smolyak's (Krueger and Kubler 2004).
+
+The rule is g(s) = Σ b_j T_j(s), where each T_j is a product of Chebyshev polynomials on a box of states. There are as
+many nodes s_i as terms, so the matrix X of the T_j(s_i) is square, and the fit b = X⁻¹ y is exact. At the fixed point
+of the iteration in `method`, the equations therefore hold at every node. X is inverted once for each degree.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,39 +16,25 @@ from saddlepath.base.errors import InputError
 from saddlepath.base.fields import choice, integer
 from saddlepath.contracts.model import Description
 from saddlepath.families.equations.form import EquationForm
-from saddlepath.families.equations.methods.projection.method import Design, Projection
-from saddlepath.families.equations.methods.projection.origin import Origin
-from saddlepath.families.equations.methods.projection.states import Rule
-from saddlepath.families.fitting import width_field
+from saddlepath.families.equations.methods.projection.box import OnBox
+from saddlepath.families.equations.methods.projection.linearisation import Linearisation
+from saddlepath.families.equations.methods.projection.method import Design
+from saddlepath.families.equations.methods.projection.states import Approximant
 from saddlepath.numerics.grids import (
     GridBasis,
     chebyshev_grid,
-    coarse_to_fine,
-    multilinear,
     smolyak_degree,
     smolyak_size,
-    uniform_grid,
 )
 from saddlepath.numerics.polynomials import checked_combination
 
-_AUTOMATIC_TERMS, _MOST_TERMS = 300, 5000
-_AUTOMATIC_POINTS, _MOST_POINTS = 4000, 1_000_000
+_AUTOMATIC_TERMS = 300  # keeps an automatic run to seconds
+_MOST_TERMS = 5000  # X and its inverse then take 200 MB each
+_STAGES = 1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32  # degrees on the way, sparser where one more changes little
 
 
 @dataclass(frozen=True, kw_only=True)
-class _OnBox(Projection):
-    width: float = width_field(
-        "The box reaches this many first-order standard deviations each way from the steady state."
-    )
-
-    @property
-    def advice(self) -> str:
-        narrower = max(0.6 * self.width, 0.1)
-        return f"The corners of the box are hardest: width = {narrower:.2g} or method ergodic avoids them."
-
-
-@dataclass(frozen=True, kw_only=True)
-class Collocation(_OnBox):
+class Collocation(OnBox):
     name = "collocation"
     stage_name = "degree"
     description = Description(
@@ -105,72 +96,21 @@ class Collocation(_OnBox):
     def stages(self) -> list[int]:
         if self.grid == "smolyak":
             return [2**level for level in range(1, self.degree.bit_length())]
-        return sorted({self.degree, *(each for each in (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32) if each < self.degree)})
+        return sorted({self.degree, *(each for each in _STAGES if each < self.degree)})
 
     def _basis(self, degree: int, arrays: Mapping[str, AnyArray]) -> GridBasis:
         return GridBasis("chebyshev", degree, arrays["centre"], arrays["reach"], self.grid == "smolyak")
 
-    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
-        box = {"centre": origin.centre, "reach": self.width * origin.spread}
+    def designer(self, linearisation: Linearisation) -> Callable[[int, Approximant], Design]:
+        box = self.box(linearisation)
 
-        def design(degree: int, _: Rule) -> Design:
-            nodes = chebyshev_grid(len(origin.centre), degree, self.grid == "smolyak")[0]
+        def design(degree: int, _: Approximant) -> Design:
+            nodes = chebyshev_grid(len(linearisation.centre), degree, self.grid == "smolyak")[0]
             points = box["centre"] + box["reach"] * nodes
-            return Design(points, np.linalg.inv(self._basis(degree, box).terms(points)).__matmul__, box)
+            inverse = np.linalg.inv(self._basis(degree, box).terms(points))
+            return Design(points, lambda values: inverse @ values, box)
 
         return design
 
-    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule:
+    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Approximant:
         return checked_combination(self._basis(stage, arrays), arrays["coefficients"])
-
-
-@dataclass(frozen=True, kw_only=True)
-class TimeIteration(_OnBox):
-    name = "time-iteration"
-    stage_name = "points"
-    description = Description(
-        "Time iteration",
-        "Steps back in time on a grid with straight lines between its points, and so can follow a kink.",
-        (
-            "Lay an even grid of points $s_i$ over a box of states. The rule $g$ joins its values there by "
-            "straight lines.",
-            "At each point, solve the equations for this period's $y_i$, with next period following the last rule."
-            "\n\n"
-            r"$\mathrm{E}\, f(g(s'), y_i, s_i) = 0$",
-            "Set $g(s_i) = y_i$, and combine recent iterates by Anderson's method, until the rule stops changing.",
-            "Do that on a quarter of the points, then on half, then on all.",
-        ),
-        "Coleman (1990), Journal of Business and Economic Statistics 8(1).",
-    )
-
-    points: int = integer(
-        None,
-        "Points",
-        f"For each state. Automatic: about {_AUTOMATIC_POINTS:,} in all.",
-        at_least=2,
-        at_most=100_000,
-        slider=(2, 200),
-        leading=True,
-    )
-
-    def sized(self, dimension: int, problem: EquationForm) -> tuple[Self, int]:
-        points = self.points or int(np.clip(_AUTOMATIC_POINTS ** (1 / dimension), 3, 200))
-        if points**dimension * 2**dimension > 8 * _MOST_POINTS:
-            raise InputError(
-                f"{points} points for each of {dimension} states make {points**dimension:,}, which is too many to "
-                "interpolate on. Use fewer, or method ergodic, or collocation with grid = smolyak.",
-                "points",
-            )
-        return replace(self, points=points), points**dimension
-
-    def stages(self) -> list[int]:
-        return coarse_to_fine(self.points)
-
-    def designer(self, origin: Origin) -> Callable[[int, Rule], Design]:
-        box = {"centre": origin.centre, "reach": self.width * origin.spread}
-        return lambda points, _: Design(
-            box["centre"] + box["reach"] * uniform_grid(len(origin.centre), points), np.array, box
-        )
-
-    def rule(self, stage: int, arrays: Mapping[str, AnyArray]) -> Rule:
-        return lambda at: multilinear(arrays["coefficients"], stage, (at - arrays["centre"]) / arrays["reach"])

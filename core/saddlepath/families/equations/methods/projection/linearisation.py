@@ -8,13 +8,15 @@ from saddlepath.families.equations.form import Policy
 from saddlepath.families.equations.methods.perturbation.rule import UNIT_ROOT
 from saddlepath.families.equations.methods.perturbation.solution import Perturbed
 from saddlepath.families.equations.methods.projection.policy import GlobalPolicy
-from saddlepath.families.equations.methods.projection.states import Rule, StateSpace
+from saddlepath.families.equations.methods.projection.states import Approximant, StateSpace
 
-_SMALLEST_SCALE, _SMALLEST_SPREAD = 1e-2, 1e-4
-_REFINEMENTS = 4
+_SMALLEST_SCALE = 1e-2  # the size given to a variable that rests at zero and hardly moves
+_SMALLEST_SPREAD = 1e-4  # relative to that size, so that a box has a width in every direction
+_COLLINEAR = 1e-4  # the smallest eigenvalue of the coordinates' correlations, below which they move in lockstep
+_REFINEMENTS = 4  # chord steps, which are ample for a first guess
 
 
-class Origin:
+class Linearisation:
     """`centre` and `spread` are the coordinates' steady state and standard deviations.
 
     They are `degenerate` if the first-order solution keeps them to fewer dimensions than they have.
@@ -43,18 +45,18 @@ class Origin:
         scale = np.maximum(np.abs(levels) + deviations, _SMALLEST_SCALE)
         self.space = StateSpace(linear.system, linear.point, levels, scale)
 
-        layout, unit = self.space.layout, np.eye(len(covariance))
+        partition, unit = self.space.partition, np.eye(len(covariance))
         before = np.zeros_like(slopes)
         before[states] = unit[: len(states)]
-        self._slopes = layout.coordinates(before, slopes, unit[len(states) :]).T
+        self._slopes = partition.coordinates(before, slopes, unit[len(states) :]).T
         ones = np.ones(len(self.factor))
-        self.centre = layout.coordinates(levels[:, None], levels[:, None], 0 * ones[:, None])[0]
-        least = _SMALLEST_SPREAD * layout.coordinates(scale[:, None], scale[:, None], ones[:, None])[0]
-        own = self._slopes @ covariance @ self._slopes.T
-        self.spread = np.maximum(np.sqrt(np.abs(np.diag(own))), least)
-        self.degenerate = bool(np.linalg.eigvalsh(own / np.outer(self.spread, self.spread))[0] < 1e-4)
+        self.centre = partition.coordinates(levels[:, None], levels[:, None], 0 * ones[:, None])[0]
+        least = _SMALLEST_SPREAD * partition.coordinates(scale[:, None], scale[:, None], ones[:, None])[0]
+        of_coordinates = self._slopes @ covariance @ self._slopes.T
+        self.spread = np.maximum(np.sqrt(np.abs(np.diag(of_coordinates))), least)
+        self.degenerate = bool(np.linalg.eigvalsh(of_coordinates / np.outer(self.spread, self.spread))[0] < _COLLINEAR)
 
-    def rule_of(self, policy: Policy) -> Rule:
+    def rule_of(self, policy: Policy) -> Approximant:
         """A policy of lagged states and shocks is asked at ones that lead to the given coordinates."""
         if isinstance(policy, GlobalPolicy):
             return policy.rule
@@ -65,7 +67,7 @@ class Origin:
             for _ in range(_REFINEMENTS):
                 before[states], shocks = (space.levels[states] + moves[:, : len(states)]).T, moves[:, len(states) :]
                 now = policy.decide(before[states].T, shocks).T
-                moves = moves + (coordinates - space.layout.coordinates(before, now, shocks.T)) @ inverse
-            return now[space.layout.free].T
+                moves = moves + (coordinates - space.partition.coordinates(before, now, shocks.T)) @ inverse
+            return now[space.partition.free].T
 
         return rule
