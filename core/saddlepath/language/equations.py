@@ -11,7 +11,7 @@ from saddlepath.language.source import Piece, Source
 from saddlepath.language.statements import PARAMETER, SHOCK, VARIABLE, ParsedFile, WrittenEquation
 from saddlepath.language.syntax import Parser, Tree
 from saddlepath.language.translation import EXPECTATION, STEADY_SHOCK, STEADY_VARIABLE, Translator
-from saddlepath.numerics.symbolic.graph import Graph, Node, Symbol, mask_of, upwards
+from saddlepath.numerics.symbolic.graph import Graph, Node, Symbol, mask_of, topological_order
 from saddlepath.numerics.symbolic.operations import KINKS
 
 MAX_VARIABLES = 5000
@@ -65,7 +65,7 @@ class Equations:
 
     @functools.cached_property
     def used_parameters(self) -> list[str]:
-        return [self.parameters[at] for at in sorted(each.place for each in self._symbols if each.kind == PARAMETER)]
+        return [self.parameters[at] for at in sorted(each.index for each in self._symbols if each.kind == PARAMETER)]
 
     @functools.cached_property
     def reach(self) -> tuple[int, int]:
@@ -84,7 +84,7 @@ class Equations:
         return [
             equation
             for equation in self.dynamic
-            if any(node.op in KINKS for node in upwards(equation[:2], lambda node: node.mask & self.moving))
+            if any(node.op in KINKS for node in topological_order(equation[:2], lambda node: node.mask & self.moving))
         ]
 
 
@@ -113,7 +113,7 @@ def _bound(file: ParsedFile, written: WrittenEquation, translator: Translator) -
         raise fault from None
     if variable.op != "symbol" or variable.value.kind != VARIABLE:
         raise fault
-    return "min" if tree.value[0][0] == ">" else "max", translator.graph.symbol(VARIABLE, variable.value.place) - limit
+    return "min" if tree.value[0][0] == ">" else "max", translator.graph.symbol(VARIABLE, variable.value.index) - limit
 
 
 def _translate(file: ParsedFile, translator: Translator) -> list[Equation]:

@@ -10,7 +10,7 @@ from saddlepath.language.equations import MAX_VARIABLES, Equations
 from saddlepath.language.setup import Point
 from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.language.translation import EXPECTATION, shifted
-from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, substitute, upwards
+from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, substitute, topological_order
 from saddlepath.numerics.symbolic.program import Lookup, evaluate
 
 
@@ -75,9 +75,9 @@ class OnePeriod:
 
     def _meaning(self, symbol: Symbol) -> Node | None:
         if symbol.kind == EXPECTATION:
-            return shifted(substitute([self.equations.expectations[symbol.place]], self._meaning)[0], symbol.shift)
-        if symbol.kind == VARIABLE and symbol.place >= self._own:
-            return shifted(self._meanings[symbol.place - self._own], symbol.shift)
+            return shifted(substitute([self.equations.expectations[symbol.index]], self._meaning)[0], symbol.shift)
+        if symbol.kind == VARIABLE and symbol.index >= self._own:
+            return shifted(self._meanings[symbol.index - self._own], symbol.shift)
         return None
 
     def _auxiliary(self, definition: Node, shift: int) -> Node:
@@ -91,21 +91,21 @@ class OnePeriod:
 
     def _without_expectation(self, symbol: Symbol) -> Node | None:
         expected = symbol.kind == EXPECTATION
-        return self._auxiliary(self.equations.expectations[symbol.place], symbol.shift) if expected else None
+        return self._auxiliary(self.equations.expectations[symbol.index], symbol.shift) if expected else None
 
     def _without_dated_shock(self, symbol: Symbol) -> Node | None:
         dated = symbol.kind == SHOCK and symbol.shift
-        return self._auxiliary(self._graph.symbol(SHOCK, symbol.place), symbol.shift) if dated else None
+        return self._auxiliary(self._graph.symbol(SHOCK, symbol.index), symbol.shift) if dated else None
 
     def _within_one_period(self, symbol: Symbol) -> Node | None:
-        node, direction = self._graph.symbol(symbol.kind, symbol.place, np.sign(symbol.shift).item()), symbol.shift > 0
+        node, direction = self._graph.symbol(symbol.kind, symbol.index, np.sign(symbol.shift).item()), symbol.shift > 0
         for _ in range(abs(symbol.shift) - 1):
             node = self._auxiliary(node, 1 if direction else -1)
         return node
 
     def _without_far_terms(self, residual: Node) -> Node:
         far = mask_of(symbol for symbol in residual.symbols() if symbol.value.shift > 1)
-        nodes = upwards([residual], lambda node: node.mask & far)
+        nodes = topological_order([residual], lambda node: node.mask & far)
         reached = {residual}
         for node in reversed(nodes):
             if node in reached and _is_linear(node, far):
@@ -133,7 +133,7 @@ def path_lookup(levels: Floats, shocks: Floats, point: Point) -> Lookup:
     def lookup(symbol: Symbol) -> Floats | float:
         if symbol.kind not in (VARIABLE, SHOCK):
             return point.lookup(symbol)
-        return (levels if symbol.kind == VARIABLE else shocks)[symbol.place, 1 + symbol.shift :][:periods]
+        return (levels if symbol.kind == VARIABLE else shocks)[symbol.index, 1 + symbol.shift :][:periods]
 
     return lookup
 

@@ -31,8 +31,8 @@ class Point:
     def lookup(self, symbol: Symbol) -> float:
         """Any symbol of the model, if the economy rests at this point."""
         if symbol.kind == PARAMETER:
-            return self.parameters[symbol.place]
-        return (self.shocks if symbol.kind.endswith(SHOCK) else self.values)[symbol.place]
+            return self.parameters[symbol.index]
+        return (self.shocks if symbol.kind.endswith(SHOCK) else self.values)[symbol.index]
 
 
 Settle: TypeAlias = Callable[[Point], Point]

@@ -24,7 +24,7 @@ BUILT_IN_NAMES = frozenset({*_ARGUMENTS, EXPECTATION, "inf", "nan"})
 
 def shifted(node: Node, periods: int) -> Node:
     def move(symbol: Symbol) -> Node | None:
-        return node.graph.symbol(symbol.kind, symbol.place, symbol.shift + periods) if symbol.kind in _DATED else None
+        return node.graph.symbol(symbol.kind, symbol.index, symbol.shift + periods) if symbol.kind in _DATED else None
 
     return substitute([node], move)[0] if periods else node
 
@@ -132,8 +132,8 @@ class Translator:
 
         def drop(symbol: Symbol) -> Node:
             if symbol.kind == EXPECTATION:
-                return self.graph.remember(self._expected, symbol.place, tuple(kinds.items()))
-            return self.graph.symbol(kinds.get(symbol.kind, symbol.kind), symbol.place)
+                return self.graph.remember(self._expected, symbol.index, tuple(kinds.items()))
+            return self.graph.symbol(kinds.get(symbol.kind, symbol.kind), symbol.index)
 
         return substitute([node], drop)[0]
 
@@ -151,7 +151,7 @@ class Translator:
         def level(symbol: Symbol) -> Node | None:
             if symbol.kind != TREND:
                 return None
-            trend = trends[symbol.place]
+            trend = trends[symbol.index]
             if trend.scaling is None:
                 raise self._file.source.error(trend.at, "This trend has no growth factor. Add (growth_factor = ...).")
             node, growth, ahead = graph.number(not trend.in_logs), self.node(trend.scaling), symbol.shift > 0

@@ -11,7 +11,7 @@ from saddlepath.numerics.roots.blocks import Block, triangular_blocks
 def exogenous_blocks(system: OnePeriod) -> list[Block]:
     """The square blocks that have no leads and read only themselves and earlier such blocks, in that order."""
     symbols = [[node.value for node in residual.symbols()] for residual in expected(system).written]
-    variables = [{symbol.place for symbol in row if symbol.kind == VARIABLE} for row in symbols]
+    variables = [{symbol.index for symbol in row if symbol.kind == VARIABLE} for row in symbols]
     entries = np.array([(row, column) for row, columns in enumerate(variables) for column in columns]).reshape(-1, 2)
     blocks, exogenous = [], set[int]()
     for block in triangular_blocks(entries, (system.size, system.size)):

@@ -64,15 +64,15 @@ class Expected:
 
         def lookup(symbol: Symbol) -> Floats | float:
             if symbol.kind == _MEAN:
-                if symbol.place not in known:
-                    known[symbol.place] = self.values([self._means[symbol.place]], point, at)[0]
-                return known[symbol.place]
+                if symbol.index not in known:
+                    known[symbol.index] = self.values([self._means[symbol.index]], point, at)[0]
+                return known[symbol.index]
             if symbol.kind == VARIABLE and symbol.shift > 0:
                 assert at.after is not None
-                return at.after[symbol.place].reshape(-1, count)
+                return at.after[symbol.index].reshape(-1, count)
             if symbol.kind == VARIABLE:
-                return (at.before if symbol.shift else at.now)[symbol.place]
-            return point.lookup(symbol) + (at.shocks[symbol.place] if symbol.kind == SHOCK else 0.0)
+                return (at.before if symbol.shift else at.now)[symbol.index]
+            return point.lookup(symbol) + (at.shocks[symbol.index] if symbol.kind == SHOCK else 0.0)
 
         means = np.empty((len(nodes), count))
         for row, (node, value) in enumerate(zip(nodes, broadcast(nodes, lookup), strict=True)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Integers
 from saddlepath.base.runtime import checkpoint
-from saddlepath.numerics.symbolic.graph import Node, mask_of, upwards
+from saddlepath.numerics.symbolic.graph import Node, mask_of, topological_order
 from saddlepath.numerics.symbolic.operations import COMPARISONS
 
 # The slope of f at x, given x and f(x).
@@ -73,7 +73,7 @@ class Differentiator:
     def __call__(self, expression: Node, symbol: Node) -> Node:
         zero, bit = symbol.graph.zero, symbol.mask
         known = self._known.setdefault(symbol, {symbol: symbol.graph.one})
-        for node in upwards([expression], lambda node: node.mask & bit and node not in known):
+        for node in topological_order([expression], lambda node: node.mask & bit and node not in known):
             known[node] = _chain(node, known.get(node.arguments[0], zero), known.get(node.arguments[-1], zero))
         return known.get(expression, zero)
 

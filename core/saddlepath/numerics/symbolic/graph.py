@@ -17,10 +17,10 @@ _LONGEST_RUNNING_SUM = 4
 
 
 class Symbol(NamedTuple):
-    """Entry `place` of the vector called `kind`, `shift` periods ahead."""
+    """Entry `index` of the vector called `kind`, `shift` periods ahead."""
 
     kind: str
-    place: int
+    index: int  # type: ignore[assignment]  # hides tuple.index, which no symbol needs
     shift: int = 0
 
 
@@ -92,8 +92,8 @@ class Graph:
         value = float(value)
         return self._nodes.get(value) or self._nodes.setdefault(value, Node(self, "number", (), value, 0))
 
-    def symbol(self, kind: str, place: int, shift: int = 0) -> Node:
-        key = Symbol(kind, place, shift)
+    def symbol(self, kind: str, index: int, shift: int = 0) -> Node:
+        key = Symbol(kind, index, shift)
         if key not in self._nodes:
             node = Node(self, "symbol", (), key, 1 << next(self._bits))
             self.symbols[node.mask] = node
@@ -146,23 +146,23 @@ def mask_of(nodes: Iterable[Node]) -> int:
     return mask
 
 
-def upwards(roots: Iterable[Node], wanted: Callable[[Node], object] = bool) -> list[Node]:
+def topological_order(roots: Iterable[Node], wanted: Callable[[Node], object] = bool) -> list[Node]:
     """The nodes under `roots`, each after its arguments. An unwanted node is left out with all beneath it."""
     checkpoint()  # every long job on a graph comes here again and again
-    found: dict[Node, None] = {}
+    reached: dict[Node, None] = {}
     stack = list(roots)
     while stack:
         node = stack.pop()
-        if node not in found and wanted(node):
-            found[node] = None
+        if node not in reached and wanted(node):
+            reached[node] = None
             stack += node.arguments
-    return sorted(found, key=attrgetter("depth"))
+    return sorted(reached, key=attrgetter("depth"))
 
 
 def rewrite(roots: Sequence[Node], change: Callable[[Node], Node | None]) -> list[Node]:
     """Rebuilds from the bottom up. `change` sees each rebuilt node, and may give another in its place."""
     new: dict[Node, Node] = {}
-    for node in upwards(roots):
+    for node in topological_order(roots):
         rebuilt = node.graph.apply(node.op, *map(new.__getitem__, node.arguments)) if node.arguments else node
         new[node] = (rebuilt.op == node.op and change(rebuilt)) or rebuilt
     return [new[root] for root in roots]

@@ -12,7 +12,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.limits import require_memory
-from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, upwards
+from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of, topological_order
 from saddlepath.numerics.symbolic.operations import COMPARISONS, OPERATIONS
 
 # The value of a symbol that is not an unknown: one number, or one for each point.
@@ -29,7 +29,7 @@ class Program:
     def __init__(self, outputs: Sequence[Node], unknowns: Sequence[Node] = (), invariant: bool = True) -> None:
         varying = mask_of(unknowns) if invariant else -1
         given = set(unknowns)
-        nodes = [node for node in upwards(outputs) if node not in given]
+        nodes = [node for node in topological_order(outputs) if node not in given]
         numbers = [node for node in nodes if node.op == "number"]
         symbols = [node for node in nodes if node.op == "symbol"]
 
@@ -109,7 +109,7 @@ def evaluate(outputs: Sequence[Node], lookup: Lookup, points: int | None = None)
 def _schedule(outputs: tuple[Node, ...]) -> list[tuple[Node, list[Node]]]:
     """Each node after its arguments, with those of them that nothing later needs."""
     needed, schedule = set(outputs), []
-    for node in reversed(upwards(outputs)):
+    for node in reversed(topological_order(outputs)):
         schedule.append((node, list(set(node.arguments) - needed)))
         needed.update(node.arguments)
     return schedule[::-1]

@@ -17,7 +17,7 @@ from saddlepath.language.one_period import OnePeriod, one_period
 from saddlepath.language.setup import Point
 from saddlepath.language.statements import VARIABLE
 from saddlepath.language.translation import shifted
-from saddlepath.numerics.symbolic.graph import Node, upwards
+from saddlepath.numerics.symbolic.graph import Node, topological_order
 from saddlepath.numerics.symbolic.operations import KINKS
 from saddlepath.numerics.symbolic.program import evaluate
 
@@ -104,7 +104,7 @@ def _without_kinks(equations: Equations, first_holds: tuple[bool, ...]) -> tuple
     holds, roots = dict(zip(kinks, first_holds, strict=True)), [each.complementarity for each in equations.dynamic]
     new: dict[Node, Node] = {}
     gaps: dict[Node, list[Node]] = {}
-    for node in upwards(roots):
+    for node in topological_order(roots):
         new[node] = graph.apply(node.op, *map(new.__getitem__, node.arguments)) if node.arguments else node
         if node in kinks:
             first = new[node.arguments[0]]

@@ -49,7 +49,7 @@ class Switches:
         def lookup(symbol: Symbol) -> Floats | float:
             if symbol.kind != VARIABLE:
                 return self.point.lookup(symbol)
-            return watched[:, len(self.variants) + self.named.index(symbol.place)]
+            return watched[:, len(self.variants) + self.named.index(symbol.index)]
 
         return evaluate(self.conditions, lookup, len(watched)).T != 0
 
@@ -169,7 +169,7 @@ def rewritten(
     symbols = {symbol for condition in conditions for symbol in condition.symbols(equations.moving)}
     if any(symbol.value.kind != VARIABLE or symbol.value.shift for symbol in symbols):
         raise InputError("An occbin condition may use only this period's variables. Define a variable for the rest.")
-    named, slots = sorted(symbol.value.place for symbol in symbols), sorted(set(rows))
+    named, slots = sorted(symbol.value.index for symbol in symbols), sorted(set(rows))
     watched = [(variant.residual, title) for variant, title in zip(variants, titles, strict=True)]
     watched += [(equations.graph.symbol(VARIABLE, at), "condition") for at in named]
     listed = [_Variant(slots.index(row), _wants(each, names)) for row, each in zip(rows, variants, strict=True)]

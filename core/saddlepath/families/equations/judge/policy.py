@@ -21,7 +21,7 @@ from saddlepath.base.limits import require_memory
 from saddlepath.contracts.judge import TestPath, Verdict
 from saddlepath.families.equations.expected import BOUNDS, Periods, expected, shock_advice, shock_nodes
 from saddlepath.families.equations.form import Policy
-from saddlepath.numerics.symbolic.graph import Node, upwards
+from saddlepath.numerics.symbolic.graph import Node, topological_order
 
 _MOST_WORK, _FEWEST_PERIODS = 2e9, 20  # beyond that many operations, only some of the periods are judged
 # The chi-square law holds only with many more periods than products of errors and instruments.
@@ -109,7 +109,7 @@ class PolicyOnTestPath:
     @functools.cached_property
     def _kinks(self) -> list[Node]:
         """For each bound, what changes sign when it starts to bind."""
-        nodes = upwards(expected(self.policy.system).residuals)
+        nodes = topological_order(expected(self.policy.system).residuals)
         kinks = [node.arguments for node in nodes if node.op in BOUNDS and node.mask]
         return [parts[0] - parts[1] if len(parts) > 1 else parts[0] for parts in kinks]
 

@@ -43,7 +43,7 @@ def _resting_misses(
 def _flat_misses(equations: Equations, point: Point) -> tuple[list[Miss], list[Miss]]:
     def lookup(symbol: Symbol) -> float:
         if symbol.kind == EXPECTATION:
-            return evaluate([equations.expectations[symbol.place]], lookup)[0]
+            return evaluate([equations.expectations[symbol.index]], lookup)[0]
         return point.lookup(symbol)
 
     return _resting_misses(equations, equations.static, lambda nodes: evaluate(nodes, lookup)[:, None])
@@ -74,12 +74,12 @@ def judge_steady_state(steady: SteadyState, tolerance: float) -> Verdict:
     def values(nodes: Sequence[Node], shift: int = 0) -> Floats:
         def lookup(symbol: Symbol) -> Floats | float:
             if symbol.kind == EXPECTATION:
-                return values([equations.expectations[symbol.place]], shift + symbol.shift)[0]
+                return values([equations.expectations[symbol.index]], shift + symbol.shift)[0]
             if not symbol.kind.endswith(VARIABLE):
                 return point.lookup(symbol)
-            level, change = point.values[symbol.place], steady.changes[symbol.place]
+            level, change = point.values[symbol.index], steady.changes[symbol.index]
             dates = _DATES + shift + symbol.shift
-            return level * change**dates if steady.logged[symbol.place] else level + change * dates
+            return level * change**dates if steady.logged[symbol.index] else level + change * dates
 
         return evaluate(nodes, lookup, len(_DATES))
 
@@ -104,10 +104,10 @@ class _Path:
 
         def lookup(symbol: Symbol) -> Floats | float:
             if symbol.kind == EXPECTATION:
-                return self.values([self._equations.expectations[symbol.place]], shift + symbol.shift)[0]
+                return self.values([self._equations.expectations[symbol.index]], shift + symbol.shift)[0]
             if symbol.kind not in (VARIABLE, SHOCK):
                 return path.point.lookup(symbol)
-            series = (path.levels if symbol.kind == VARIABLE else path.shocks)[symbol.place]
+            series = (path.levels if symbol.kind == VARIABLE else path.shocks)[symbol.index]
             if symbol.shift > 0 and path.leads == "terminal":
                 return series[-1]
             return series.take(self._periods + shift + symbol.shift, mode="clip")
@@ -118,14 +118,14 @@ class _Path:
     def on_record(self, node: Node, shift: int = 0) -> AnyArray:
         """The periods in which every value that the expression needs is."""
         known, last = np.ones(len(self._periods), dtype=bool), len(self._periods)
-        for kind, place, lead in (symbol.value for symbol in node.symbols(self._equations.moving)):
+        for kind, index, lead in (symbol.value for symbol in node.symbols(self._equations.moving)):
             dates = self._periods + shift + lead
             if kind == VARIABLE:
                 known &= (dates >= 0) & (dates <= last + 1)
             else:
                 known &= (dates >= 1) & (dates <= last)
             if kind == EXPECTATION:
-                known &= self.on_record(self._equations.expectations[place], shift + lead)
+                known &= self.on_record(self._equations.expectations[index], shift + lead)
             plain_lead = (kind, lead, shift, self._path.leads) == (VARIABLE, 1, 0, "terminal")
             if lead > 0 and self._path.leads != "path" and not plain_lead:
                 known[:] = False

@@ -79,7 +79,7 @@ class Expansion:
         self.levels = np.concatenate([point.values, system.auxiliaries(point.lookup)])
 
     def _lookup(self, symbol: Symbol) -> float:
-        return self.levels[symbol.place] if symbol.kind == VARIABLE else self._point.lookup(symbol)
+        return self.levels[symbol.index] if symbol.kind == VARIABLE else self._point.lookup(symbol)
 
     def derivatives(self, order: int) -> Entries:
         with off_clock(DIFFERENTIATING):

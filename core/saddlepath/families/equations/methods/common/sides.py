@@ -131,7 +131,7 @@ def swapped_sides(equations: Equations, point: Point) -> str:
             distance = equation.bound[1]
             variable = distance.arguments[0] if distance.arguments else distance
             if values([differentiate(equation.residual, variable)])[0] < 0:
-                name = equations.variables[variable.value.place]
+                name = equations.variables[variable.value.index]
                 return (
                     f"In {equation.title} the left side less the right falls as {name} rises, so its mcp condition "
                     "probably has the wrong sign. Swap the two sides of that equation."

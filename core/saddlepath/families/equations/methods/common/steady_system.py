@@ -26,7 +26,7 @@ from saddlepath.numerics.roots.blocks import Block, triangular_blocks
 from saddlepath.numerics.roots.solvers import Solver, finish
 from saddlepath.numerics.roots.system import DenseJacobian, Iterate, Stall, System
 from saddlepath.numerics.symbolic.functions import Devices, VectorFunction, incidence, invariant_places
-from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute, upwards
+from saddlepath.numerics.symbolic.graph import Node, Symbol, substitute, topological_order
 from saddlepath.numerics.symbolic.program import evaluate
 
 _UNKNOWN = "unknown"
@@ -47,12 +47,12 @@ def _sides(equations: Equations, logged: frozenset[int], growing: bool) -> list[
     def dated(nodes: list[Node], date: int) -> list[Node]:
         def value(symbol: Symbol) -> Node | None:
             if symbol.kind == EXPECTATION:
-                return dated([shifted(equations.expectations[symbol.place], symbol.shift)], date)[0]
+                return dated([shifted(equations.expectations[symbol.index], symbol.shift)], date)[0]
             if not symbol.kind.endswith(VARIABLE):
-                return graph.symbol(PARAMETER if symbol.kind == PARAMETER else SHOCK, symbol.place)
-            level = graph.symbol(_UNKNOWN, symbol.place)
-            level += graph.symbol(_UNKNOWN, count + symbol.place) * ((date + symbol.shift) * growing)
-            return level.call("exp") if symbol.place in logged else level
+                return graph.symbol(PARAMETER if symbol.kind == PARAMETER else SHOCK, symbol.index)
+            level = graph.symbol(_UNKNOWN, symbol.index)
+            level += graph.symbol(_UNKNOWN, count + symbol.index) * ((date + symbol.shift) * growing)
+            return level.call("exp") if symbol.index in logged else level
 
         return substitute(nodes, value)
 
@@ -63,12 +63,12 @@ def _sides(equations: Equations, logged: frozenset[int], growing: bool) -> list[
 def _positive(equations: Equations) -> frozenset[int]:
     """The variables that cannot be zero, since a log, a root or a division acts on them."""
     factors = []
-    for node in upwards(each.residual for each in equations.static):
+    for node in topological_order(each.residual for each in equations.static):
         fractional = node.op == "^" and not (node.arguments[1].op == "number" and node.arguments[1].value in range(99))
         if node.op in ("log", "log10", "sqrt", "/") or fractional:
             factors.append(node.arguments[-1 if node.op == "/" else 0])
-    nodes = upwards(factors, lambda node: node.op in ("*", "/", "symbol"))
-    return frozenset(node.value.place for node in nodes if node.op == "symbol" and node.value.kind == VARIABLE)
+    nodes = topological_order(factors, lambda node: node.op in ("*", "/", "symbol"))
+    return frozenset(node.value.index for node in nodes if node.op == "symbol" and node.value.kind == VARIABLE)
 
 
 class SteadyUnknowns(blockwise.Unknowns):
@@ -105,7 +105,7 @@ class SteadyUnknowns(blockwise.Unknowns):
         return np.exp(self._x, out=self._x.copy(), where=self._logged).reshape(2, -1)
 
     def _lookup(self, symbol: Symbol) -> float:
-        return self._x[symbol.place] if symbol.kind == _UNKNOWN else self._point.lookup(symbol)
+        return self._x[symbol.index] if symbol.kind == _UNKNOWN else self._point.lookup(symbol)
 
     def values(self, nodes: Sequence[Node], date: int = 0) -> Floats:
         """Of dated expressions, along the path that the unknowns now describe."""
@@ -113,11 +113,11 @@ class SteadyUnknowns(blockwise.Unknowns):
 
         def lookup(symbol: Symbol) -> float:
             if symbol.kind == EXPECTATION:
-                return self.values([equations.expectations[symbol.place]], date + symbol.shift)[0]
+                return self.values([equations.expectations[symbol.index]], date + symbol.shift)[0]
             if not symbol.kind.endswith(VARIABLE):
                 return self._point.lookup(symbol)
-            level, change, periods = levels[symbol.place], changes[symbol.place], (date + symbol.shift) * self._growing
-            return level * change**periods if self._logged[symbol.place] else level + change * periods
+            level, change, periods = levels[symbol.index], changes[symbol.index], (date + symbol.shift) * self._growing
+            return level * change**periods if self._logged[symbol.index] else level + change * periods
 
         return evaluate(nodes, lookup)
 

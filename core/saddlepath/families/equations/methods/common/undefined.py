@@ -10,7 +10,7 @@ from saddlepath.language.setup import Point
 from saddlepath.language.statements import PARAMETER, SHOCK, VARIABLE
 from saddlepath.numerics.roots.blocks import Block, triangular_blocks
 from saddlepath.numerics.symbolic.functions import incidence
-from saddlepath.numerics.symbolic.graph import Node, Symbol, upwards
+from saddlepath.numerics.symbolic.graph import Node, Symbol, topological_order
 from saddlepath.numerics.symbolic.program import Lookup, evaluate
 
 ZERO = 1e-9
@@ -18,14 +18,14 @@ ZERO = 1e-9
 
 def name_of(equations: Equations, symbol: Symbol) -> str:
     if symbol.kind == PARAMETER:
-        return equations.parameters[symbol.place]
+        return equations.parameters[symbol.index]
     names = equations.shocks if symbol.kind.endswith(SHOCK) else equations.variables
-    return names[symbol.place] if symbol.place < len(names) else "a term with a long lead or lag"
+    return names[symbol.index] if symbol.index < len(names) else "a term with a long lead or lag"
 
 
 def bad_operation(residual: Node, lookup: Lookup, derivative: bool = False) -> tuple[str, Node] | None:
     """What the first operation that fails does, and its argument. A root of zero fails only in its `derivative`."""
-    nodes = upwards([residual])
+    nodes = topological_order([residual])
     values = dict(zip(nodes, evaluate(nodes, lookup).tolist(), strict=True))
     for node in nodes:
         if not node.arguments:
@@ -45,7 +45,7 @@ def bad_operation(residual: Node, lookup: Lookup, derivative: bool = False) -> t
 
 def _outside_exp(root: Node) -> list[Node]:
     """A zero under exp does no harm."""
-    return upwards([root], lambda node: node.op != "exp")
+    return topological_order([root], lambda node: node.op != "exp")
 
 
 def _static_blocks(equations: Equations) -> list[Block]:
@@ -67,8 +67,8 @@ def zeros_behind(equations: Equations, point: Point, argument: Node) -> list[Sym
         for symbol in (node.value for node in _outside_exp(waiting.pop()) if node.op == "symbol"):
             if symbol not in zeros and abs(point.lookup(symbol)) <= ZERO:
                 zeros[symbol] = None
-                if symbol.kind == VARIABLE and symbol.place in giving:
-                    waiting.append(equations.static[giving[symbol.place]].residual)
+                if symbol.kind == VARIABLE and symbol.index in giving:
+                    waiting.append(equations.static[giving[symbol.index]].residual)
     return [symbol for symbol in zeros if symbol.kind == PARAMETER or is_level(equations, symbol)]
 
 

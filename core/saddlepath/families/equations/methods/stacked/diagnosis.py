@@ -126,7 +126,7 @@ def _undefined(system: OnePeriod, stack: Stack) -> str:
     def lookup(symbol: Symbol) -> float:
         if symbol.kind not in (VARIABLE, SHOCK):
             return stack.point.lookup(symbol)
-        return (stack.levels if symbol.kind == VARIABLE else stack.shocks)[symbol.place, period + 1 + symbol.shift]
+        return (stack.levels if symbol.kind == VARIABLE else stack.shocks)[symbol.index, period + 1 + symbol.shift]
 
     if not (fault := undefined.bad_operation(system.residuals[row], lookup)):
         return ""

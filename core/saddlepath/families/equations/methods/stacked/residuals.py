@@ -15,7 +15,7 @@ def _linearised(residual: Node) -> Node:
     resting = {VARIABLE: STEADY_VARIABLE, SHOCK: STEADY_SHOCK}
 
     def at_rest(symbol: Symbol) -> Node | None:
-        return graph.symbol(resting[symbol.kind], symbol.place) if symbol.kind in resting else None
+        return graph.symbol(resting[symbol.kind], symbol.index) if symbol.kind in resting else None
 
     moving = [symbol for symbol in residual.symbols() if symbol.value.kind in resting]
     slopes = substitute([differentiate(residual, symbol) for symbol in moving], at_rest)

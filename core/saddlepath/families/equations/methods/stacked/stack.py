@@ -58,7 +58,7 @@ def _blocks(system: OnePeriod) -> list[Block]:
     """From the incidence merged over leads and lags. A structurally singular system stays whole."""
     unknowns = _dated(system, _whole(system))
     places = incidence(system.residuals, unknowns)
-    places[:, 1] = np.array([symbol.value.place for symbol in unknowns], dtype=np.int64)[places[:, 1]]
+    places[:, 1] = np.array([symbol.value.index for symbol in unknowns], dtype=np.int64)[places[:, 1]]
     blocks = triangular_blocks(places, (system.size, system.size))
     return blocks if all(len(block.equations) == len(block.unknowns) for block in blocks) else [_whole(system)]
 
@@ -67,7 +67,7 @@ def structure(system: OnePeriod, periods: int, in_blocks: bool) -> Structure:
     """Of the first few periods."""
     unknowns, size, periods = _dated(system, _whole(system)), system.size, min(periods, _PERIODS_DRAWN)
     rows, columns = incidence(system.residuals, unknowns).T
-    offsets = np.array([symbol.value.place + size * symbol.value.shift for symbol in unknowns], dtype=np.int64)
+    offsets = np.array([symbol.value.index + size * symbol.value.shift for symbol in unknowns], dtype=np.int64)
     places = np.vstack([np.column_stack([rows, offsets[columns]]) + t * size for t in range(periods)])
     inside = (places[:, 1] >= 0) & (places[:, 1] < periods * size)
     blocks = [
