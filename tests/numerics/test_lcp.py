@@ -9,7 +9,7 @@ import pytest
 from saddlepath import solve_lcp
 from saddlepath.numerics import cubature
 from saddlepath.numerics.lcp import highs
-from saddlepath.numerics.lcp.classes import diagnose
+from saddlepath.numerics.lcp.matrix_classes import diagnose
 
 REFERENCE = Path(__file__).parent.parent / "reference"
 CASES = json.loads((REFERENCE / "lcp_cases.json").read_text())["cases"]

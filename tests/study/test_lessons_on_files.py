@@ -64,7 +64,7 @@ def zero_bound(one, two, none):
     assert [paths["d"][0] > 0 for paths in result("paths", *two)] == [True, True]
     assert [bool(periods[0]) for periods in result("periods_at_bound", *two)] == [False, True]
     assert [run.state for run in none] == ["no-solution", "failed"]
-    *earlier, last = solution(none[1]).part("guesses").tolist()
+    *earlier, last = solution(none[1]).guesses().tolist()
     assert last in earlier
     assert [again(run, size=-0.5, equilibria=1).status for run in none] == ["solved", "solved"]
     return ["Over twice as far", "Yes, in one of two equilibria", "None"]

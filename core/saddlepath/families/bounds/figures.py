@@ -1,13 +1,13 @@
 """Occasionally binding constraints: the gaps, the news, the equilibria, M, and the distance from the yardstick."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.contracts.registry import METRICS
-from saddlepath.families.bounds.solutions import Bounded, consequences
+from saddlepath.families.bounds.solutions import Bounded, Gaps, Guessed, consequences
 from saddlepath.families.equations.figures.dynamics import (
     LEGIBLE_PERIODS,
     UNBOUNDED,
@@ -31,23 +31,29 @@ from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView
 
-_MOST_POINTS = 1500
+_MOST_POINTS = 1500  # in a scatter of all runs together, which keeps it quick to draw
 
 
 def _bounded(view: RunView) -> bool:
     return view.yields(Bounded)
 
 
-def _with(views: Sequence[RunView], part: str) -> list[RunView]:
-    return [view for view in views if view.has(Bounded) and view.solution.part(part) is not None]
+def _solutions(views: Sequence[RunView]) -> dict[RunView, Bounded]:
+    return {view: view.solution_as(Bounded) for view in views if view.has(Bounded)}
 
 
-def _choose_constraint(views: Sequence[RunView], picks: Picks) -> int:
+def _gaps(views: Sequence[RunView]) -> dict[RunView, Gaps]:
+    gaps = {view: solution.gaps() for view, solution in _solutions(views).items()}
+    return {view: each for view, each in gaps.items() if each is not None}
+
+
+def _choose_constraint(shown: Mapping[RunView, Gaps], picks: Picks) -> int:
     """By default, the one that the path without bounds comes nearest to breaking."""
-    if not views:
+    if not shown:
         return 0
-    options = {str(at): title for at, title in enumerate(views[0].solution.titles)}
-    gaps = views[0].solution.part("unbounded_gaps")[:, :LEGIBLE_PERIODS]
+    first = next(iter(shown))
+    options = {str(at): title for at, title in enumerate(first.solution_as(Bounded).titles)}
+    gaps = shown[first].unconstrained[:, :LEGIBLE_PERIODS]
     nearest = np.nan_to_num(gaps.min(axis=1) / np.abs(gaps).max(axis=1)).argmin()
     return int(picks.choose("constraint", "Constraint", options, int(nearest)))
 
@@ -55,7 +61,7 @@ def _choose_constraint(views: Sequence[RunView], picks: Picks) -> int:
 def _why_empty(views: Sequence[RunView], unfinished: str) -> str:
     if not all(view.record for view in views):
         return unfinished
-    if any(view.has(Bounded) and view.solution.part("gaps") is None for view in views):
+    if any(solution.gaps() is None for solution in _solutions(views).values()):
         return "These regimes are not a complementarity problem, so there is none."
     return "The run ended before it had this."
 
@@ -64,12 +70,12 @@ def _why_empty(views: Sequence[RunView], unfinished: str) -> str:
 def gap(views: Sequence[RunView], picks: Picks) -> Plot:
     """How far a constraint is from binding, which may not be negative. Spells at the bound are shaded. For one that
     binds in the steady state, this is how hard it binds."""
-    shown = _with(views, "gaps")
+    shown = _gaps(views)
     at = _choose_constraint(shown, picks)
-    series = [curve(view, view.solution.part("unbounded_gaps")[at], faint=True) for view in shown]
-    series += [curve(view, view.solution.part("gaps")[at]) for view in shown]
+    series = [curve(view, gaps.unconstrained[at], faint=True) for view, gaps in shown.items()]
+    series += [curve(view, gaps.imposed[at]) for view, gaps in shown.items()]
     series += [Series("", None, line.x[[0, -1]], np.zeros(2)) for line in series[:1]]
-    bands = [shading(view, view.solution.part("binding")[at]) for view in shown]
+    bands = [shading(view, view.solution_as(Bounded).binding()[at]) for view in shown]
     y, empty = Axis("Distance from the bound"), _why_empty(views, "Solving…")
     return beginning(Plot(path_axis(views), y, series, empty, bands=bands, note=UNBOUNDED if shown else ""))
 
@@ -77,28 +83,32 @@ def gap(views: Sequence[RunView], picks: Picks) -> Plot:
 @figure("Overview", "News", _bounded, 70)
 def news(views: Sequence[RunView], picks: Picks) -> Plot:
     """The anticipated push y that holds a constraint at its bound in each period, in the units of its distance."""
-    shown = _with(views, "gaps")
+    shown = _gaps(views)
     at = _choose_constraint(shown, picks)
-    series = [curve(view, view.solution.part("news")[at]) for view in shown]
+    series = [curve(view, view.solution_as(Bounded).news()[at]) for view in shown]
     return beginning(Plot(path_axis(views), Axis("Push to hold the bound"), series, _why_empty(views, "Solving…")))
 
 
 @figure("Bounds", "Equilibria", _bounded)
 def equilibria(views: Sequence[RunView], picks: Picks) -> Plot:
     """Every path found for the first shock. The one that a run follows is marked, and the others are faint."""
-    found = {view: own for view in views if view.has(Bounded) and (own := view.solution.equilibria())}
-    place, name = choose_variable(views, picks)
+    solutions = _solutions(views)
+    listed = {view: solution.equilibria() for view, solution in solutions.items()}
+    listed = {view: plans for view, plans in listed.items() if plans}
+    variable, name = choose_variable(views, picks)
     others, followed = [], []
-    for view, own in found.items():
-        others += [curve(view, each.levels[place], faint=True) for each in own[0 if view.failed else 1 :]]
-        followed += [] if view.failed else [curve(view, own[0].levels[place])]
-    searched = max((view.solution.searched for view in found), default=0)
+    for view, plans in listed.items():
+        taken = 0 if view.failed else 1
+        followed += [curve(view, plan.levels[variable]) for plan in plans[:taken]]
+        others += [curve(view, plan.levels[variable], faint=True) for plan in plans[taken:]]
+    searched = max((solutions[view].searched for view in listed), default=0)
     if not all(view.record for view in views):
         extent, empty = "still searching", "Searching for equilibria…"
     else:
         extent = f"all in {searched} periods" if searched else "maybe more"
-        empty = "None was found." if _with(views, "m") else _why_empty(views, "")
-    note = f"{max(map(len, found.values()))} found, {extent}" if found else ""
+        examined = any(solution.news_matrix() is not None for solution in solutions.values())
+        empty = "None was found." if examined else _why_empty(views, "")
+    note = f"{max(map(len, listed.values()))} found, {extent}" if listed else ""
     note += "; faint: not taken" if others else ""
     x = Axis("Period, if no more shocks come", whole=True) if views[0].job.settings.get("random") else path_axis(views)
     return Plot(x, Axis(level_label(form_of(views), name)), [*others, *followed], empty, note=note)
@@ -114,19 +124,19 @@ def matrix(views: Sequence[RunView], picks: Picks) -> Plot:
     """The matrix M. Entry (t, k) is the response of the distance from the bound in period t to news of a push in period
     k. With several constraints there is a block for each pair."""
     view = picks.choose_run("matrix of", "Run", views)
-    m = view.solution.part("m") if view.has(Bounded) else None
+    m = view.solution_as(Bounded).news_matrix() if view.has(Bounded) else None
     note = "" if m is None else f"blue > 0 > orange; {m.min():.2g} to {m.max():.2g}"
     x, y = Axis("Period of the push", whole=True), Axis("Period of the effect", whole=True, reversed=True)
     return Plot(x, y, [], _why_empty([view], "It is examined when the run ends…"), heat=m, note=note)
 
 
-@figure("Bounds", "Guesses", lambda view: _bounded(view) and view.job.settings["solver"] == "guess-verify")
+@figure("Bounds", "Guesses", lambda view: view.yields(Guessed))
 def guesses(views: Sequence[RunView], picks: Picks) -> Plot:
     """The periods at the bound in each guess, from "none" on. A guess that comes back is a cycle. Step or replay the
     run to see each one's path."""
     view, series = picks.choose_run("guesses of", "Run", views), []
-    if _with([view], "guesses"):
-        tried = view.solution.part("guesses")
+    tried = view.solution_as(Guessed).guesses() if view.has(Guessed) else None
+    if tried is not None:
         guess, period = np.nonzero(tried)
         series.append(
             Series("", None, np.array([0.5, np.nan, max(period, default=5) + 2]), np.array([1, 1, len(tried)]))
@@ -141,7 +151,7 @@ def classes(views: Sequence[RunView], picks: Picks) -> Table:
     """The classes to which the matrix M of the effects of news belongs decide whether solutions exist and are
     unique within the horizon."""
     view = picks.choose_run("matrix of", "Run", views)
-    diagnosis = view.solution.diagnosis() if view.has(Bounded) else None
+    diagnosis = view.solution_as(Bounded).diagnosis() if view.has(Bounded) else None
     words = {True: "yes", False: "no", None: "undecided"}
     rows = [Row((name, words[verdict], text)) for name, verdict, text in (consequences(diagnosis) if diagnosis else ())]
     rows = rows or [Row(("", "", _why_empty([view], "It is examined when the run ends…")))]
@@ -166,7 +176,7 @@ def error_against_uncertainty(views: Sequence[RunView], picks: Picks) -> Plot:
 
 
 def _distances(view: RunView, driver: str) -> tuple[Floats, Floats]:
-    now, errors = distances(view.solution, float(view.job.settings.get("shock_scale") or 1.0))
+    now, errors = distances(view.solution_as(Paths), float(view.job.settings.get("shock_scale") or 1.0))
     return now[driver], errors
 
 

@@ -19,7 +19,7 @@ from saddlepath.families.equations.regimes import conditions, forms_of, regime_w
 from saddlepath.language.equations import Equation, Equations
 from saddlepath.language.statements import SHOCK, VARIABLE
 from saddlepath.language.translation import EXPECTATION, shifted
-from saddlepath.numerics.symbolic.graph import Node, Symbol, upwards
+from saddlepath.numerics.symbolic.graph import Node, Symbol, topological_order
 from saddlepath.numerics.symbolic.operations import OPERATIONS
 
 _POSITIVE_WEIGHTS = "A rule with negative weights can do that: use cubature = monomial."
@@ -32,7 +32,7 @@ def _on_the_future(node: Node, equations: Equations) -> bool:
 
 def _is_exact(equation: Equation, equations: Equations) -> bool:
     """Whether it is linear apart from bounds on this period's choices, and looks at most one period ahead."""
-    for node in upwards([equation.complementarity], lambda node: node.mask & equations.moving):
+    for node in topological_order([equation.complementarity], lambda node: node.mask & equations.moving):
         moving = [bool(part.mask & equations.moving) for part in node.arguments]
         if node.op == "symbol":
             linear = node.value.kind != EXPECTATION and node.value.shift <= 1
@@ -63,17 +63,17 @@ class _Expectations:
         return np.concatenate([before, series[: self._periods]])[: self._periods]
 
     def _symbol(self, symbol: Symbol) -> Floats | float:
-        beliefs, (kind, place, shift) = self._beliefs, symbol
+        beliefs, (kind, index, shift) = self._beliefs, symbol
         if kind == EXPECTATION:
-            expected = shifted(self._equations.expectations[place], max(shift, 0))
+            expected = shifted(self._equations.expectations[index], max(shift, 0))
             at_rest = self._mean(self._equations.resting(expected), at_rest=True)
             return self._lagged(self([expected])[0], symbol._replace(shift=min(shift, 0)), float(at_rest))
         resting = beliefs.point.lookup(symbol)
         if kind not in (VARIABLE, SHOCK):
             return resting
         if shift > 0:
-            return beliefs.futures[shift - 1, place + len(self._levels) * (kind == SHOCK), :, : self._periods]
-        return self._lagged((self._levels if kind == VARIABLE else beliefs.shocks)[place], symbol, resting)
+            return beliefs.futures[shift - 1, index + len(self._levels) * (kind == SHOCK), :, : self._periods]
+        return self._lagged((self._levels if kind == VARIABLE else beliefs.shocks)[index], symbol, resting)
 
     def _mean(self, root: Node, at_rest: bool = False) -> Floats:
         """A value that depends on next period's shocks has a row for each of them until it is averaged."""
@@ -83,7 +83,7 @@ class _Expectations:
 
         checkpoint()
         values: dict[Node, Floats] = {}
-        for node in upwards([root]):
+        for node in topological_order([root]):
             arguments = [values[part] for part in node.arguments]
             if node.op in BOUNDS and not _on_the_future(node, self._equations):
                 arguments = [averaged(argument) for argument in arguments]
@@ -116,8 +116,8 @@ def _finite(misses: Sequence[Miss]) -> list[Miss]:
 
 def judge_bounded(path: Bounded) -> Verdict:
     """What has no lead is checked in every period, and the rest in those for which forecasts are on record."""
-    beliefs, binding, equations = path.beliefs(), path.part("binding"), path.form.equations
-    if beliefs is None or binding is None:
+    beliefs, binding, equations = path.beliefs(), path.binding(), path.form.equations
+    if beliefs is None:
         return Verdict()
     if not np.isfinite(path.paths()).all():
         return Verdict(fault="The path is no solution: some of its values are not finite. Try smaller shocks.")
@@ -144,7 +144,7 @@ def judge_bounded(path: Bounded) -> Verdict:
         if form.bound:
             tags += written.tag_violations([form], _Expectations(path, beliefs, span(form.bound[1])))
     periods = span(*(condition for pair in conditions(equations).values() for condition in pair))
-    regimes = {name: own[:periods] for name, own in regimes.items()}
+    regimes = {name: binds[:periods] for name, binds in regimes.items()}
     switches = written.condition_violations(equations, regimes, _Expectations(path, beliefs, periods))
 
     metrics = {

@@ -4,10 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.families.equations.form import Paths
 from saddlepath.language.setup import Point
-from saddlepath.numerics.lcp.classes import Diagnosis
+from saddlepath.numerics.lcp.matrix_classes import Diagnosis
 from saddlepath.numerics.symbolic.graph import Symbol
 
 
@@ -33,18 +35,39 @@ class Beliefs(NamedTuple):
     certain: bool
 
 
+class Gaps(NamedTuple):
+    """Each constraint's distance from its bound, a row for each: w on the path, and on the path without bounds."""
+
+    imposed: Floats
+    unconstrained: Floats
+
+
 class Bounded(Paths, ABC):
-    """`titles` name its constraints."""
+    """`titles` name its constraints. Its arrays have a column for each period from 1."""
 
     titles: Sequence[str]
 
     @abstractmethod
-    def part(self, name: str) -> AnyArray | None:
-        """An array with a column for each period, or None if there is none yet.
+    def unconstrained(self) -> Floats: ...
 
-        `unbounded` has a row for each variable. `gaps`, `unbounded_gaps`, `news` and `binding` have one for each
-        constraint. `guesses` has one for each guess, constraint after constraint. `m` is the matrix M.
-        """
+    @abstractmethod
+    def binding(self) -> AnyArray:
+        """Whether each constraint binds, a row for each."""
+
+    def at_bound(self) -> AnyArray:
+        return np.asarray(self.binding().any(axis=0))
+
+    @abstractmethod
+    def news(self) -> Floats:
+        """The push y that takes effect in each period, a row for each equation that takes news."""
+
+    @abstractmethod
+    def gaps(self) -> Gaps | None:
+        """None if the regimes are no complementarity problem."""
+
+    @abstractmethod
+    def news_matrix(self) -> Floats | None:
+        """M, with a block for each pair of constraints. None until the run ends, and wherever `gaps` is."""
 
     @abstractmethod
     def beliefs(self) -> Beliefs | None:
@@ -61,6 +84,14 @@ class Bounded(Paths, ABC):
     @abstractmethod
     def equilibria(self) -> list[Equilibrium]:
         """The chosen one first."""
+
+
+class Guessed(Bounded, ABC):
+    """Found by guessing the periods at the bound, and verifying the guess."""
+
+    @abstractmethod
+    def guesses(self) -> AnyArray | None:
+        """A row for each guess so far: whether each period binds, constraint after constraint. None if none is kept."""
 
 
 _MEANINGS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Status
-from saddlepath.numerics.lcp import pivoting
+from saddlepath.numerics.lcp import arithmetic
 
 
 class Ending(Enum):
@@ -65,16 +65,16 @@ class Problem:
 
     def slack(self, y: Floats) -> Floats:
         w = np.empty(len(self.q))
-        pivoting.slack(self.q, self.m, self.floor, y, np.empty(len(y), np.int64), w)
+        arithmetic.slack(self.q, self.m, self.floor, y, np.empty(len(y), np.int64), w)
         return w
 
     def solved_by(self, y: Floats) -> bool:
-        return pivoting.complementary(y, self.slack(y))
+        return arithmetic.complementary(y, self.slack(y))
 
     def on(self, binding: AnyArray) -> Floats | None:
         """The y that makes w zero where `binding`, whatever its signs; None if that is singular."""
-        y, places, work = np.empty(self.size), np.empty(self.size, np.int64), np.empty((self.size, self.size + 1))
-        return y if pivoting.solve_on(self.q, self.m, binding, y, places, work) else None
+        y, indices, work = np.empty(self.size), np.empty(self.size, np.int64), np.empty((self.size, self.size + 1))
+        return y if arithmetic.solve_on(self.q, self.m, binding, y, indices, work) else None
 
     def judged(self, y: Floats) -> Outcome:
         if self.solved_by(y):

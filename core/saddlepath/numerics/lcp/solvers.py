@@ -1,15 +1,21 @@
-"""The solvers by name, for problems that share one M."""
+"""The solvers by name, for problems that share one M.
+
+`auto` tries block pivoting, then Lemke's method, then the integer program. Pivoting is far quicker, but cannot choose
+among several solutions. So its answer is kept where it lies within a leading block of M that is a P-matrix, and is
+therefore the one that the integer program would choose.
+"""
 
 import functools
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
-from saddlepath.numerics.lcp import milp, pivoting
-from saddlepath.numerics.lcp.classes import certified_size
+from saddlepath.numerics.lcp import block_pivoting, milp
+from saddlepath.numerics.lcp.guess_verify import guess_and_verify
+from saddlepath.numerics.lcp.lemke import lemke
+from saddlepath.numerics.lcp.matrix_classes import certified_size
 from saddlepath.numerics.lcp.problem import Ending, Outcome, Problem
 
 SOLVERS = {
@@ -18,38 +24,6 @@ SOLVERS = {
     "lemke": "Lemke's pivoting",
     "guess-verify": "Guess and verify",
 }
-_MOST_GUESSES = 200
-
-
-def guesses(problem: Problem) -> Iterator[tuple[AnyArray, Floats | None]]:
-    """OccBin's iteration from "never binds": each guess with its y, until one holds, repeats or is singular."""
-    binding, seen = np.zeros(problem.size, dtype=bool), set()
-    for _ in range(_MOST_GUESSES):
-        yield binding, (y := problem.on(binding))
-        if y is None or binding.tobytes() in seen:
-            return
-        seen.add(binding.tobytes())
-        following = np.where(binding, y >= 0, problem.slack(y)[: problem.size] < 0)
-        if (following == binding).all():
-            return
-        binding = following
-
-
-def guess_and_verify(problem: Problem) -> Outcome:
-    tried = list(guesses(problem))
-    if (y := tried[-1][1]) is None:
-        return Outcome(Ending.SINGULAR)
-    if any((binding == tried[-1][0]).all() for binding, _ in tried[:-1]):
-        return Outcome(Ending.CYCLE)
-    return Outcome(Ending.TOO_LONG) if len(tried) == _MOST_GUESSES else problem.judged(y)
-
-
-def lemke(problem: Problem) -> Outcome:
-    ending, y = pivoting.lemke(np.where(np.abs(problem.q) > problem.floor, problem.q, 0.0), problem.m)
-    if ending != pivoting.SOLVED:
-        return Outcome(Ending.RAY if ending == pivoting.RAY else Ending.TOO_LONG)
-    refined = problem.on(y > 0)
-    return problem.judged(refined if refined is not None and problem.square().solved_by(refined) else y)
 
 
 @dataclass
@@ -89,11 +63,11 @@ class Solver:
     def solve_each(self, qs: Floats) -> Floats | Ending:
         """A row for each row of `qs`, or how the first failure ended."""
         if self.name == "auto":
-            ys, reach = pivoting.pivot_each(qs, self.m, self.floor)
+            ys, reach = block_pivoting.pivot_each(qs, self.m, self.floor)
             reaches = reach.tolist()
             if min(reaches) >= 0 and self._keeps(max(reaches)):
                 return ys
-            left = [node for node, own in enumerate(reaches) if own < 0 or not self._keeps(own)]
+            left = [node for node, length in enumerate(reaches) if length < 0 or not self._keeps(length)]
         else:
             ys, left = np.zeros((len(qs), self.m.shape[1])), list(range(len(qs)))
         for node in left:
@@ -106,7 +80,7 @@ class Solver:
 
     def solve_in_turn(self, qs: Floats, carried: Floats, law: Floats, state: Floats) -> tuple[Floats, Floats]:
         """The y and the state of as many problems of a chain as pivoting settles. See `pivot_in_turn`."""
-        ys, states, reach = pivoting.pivot_in_turn(qs, self.m, self.floor, carried, law, state)
+        ys, states, reach = block_pivoting.pivot_in_turn(qs, self.m, self.floor, carried, law, state)
         settled = int(np.append(reach >= 0, False).argmin())
         count = settled if self._keeps(int(reach[:settled].max(initial=0))) else 0
         return ys[:count], states[:count]

@@ -16,7 +16,7 @@ from saddlepath.families.bounds.methods.beliefs import futures
 from saddlepath.families.bounds.methods.constraints import Unbounded, without_bounds
 from saddlepath.families.bounds.methods.extended_path import ExtendedPath, NewsPlanner
 from saddlepath.families.bounds.methods.settings import Settings
-from saddlepath.families.bounds.methods.solution import BoundedPaths, BoundedResponses
+from saddlepath.families.bounds.methods.solution import BoundedPaths, BoundedResponses, GuessedPaths, GuessedResponses
 from saddlepath.families.equations.file_options import has_variance
 from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.methods.common.experiment import cholesky
@@ -29,9 +29,9 @@ from saddlepath.families.equations.methods.perturbation.rule import Rule
 from saddlepath.language.requests import unmet
 from saddlepath.language.setup import Point, Setup
 from saddlepath.numerics.lcp import milp
-from saddlepath.numerics.lcp.classes import diagnose
+from saddlepath.numerics.lcp.guess_verify import guesses
+from saddlepath.numerics.lcp.matrix_classes import diagnose
 from saddlepath.numerics.lcp.problem import Ending, Problem
-from saddlepath.numerics.lcp.solvers import guesses
 
 _FOCUS_PERIODS = 256
 _MOST_PLANNED_PERIODS = 200
@@ -169,7 +169,9 @@ class Bounds(Settings, Method[EquationForm]):
     )
 
     @property
-    def yields(self) -> type[Solution]:
+    def yields(self) -> type[BoundedPaths]:
+        if self.solver == "guess-verify":
+            return GuessedResponses if self.responding else GuessedPaths
         return BoundedResponses if self.responding else BoundedPaths
 
     def _check(self, model: Unbounded) -> None:
@@ -280,8 +282,9 @@ class Bounds(Settings, Method[EquationForm]):
     def solution(self, problem: EquationForm, step: Step) -> Solution:
         arrays = step.arrays
         point = Point(arrays["steady_state"], arrays["shocks"], arrays["parameters"])
-        kind = BoundedResponses if self.responding else BoundedPaths
         model = without_bounds(problem.equations, point)
         history = problem.outline.transition.history if self._from_history(problem.outline) else None
         parts = model.titles, arrays, step.values, point.values, model.resting_at_bound
-        return kind(problem, *parts, history, certain=not self.uncertainty, burn_in=self._burn_in(problem.outline))
+        return self.yields(
+            problem, *parts, history, certain=not self.uncertainty, burn_in=self._burn_in(problem.outline)
+        )

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.families.bounds.solutions import Beliefs, Bounded, Equilibrium, consequences
+from saddlepath.families.bounds.solutions import Beliefs, Bounded, Equilibrium, Gaps, Guessed, consequences
 from saddlepath.families.equations.form import EquationForm, Responses
 from saddlepath.language.setup import Point
-from saddlepath.numerics.lcp.classes import Diagnosis
+from saddlepath.numerics.lcp.matrix_classes import Diagnosis
 from saddlepath.numerics.symbolic.graph import Symbol
 
 
 def _periods(binding: AnyArray) -> list[list[int]]:
-    return [(np.flatnonzero(own) + 1).tolist() for own in binding]
+    return [(np.flatnonzero(row) + 1).tolist() for row in binding]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,20 @@ class BoundedPaths(Bounded):
     def paths(self) -> Floats:
         return self.arrays["levels"]
 
-    def part(self, name: str) -> AnyArray | None:
-        return self.arrays.get(name)
+    def unconstrained(self) -> Floats:
+        return self.arrays["unbounded"]
+
+    def binding(self) -> AnyArray:
+        return self.arrays["binding"]
+
+    def news(self) -> Floats:
+        return self.arrays["news"]
+
+    def gaps(self) -> Gaps | None:
+        return Gaps(self.arrays["gaps"], self.arrays["unbounded_gaps"]) if "gaps" in self.arrays else None
+
+    def news_matrix(self) -> Floats | None:
+        return self.arrays.get("m")
 
     def beliefs(self) -> Beliefs | None:
         arrays = self.arrays
@@ -44,8 +56,8 @@ class BoundedPaths(Bounded):
         return Beliefs(point, self.history, (point.shocks + arrays["surprises"]).T, arrays["futures"], self.certain)
 
     def diagnosis(self) -> Diagnosis | None:
-        found = [self.values[name] for name in Diagnosis._fields if name in self.values]
-        return Diagnosis(*(None if np.isnan(each) else bool(each) for each in found)) if found else None
+        verdicts = [self.values[name] for name in Diagnosis._fields if name in self.values]
+        return Diagnosis(*(None if np.isnan(each) else bool(each) for each in verdicts)) if verdicts else None
 
     @property
     def searched(self) -> int:
@@ -87,3 +99,12 @@ class BoundedPaths(Bounded):
 class BoundedResponses(BoundedPaths, Responses):
     def responses(self) -> dict[str, Floats]:
         return {name: self.arrays[f"irf {name}"] for name in self.form.equations.shocks if f"irf {name}" in self.arrays}
+
+
+class GuessedPaths(BoundedPaths, Guessed):
+    def guesses(self) -> AnyArray | None:
+        return self.arrays.get("guesses")
+
+
+class GuessedResponses(GuessedPaths, BoundedResponses):
+    pass
