@@ -144,4 +144,4 @@ def test_a_first_order_solution_imports_nothing_heavy():
     code = "import sys, saddlepath; saddlepath.solve('nk-zlb', 'perturbation'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "saddlepath.families.equations.methods.perturbation.method" in loaded
-    assert not {"numba", "cvxpy", "matplotlib", "saddlepath.families.bounds.methods.method"} & set(loaded)
+    assert not {"numba", "cvxpy", "matplotlib", "saddlepath.families.bounds.methods.news_shocks"} & set(loaded)

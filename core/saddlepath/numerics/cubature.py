@@ -1,4 +1,20 @@
-"""Rules for the expectation of a kinked function of independent standard normal variables."""
+"""Expectations of a kinked function of n independent standard normal variables (Holden 2016, section 3.3).
+
+Each is E f(ζ) ≈ Σ weight × f(node). `monomial` and `sobol` have equal weights, so an average of paths that respect a
+bound respects it too. `genz_keister` is exact to a higher degree, at the price of negative weights.
+
+The fully symmetric rule of degree 2K + 1 (Genz and Keister 1996) is built from generators g₀ = 0, g₁, g₂, …
+
+1. Let aᵢ = E Π (ζ² − gⱼ²), over j < i. The generators are chosen so that many of these vanish.
+2. Each vector of levels p with |p| ≤ K gives the nodes (±g[p₁], …, ±g[pₙ]).
+3. Their weight is the sum, over vectors k with |k| ≤ K − |p|, of the product over coordinates i of
+
+       a[pᵢ + kᵢ] / Π (g[pᵢ]² − gⱼ²), over j ≤ pᵢ + kᵢ with j ≠ pᵢ,
+
+   halved for each nonzero level. Nodes whose weight is zero are dropped.
+
+Step 3 is computed as a product of power series, one for each coordinate, whose partial sums give all degrees at once.
+"""
 
 import functools
 import itertools
@@ -20,7 +36,8 @@ GENERATORS = (
     *(0.2489922975799606, 7.980771798590561, 2.2336260616769414, 7.122106700804617, 3.6353185190372783),
     *(5.69817776848811, 4.736433085952297),
 )
-HIGHEST_DEGREE = 51
+HIGHEST_DEGREE = 51  # that these generators reach
+# The i for which aᵢ is zero. From rounded generators it would only be small, and its nodes would not drop out.
 _VANISHING = {2, *range(5, 8), *range(10, 15), *range(18, 26)}
 
 
@@ -37,7 +54,7 @@ def _equal_weights(nodes: Floats) -> Cubature:
 
 
 def monomial(dimension: int) -> Cubature:
-    """2n + 1 nodes, exact to degree 3."""
+    """2n + 1 nodes, exact to degree 3: the origin, and ±√(n + ½) on each axis (Holden 2016, footnote 8)."""
     axes = math.sqrt(dimension + 0.5) * np.eye(dimension)
     return _equal_weights(np.vstack([np.zeros((1, dimension)), axes, -axes]))
 
@@ -54,9 +71,11 @@ def sobol(dimension: int, points: int) -> Cubature:
 def _series(level: int, length: int) -> Floats:
     """The terms that one coordinate at generator `level` adds to a weight, by how far the rule goes beyond it."""
     squares = [Fraction(generator) ** 2 for generator in GENERATORS]
-    terms, polynomial = np.zeros(length), [Fraction(1)]
+    terms = np.zeros(length)
+    polynomial = [Fraction(1)]  # Π (ζ² − gⱼ²) over j < reach, by powers of ζ², in exact arithmetic
     for reach in range(min(level + length, len(squares))):
         if reach >= level and reach not in _VANISHING:
+            # Step 1, from E ζ²ᵏ = 1 · 3 ··· (2k − 1).
             moment = sum(c * math.prod(range(1, 2 * power, 2)) for power, c in enumerate(polynomial))
             spread = math.prod(squares[level] - squares[j] for j in range(reach + 1) if j != level)
             terms[reach - level] = moment / spread
@@ -67,6 +86,7 @@ def _series(level: int, length: int) -> Floats:
 
 
 def _partitions(total: int, most_parts: int, largest: int) -> Iterator[tuple[int, ...]]:
+    """The ways to write `total` as a sum of falling positive parts."""
     if total == 0:
         yield ()
     for first in range(min(total, largest), 0, -1) if most_parts else ():
@@ -83,14 +103,14 @@ def _families(dimension: int, degree: int) -> list[tuple[tuple[int, ...], Floats
             for level in (*levels, *[0] * (dimension - len(levels))):
                 product = np.convolve(product, _series(level, len(product)))[: len(product)]
             if product.any():
-                families.append((levels, np.concatenate([np.zeros(total), np.cumsum(product)]) / 2 ** len(levels)))
+                by_degree = np.concatenate([np.zeros(total), np.cumsum(product)])
+                families.append((levels, by_degree / 2 ** len(levels)))
     return sorted(families, key=lambda family: np.flatnonzero(family[1])[0])
 
 
 def _family_size(dimension: int, levels: tuple[int, ...]) -> int:
-    return (
-        math.perm(dimension, len(levels)) * 2 ** len(levels) // math.prod(map(math.factorial, Counter(levels).values()))
-    )
+    repeats = math.prod(math.factorial(count) for count in Counter(levels).values())
+    return math.perm(dimension, len(levels)) // repeats * 2 ** len(levels)
 
 
 def genz_keister_size(dimension: int, degree: int) -> int:
@@ -98,6 +118,7 @@ def genz_keister_size(dimension: int, degree: int) -> int:
 
 
 def _placements(levels: tuple[int, ...], axes: tuple[int, ...]) -> Iterator[dict[int, int]]:
+    """The distinct ways to put these levels on the axes, each as a level by axis."""
     if not levels:
         yield {}
         return
@@ -113,14 +134,12 @@ def genz_keister(dimension: int, degree: int, averaged: bool = False) -> Cubatur
     for levels, weight in _families(dimension, degree):
         for placed in _placements(levels, tuple(range(dimension))):
             block = np.zeros((2 ** len(placed), dimension))
-            block[:, list(placed)] = list(
-                itertools.product(*((GENERATORS[at], -GENERATORS[at]) for at in placed.values()))
-            )
+            signed = [(GENERATORS[level], -GENERATORS[level]) for level in placed.values()]
+            block[:, list(placed)] = list(itertools.product(*signed))
             nodes.append(block)
             weights.append(np.tile(weight, (len(block), 1)))
     rows = np.vstack(weights).T
     if averaged:
         rows = np.vstack([rows[:1], (rows[1:] + rows[:-1]) / 2])
-    return Cubature(
-        np.vstack(nodes), np.ascontiguousarray(rows), tuple(int(np.flatnonzero(row)[-1]) + 1 for row in rows)
-    )
+    counts = tuple(int(np.flatnonzero(row)[-1]) + 1 for row in rows)
+    return Cubature(np.vstack(nodes), np.ascontiguousarray(rows), counts)

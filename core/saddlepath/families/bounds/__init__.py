@@ -14,7 +14,7 @@ FAMILY = Family(
         "nk-inertial": f"{__name__}.models:NK_INERTIAL",
     },
     methods={
-        "bounds": f"{__name__}.methods.method:Bounds",
+        "bounds": f"{__name__}.methods.news_shocks:Bounds",
     },
     metrics={
         "bound_violation": Metric("Past bound", "Largest distance by which the path is on the wrong side of a bound"),

@@ -1,1 +1,1 @@
-"""Occasionally binding constraints by news shocks (Holden 2016)."""
+"""News shocks. Start with `news_shocks`, which names the module for each of its steps."""

@@ -1,7 +1,7 @@
 """Rewrites a model without its bounds, and with a variable for its distance from each.
 
 max(a, b), with b the larger in the steady state, becomes a + w with the new equation w = b − a + y. The bound is
-w ≥ 0, and y is the news that enforces it.
+w ≥ 0, and y is the news that enforces it (Holden 2016, section 3.1).
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ from saddlepath.numerics.symbolic.graph import Node, topological_order
 from saddlepath.numerics.symbolic.operations import KINKS
 from saddlepath.numerics.symbolic.program import evaluate
 
-_JUST_BINDS = 1e-11
+_JUST_BINDS = 1e-11  # branches this close in the steady state differ only by its own error
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def _in_reading_order(root: Node, moving: int) -> Iterator[Node]:
 
 def _kinks(equations: Equations) -> dict[Node, str]:
     """Each with the name that messages give it."""
-    found: dict[Node, str] = {}
+    titles: dict[Node, str] = {}
     for equation in equations.dynamic:
         for node in _in_reading_order(equation.complementarity, equations.moving):
             if node.op in KINKS - {"max", "min", "abs"}:
@@ -64,10 +64,10 @@ def _kinks(equations: Equations) -> dict[Node, str]:
                 )
             if node.op in KINKS:
                 word = "mcp tag" if equation.bound and node is equation.complementarity else node.op
-                count = sum(title.startswith(word) and title.endswith(equation.title) for title in found.values())
+                count = sum(title.startswith(word) and title.endswith(equation.title) for title in titles.values())
                 name = f"{word} {count + 1}" if count else word
-                found.setdefault(node, f"{name} in {equation.title}")
-    return found
+                titles.setdefault(node, f"{name} in {equation.title}")
+    return titles
 
 
 def _branches(node: Node) -> tuple[Node, Node]:

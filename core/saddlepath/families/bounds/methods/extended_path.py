@@ -1,4 +1,15 @@
-"""Simulation: each period, forecast without the bounds, find the news that imposes them, and take one step."""
+"""Simulation by the extended path (Fair and Taylor 1983), with news shocks (Holden 2016, sections 3.1 and 3.2).
+
+The path is the pruned solution without bounds, plus the effects of news. In each period, once its shocks are known:
+
+1. Forecast the gaps q: their mean without bounds (`forecast`), plus what earlier news has left in the states.
+2. Solve y ≥ 0, q + M y ≥ 0, y (q + M y) = 0, as if no more shocks will come. To allow for risk, solve it instead at
+   each node ζ of a cubature, for q + Λ ζ, and average the y with its weights. Λ Λ' approximates the gaps' covariance.
+3. Add this period's effect of y to every variable. The rest of y is only a plan, made anew in the next period.
+
+`ExtendedPath._advance` is these steps. Round it stand a shortcut and two safeguards: `_hurry` takes many periods in
+one compiled call, `NewsPlanner.kept` holds to a plan until a surprise comes, and `_extend` lengthens the horizon.
+"""
 
 import functools
 from collections.abc import Iterator
@@ -8,10 +19,10 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, Status
 from saddlepath.base.runtime import checkpoint, warn
-from saddlepath.families.bounds.methods import diagnosis
+from saddlepath.families.bounds.methods import failures
 from saddlepath.families.bounds.methods.constraints import Unbounded
 from saddlepath.families.bounds.methods.forecast import Uncertainty, conditional_means
-from saddlepath.families.bounds.methods.news import News
+from saddlepath.families.bounds.methods.news_matrix import News
 from saddlepath.families.bounds.methods.settings import LONGEST_HORIZON, Settings, lookahead_for
 from saddlepath.families.equations.methods.common.first_order import FirstOrder
 from saddlepath.families.equations.methods.perturbation.rule import Rule
@@ -19,11 +30,14 @@ from saddlepath.numerics.cubature import Cubature
 from saddlepath.numerics.lcp.problem import Ending
 from saddlepath.numerics.lcp.solvers import Solver
 
-_FLOOR = 1e-12
-_MOST_EXACT_PROBLEMS = 20
-_MOST_NEWS = 2048
-_MOST_PLANS_KEPT = 1000
-_BLOCK_PERIODS, _MOST_BLOCK_NODES = 1024, 20_000
+_FLOOR = 1e-12  # a gap that is negative by this share of its steady state is only rounding
+_SHORTEST_EXTENDED_HORIZON = 16  # so that a very short horizon need not double many times
+# The rest are budgets of time and memory.
+_MOST_EXACT_PROBLEMS = 20  # a path with more is long: an integer program for each would take too much time
+_MOST_NEWS = 2048  # entries of y, which M has as columns
+_MOST_PLANS_KEPT = 1000  # periods whose plans are stored for the judge
+_BLOCK_PERIODS, _MOST_BLOCK_NODES = 1024, 20_000  # the periods, and the problems, between two steps of a run
+_MOST_BLOCKS = 100  # however long the path
 
 
 class NewsPlanner:
@@ -50,7 +64,9 @@ class NewsPlanner:
             )
 
     def extended(self) -> "NewsPlanner | None":
-        horizon = min(max(2 * self.news.horizon, 16), LONGEST_HORIZON, _MOST_NEWS // len(self.model.news))
+        """With twice the horizon, or None if it can grow no more."""
+        doubled = max(2 * self.news.horizon, _SHORTEST_EXTENDED_HORIZON)
+        horizon = min(doubled, LONGEST_HORIZON, _MOST_NEWS // len(self.model.news))
         return NewsPlanner(*self._made_from, horizon) if horizon > self.news.horizon else None
 
     def forecasts(self, components: list[Floats]) -> Floats:
@@ -59,10 +75,11 @@ class NewsPlanner:
         return self._resting + conditional_means(self.rule, self.model.watched, covariance, components, lookahead)
 
     def _nodes_at(self, states: Floats) -> tuple[Cubature, Floats]:
+        """The cubature, and the shift Λ ζ in q at each of its nodes."""
         assert self._uncertainty
         directions = self._uncertainty.directions(states)
-        rule = self.settings.rule(len(directions))
-        return rule, rule.nodes @ directions
+        cubature = self.settings.rule(len(directions))
+        return cubature, cubature.nodes @ directions
 
     @functools.cached_property
     def _nodes(self) -> tuple[Cubature, Floats]:
@@ -76,25 +93,30 @@ class NewsPlanner:
         """The expected news, and which constraints bind now if no more shocks come."""
         if self.model.switches:
             return self.model.switches.solve(q, self.news.m, self.news.horizon)
-        count = len(self.model.news)
         if self._uncertainty is None:
             ys = self.solver.solve_each(q[None])
-            return ys if isinstance(ys, Ending) else (ys[0], ys[0, :count] > 0)
-        rule, shifts = self._nodes_at(first_order[self.rule.states]) if self._uncertainty.curved else self._nodes
+            return ys if isinstance(ys, Ending) else (ys[0], ys[0, : len(self.model.news)] > 0)
+        cubature, shifts = self._nodes_at(first_order[self.rule.states]) if self._uncertainty.curved else self._nodes
+        return self._averaged(q, cubature, shifts)
+
+    def _averaged(self, q: Floats, cubature: Cubature, shifts: Floats) -> tuple[Floats, AnyArray] | Ending:
+        """The mean of y over the nodes. An adaptive cubature climbs through its degrees until two of them agree."""
         tolerance = self.settings.adaptive if self.settings.cubature == "sparse" else 0
-        found: Floats = np.empty((0, self.news.m.shape[1]))
-        y = None
-        for weights, used in list(zip(rule.weights, rule.counts, strict=True))[0 if tolerance else -1 :]:
-            if fresh := used > len(found):
-                ys = self.solver.solve_each(q + shifts[len(found) : used])
+        degrees = list(zip(cubature.weights, cubature.counts, strict=True))
+        at_nodes: Floats = np.empty((0, self.news.m.shape[1]))
+        mean = None
+        for weights, used in degrees if tolerance else degrees[-1:]:
+            adds_nodes = used > len(at_nodes)
+            if adds_nodes:
+                ys = self.solver.solve_each(q + shifts[len(at_nodes) : used])
                 if isinstance(ys, Ending):
                     return ys
-                found = np.vstack([found, ys]) if len(found) else ys
-            earlier, y = y, weights[:used] @ found[:used]
-            if fresh and earlier is not None and np.abs(y - earlier).max() <= tolerance * np.abs(y).max():
+                at_nodes = np.vstack([at_nodes, ys]) if len(at_nodes) else ys
+            earlier, mean = mean, weights[:used] @ at_nodes[:used]
+            if adds_nodes and earlier is not None and np.abs(mean - earlier).max() <= tolerance * np.abs(mean).max():
                 break
-        assert y is not None
-        return y, found[0, :count] > 0
+        assert mean is not None
+        return mean, at_nodes[0, : len(self.model.news)] > 0  # the first node is the future without shocks
 
     def kept(self, q: Floats, y: Floats) -> tuple[Floats, AnyArray] | None:
         """Last period's plan, if it still holds. Without a surprise, nobody moves to another equilibrium."""
@@ -143,7 +165,7 @@ class ExtendedPath:
     def run(self) -> Iterator[int]:
         """Yields the number of periods done, now and then."""
         periods = len(self._shocks)
-        block = max(min(_BLOCK_PERIODS, _MOST_BLOCK_NODES // self.planner.node_count), periods // 100, 1)
+        block = max(min(_BLOCK_PERIODS, _MOST_BLOCK_NODES // self.planner.node_count), periods // _MOST_BLOCKS, 1)
         while self._done < periods:
             planner, start = self.planner, self._done
             planner.solver.trusting = self.long
@@ -162,6 +184,7 @@ class ExtendedPath:
                 yield self._done
 
     def _record(self, ys: Floats, states: Floats, binding: AnyArray) -> None:
+        """Step 3, for as many periods as there are rows. `states` is what earlier news had left before each."""
         news, periods = self.planner.news, slice(self._done, self._done + len(ys))
         self.effects[periods] = states @ news.on_states.T + ys @ news.today.T
         self.news[periods], self.binding[periods] = ys[:, : self.news.shape[1]], binding
@@ -187,6 +210,7 @@ class ExtendedPath:
         return len(ys) > 0
 
     def _advance(self, forecast: Floats) -> None:
+        """Steps 1 to 3, for one period."""
         planner, period = self.planner, self._done
         q = forecast + planner.news.ahead @ self._state
         kept = None if self._surprised[period] else planner.kept(q, self._plan)
@@ -194,17 +218,18 @@ class ExtendedPath:
         if isinstance(plan, Ending):
             self._extend(plan, period, q)
         else:
-            self._record(plan[0][None], self._state[None], plan[1])
+            y, binding = plan
+            self._record(y[None], self._state[None], binding)
 
     def _extend(self, ending: Ending, period: int, q: Floats) -> None:
         """Lengthens the horizon if that may help, and otherwise raises Failure."""
         planner = self.planner
         settings, model, news = planner.settings, planner.model, planner.news
         calm = planner.forecasts([0 * component[:1] for component in self.components])
-        if risky := diagnosis.risky_steady_state(settings, model, calm.reshape(news.lookahead, -1)):
+        if risky := failures.risky_steady_state(settings, model, calm.reshape(news.lookahead, -1)):
             raise risky
         if ending is Ending.BEYOND and (longer := planner.extended()):
             self.planner = longer
         else:
             where = f"In period {period + 1}"
-            raise diagnosis.failure(settings, model, ending, q.reshape(news.lookahead, -1), news.horizon, where)
+            raise failures.failure(settings, model, ending, q.reshape(news.lookahead, -1), news.horizon, where)

@@ -2,6 +2,14 @@
 
 News enters only the highest order of a pruned solution, which is linear. So these depend on the path without
 bounds alone, and are found for many periods at once.
+
+The mean is exact: each order's law of motion is averaged, which needs only the covariance of z, the first-order states
+with the shocks. The risk round it is taken as normal (section 3.2):
+
+1. Scale the variance of the shock k periods ahead by the cosine window (1 + cos(π (k − 1) / S)) / 2, for k = 1, …, S.
+2. Find the covariance Ω that those shocks give the watched variables. The paper prints it for S periods; here it spans
+   the whole lookahead, since their effects outlast them.
+3. Write Ω = U D U', drop the small eigenvalues, and take Λ = U √D. A future is the mean plus Λ ζ, with ζ ~ N(0, I).
 """
 
 from collections.abc import Sequence
@@ -13,7 +21,7 @@ from saddlepath.base.runtime import checkpoint
 from saddlepath.families.equations.methods.perturbation.rule import Rule, at_points
 from saddlepath.numerics.tensors import apply, contract
 
-_SMALLEST_EIGENVALUE = 0.01
+_SMALLEST_EIGENVALUE = 0.01  # as a share of the largest: the cut-off that section 3.2 suggests
 
 
 def conditional_means(

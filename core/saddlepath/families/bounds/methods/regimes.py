@@ -25,8 +25,9 @@ from saddlepath.numerics.symbolic.derivatives import Differentiator
 from saddlepath.numerics.symbolic.graph import Node, Symbol, mask_of
 from saddlepath.numerics.symbolic.program import evaluate
 
-_MOST_GUESSES = 100
-_SAME = 1e-9
+_MOST_GUESSES = 100  # a cap for a cycle too long to be seen
+_SAME = 1e-9  # a relative difference between linear conditions that is only rounding
+_ON_EDGE = 1e-12  # a condition's margin in the steady state that is zero but for rounding
 
 
 class _Variant(NamedTuple):
@@ -54,7 +55,11 @@ class Switches:
         return evaluate(self.conditions, lookup, len(watched)).T != 0
 
     def solve(self, q: Floats, m: Floats, horizon: int) -> tuple[Floats, AnyArray] | Ending:
-        """The news, and which constraints bind now. Rows and columns run through the periods in turn."""
+        """The news, and which constraints bind now. Rows and columns run through the periods in turn.
+
+        From a guess of "never binds": find the news that makes each binding form hold in its periods, and let the bind
+        and relax conditions on that path give the next guess.
+        """
         width, news = len(self.variants) + len(self.named), m.shape[1] // horizon
         binding, seen = np.zeros((len(q) // width, len(self.conditions) // 2), dtype=bool), set()
         for _ in range(_MOST_GUESSES):
@@ -67,10 +72,10 @@ class Switches:
                 rows += list(np.flatnonzero(applies) * width + at)
                 columns += list(np.flatnonzero(applies) * news + variant.news)
             y = np.zeros(m.shape[1])
-            found = solve_regular(m[np.ix_(rows, columns)], -q[rows]) if rows else np.empty(0)
-            if found is None:
+            pushes = solve_regular(m[np.ix_(rows, columns)], -q[rows]) if rows else np.empty(0)
+            if pushes is None:
                 return Ending.SINGULAR
-            y[columns] = found
+            y[columns] = pushes
             verdicts = self._verdicts((q + m @ y).reshape(-1, width))
             following = np.where(binding, ~verdicts[:, 1::2], verdicts[:, ::2])
             if (following == binding).all():
@@ -149,7 +154,7 @@ def rewritten(
         if name not in written:
             raise InputError(f"The constraint '{name}' has no bind condition. Add one to occbin_constraints.")
         bind = written[name][0]
-        on_edge = (edge := margin(bind)) and abs(evaluate([equations.resting(edge)], point.lookup)[0]) < 1e-12
+        on_edge = (edge := margin(bind)) and abs(evaluate([equations.resting(edge)], point.lookup)[0]) < _ON_EDGE
         if on_edge and bind.op[-1] == "=" and name not in exchanged:
             raise just_binds(f"constraint '{name}'")
     variants = sorted(equations.binding, key=lambda each: list(_wants(each, names)))

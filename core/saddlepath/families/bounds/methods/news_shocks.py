@@ -1,4 +1,25 @@
-"""The method: perturb the model without its bounds, then impose them by news shocks."""
+"""Occasionally binding constraints by news shocks (Holden 2016, sections 2 and 3).
+
+The model has equations r = max(h, g), none of which just binds in the steady state (Problem 6, Assumption 3). A bound
+that binds in period k acts like a push to its equation that everyone foresees (Problem 3). In a linear model the
+effects of such news add up, so that over a horizon of T periods
+
+    w = q + M y
+
+    w   the gap, or distance from the bound, in each period
+    q   its forecast if there were no bound
+    y   the news: the push in each period
+    M   M[t, k] is the response of the gap in period t to news of a unit push in period k (equation 2)
+
+The path respects the bound if and only if y ≥ 0, w ≥ 0 and y w = 0, and w ≥ 0 after T too (Proposition 1). That is a
+linear complementarity problem (Problem 4), which may have no solution or several.
+
+1. Rewrite the model without its bounds, and with a variable for each gap (`constraints`, `regimes`).
+2. Perturb that model, to order 1, 2 or 3 with pruning.
+3. Build M from the first-order solution (`news_matrix`). It serves at every order (section 3.1).
+4. In each period, forecast q, solve for y, and add this period's effect of y (`extended_path`).
+5. Off the clock, store what the judge needs (`beliefs`), classify M, and list other equilibria.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -33,8 +54,10 @@ from saddlepath.numerics.lcp.guess_verify import guesses
 from saddlepath.numerics.lcp.matrix_classes import diagnose
 from saddlepath.numerics.lcp.problem import Ending, Problem
 
-_FOCUS_PERIODS = 256
-_MOST_PLANNED_PERIODS = 200
+# These two only limit what is shown, so that a long simulation's steps stay small.
+_FOCUS_PERIODS = 256  # searched for the first forecast that breaks a bound
+_MOST_PLANNED_PERIODS = 200  # for which a guess or an equilibrium is traced
+_SAME_RELATIVE, _SAME_ABSOLUTE = 1e-9, 1e-12  # two gaps whose linear rules differ by this little are one constraint
 _HONOURED = ("mcp", "lmmcp", "occbin_constraints", "pruning", "drop")
 _BURN_IN = 100  # Dynare's default for drop
 
@@ -46,9 +69,9 @@ class _Trail:
         self._path, self._shocks, self._levels = path, shocks, expansion.levels
         self._unbounded = self._levels + sum(path.components)
         point = path.planner.model.point
-        self._own = len(expansion.system.equations.variables) - len(path.planner.model.watched)
+        self._variable_count = len(expansion.system.equations.variables) - len(path.planner.model.watched)
         self._shared = {
-            "steady_state": point.values[: self._own],
+            "steady_state": point.values[: self._variable_count],
             "parameters": point.parameters,
             "shocks": point.shocks,
         }
@@ -76,8 +99,8 @@ class _Trail:
     def _step(self, levels: Floats, news: Floats, binding: AnyArray, values: dict[str, float]) -> Step:
         model, self._count = self._path.planner.model, self._count + 1
         arrays = {
-            "levels": levels.T[: self._own],
-            "unbounded": self._unbounded.T[: self._own],
+            "levels": levels.T[: self._variable_count],
+            "unbounded": self._unbounded.T[: self._variable_count],
             "news": news.T,
             "binding": binding.T,
         }
@@ -86,6 +109,7 @@ class _Trail:
         return Step(self._count, np.nan, values=self.values | values, arrays=self._shared | self.arrays | arrays)
 
     def guessing(self) -> Iterator[Step]:
+        """A step for each guess at the focus, with the path that it implies."""
         tried = []
         for binding, y in guesses(self._problem()):
             tried.append(self._by_constraint(binding).ravel())
@@ -93,12 +117,8 @@ class _Trail:
             if y is not None:
                 levels = self._planned(y)
                 plan = np.pad(self._by_constraint(y).T, ((self._focus, len(levels)), (0, 0)))[: len(levels)]
-                yield self._step(
-                    levels,
-                    plan,
-                    (plan != 0) ^ np.array(self._path.planner.model.resting_at_bound),
-                    {"guess": len(tried)},
-                )
+                at_bound = (plan != 0) ^ np.array(self._path.planner.model.resting_at_bound)
+                yield self._step(levels, plan, at_bound, {"guess": len(tried)})
 
     def so_far(self) -> Step:
         path = self._path
@@ -112,19 +132,23 @@ class _Trail:
         self.values["period"] = self._focus + 1
         self.arrays |= {"m": planner.news.square(), "q": self._by_constraint(problem.square().q)}
         chosen = planner.solver.solve_each(problem.q[None]) if status is Status.SOLVED else None
-        found = [] if isinstance(chosen, Ending | None) else [chosen[0]]
+        solutions = [] if isinstance(chosen, Ending | None) else [chosen[0]]
         searched = planner.news.horizon if diagnosis.p_matrix or status is Status.NO_SOLUTION else 0
         if most > 1 and not (searched or self._path.long or status is Status.TIMEOUT):
-            found, searched = milp.listing(problem, planner.settings.omega, len(planner.model.news), found, most)
-        self.values["searched"] = searched
-        if len(found) > 1 and status is Status.SOLVED:
-            warn(
-                f"There are at least {len(found)} equilibria in period {self._focus + 1}. The path follows the first "
-                "one listed; selection and omega choose among them."
+            solutions, searched = milp.listing(
+                problem, planner.settings.omega, len(planner.model.news), solutions, most
             )
-        if found:
-            self.arrays["equilibrium_news"] = np.array([self._by_constraint(y) for y in found])
-            self.arrays["equilibrium_levels"] = np.array([self._planned(y).T[: self._own] for y in found])
+        self.values["searched"] = searched
+        if len(solutions) > 1 and status is Status.SOLVED:
+            warn(
+                f"There are at least {len(solutions)} equilibria in period {self._focus + 1}. The path follows the "
+                "first one listed; selection and omega choose among them."
+            )
+        if solutions:
+            self.arrays["equilibrium_news"] = np.array([self._by_constraint(y) for y in solutions])
+            self.arrays["equilibrium_levels"] = np.array(
+                [self._planned(y).T[: self._variable_count] for y in solutions]
+            )
 
 
 def _warn_of_repeats(model: Unbounded, rule: Rule) -> None:
@@ -134,7 +158,7 @@ def _warn_of_repeats(model: Unbounded, rule: Rule) -> None:
     rows = np.column_stack([model.point.values[list(model.watched)], rule.terms["z"][list(model.watched)]])
     for first, second in itertools.combinations(range(0 if model.switches else len(rows)), 2):
         if rows[first, 1:].any() and np.allclose(
-            rows[first] / rows[first, 0], rows[second] / rows[second, 0], 1e-9, 1e-12
+            rows[first] / rows[first, 0], rows[second] / rows[second, 0], _SAME_RELATIVE, _SAME_ABSOLUTE
         ):
             warn(
                 f"The same constraint is written twice: the {model.titles[first]} and the {model.titles[second]} bind "
@@ -174,7 +198,7 @@ class Bounds(Settings, Method[EquationForm]):
             return GuessedResponses if self.responding else GuessedPaths
         return BoundedResponses if self.responding else BoundedPaths
 
-    def _check(self, model: Unbounded) -> None:
+    def _check_constraints(self, model: Unbounded) -> None:
         if not model.titles:
             raise InputError("The model has no max, min, abs, mcp tag or occbin constraint. Use method perturbation.")
         if model.switches and (self.solver in ("milp", "lemke") or self.uncertainty):
@@ -202,8 +226,8 @@ class Bounds(Settings, Method[EquationForm]):
         drop = max(int(setup.options.get("drop", _BURN_IN)), 0)
         return drop if drop < self.periods else self.periods // 2
 
-    def steps(self, problem: EquationForm) -> Steps:
-        setup = set_up(problem)
+    def _check_setup(self, setup: Setup) -> None:
+        """Refuses a file that lacks what these settings need, and warns of what is not done as it asks."""
         for warning in unmet(setup, (*_HONOURED, "histval") if self._from_history(setup) else _HONOURED):
             warn(warning)
         if self.order > 1 or self.uncertainty or self.random or (self.responding and self.impulse != "unit"):
@@ -212,26 +236,40 @@ class Bounds(Settings, Method[EquationForm]):
             warn("The option drop leaves out every period, so the sample moments leave out the first half instead.")
         if setup.deterministic and not self.shocks:
             warn("The file's shocks come as surprises here, from the steady state. Method stacked foresees them.")
+
+    def steps(self, problem: EquationForm) -> Steps:
+        setup = set_up(problem)
+        self._check_setup(setup)
         steady = settle(problem.equations, setup.steady)
+
+        # Step 1: take the bounds out.
         with off_clock():
             model = without_bounds(problem.equations, steady)
-        self._check(model)
+        self._check_constraints(model)
         if swapped := swapped_sides(problem.equations, steady):
             warn(swapped)
+
+        # Step 2: perturb.
         require_room(model.system, self.order)
         covariance = self.shock_scale**2 * np.nan_to_num(setup.covariance)
         expansion = Expansion(model.system, model.point)
-        first, factor = Linearised(expansion, setup).solution(), cholesky(covariance)
+        first = Linearised(expansion, setup).solution()
+        factor = cholesky(covariance)
         terms = {"z": first.rule}
         for more in higher_terms(expansion, first, covariance, self.order):
             terms |= more
-        rule, shocks = Rule(model.system.states, terms), self.scenario(problem, setup, factor)
+        rule = Rule(model.system.states, terms)
+        shocks = self.scenario(problem, setup, factor)
         _warn_of_repeats(model, rule)
 
+        # Step 3: the planner builds M.
+        planner = NewsPlanner(self, model, first, rule, factor, self.horizon)
+
+        # Step 4: simulate.
         start = None
         if self._from_history(setup):
             start = history_states(model.system, setup, model.point) - expansion.levels[model.system.states]
-        path = ExtendedPath(NewsPlanner(self, model, first, rule, factor, self.horizon), shocks, start)
+        path = ExtendedPath(planner, shocks, start)
         trail = _Trail(path, shocks, expansion)
         if self.solver == "guess-verify" and not model.switches:
             yield from trail.guessing()
@@ -244,6 +282,8 @@ class Bounds(Settings, Method[EquationForm]):
             failure = error
         if (horizon := path.planner.news.horizon) > self.horizon and not failure:
             warn(f"A horizon of {self.horizon} periods was too short, and was extended to {horizon}.")
+
+        # Step 5: what the judge and the figures need. M is examined after a failure too, since it may explain it.
         if not failure:
             risk = factor if self.order > 1 or self.random else 0 * factor
             with off_clock("running checks"):
