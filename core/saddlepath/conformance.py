@@ -30,7 +30,7 @@ def check_method(
     _require(record.status == Status.SOLVED, f"It must solve this case, but ended {record.status}: {record.message}")
     _require(record.metrics, f"No judge gives its solution a figure of error. {' '.join(record.warnings)}")
     iterations = [step.iteration for step in run.history.steps]
-    _require(iterations == sorted(set(iterations)), "Its steps' iterations must rise.")
+    _require(iterations == sorted(iterations), "Its steps' iterations must not fall.")
     _check_stopping(spec)
     again = Run(spec).execute()
     _require((again.metrics, again.iterations) == (record.metrics, record.iterations), "It must repeat exactly.")

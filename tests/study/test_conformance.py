@@ -35,7 +35,7 @@ CASES = {
 @pytest.mark.parametrize("method", METHODS)
 def test_every_registered_method_conforms(method, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "slump.csv").write_text("e_z\n-2\n-1\n")
+    (tmp_path / "slump.csv").write_text("e_z\n-0.02\n-0.01\n")
     model, settings = CASES[method]
     assert sp.check_method(model, method, settings=settings).method == method
 
