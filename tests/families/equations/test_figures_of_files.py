@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from saddlepath.families.equations.figures import FIGURES
 from saddlepath.figures import figures_for
 from saddlepath.figures.view import views_of
 from saddlepath.study.driver import Run
@@ -116,3 +117,9 @@ def test_the_judge_has_something_to_show_of_rules_for_capital():
     assert [each.y[-1] for each in errors.series] == pytest.approx([view.metrics["euler_max"] for view in views])
     assert moments.rows[0].cells[1] == pytest.approx(np.std(views[0].record.results["policy"]["k"]))
     assert (distances.rows[0].cells[1] > 0, distances.rows[1].cells[-1]) == (True, "the reference")
+
+
+def test_a_refused_run_has_no_figures_of_a_file():
+    (view,) = solved(own(LINEAR, order=7))
+    assert view.run.job is None
+    assert not any(each.shows(view) for each in FIGURES)

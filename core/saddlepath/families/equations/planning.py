@@ -2,6 +2,12 @@
 
 The grids and the exact integration of a piecewise linear function are the paper's. The paper iterates on the value
 function, and this on its slope, which gives the same policy without a numerical maximisation.
+
+Steps, with a the state, k the stock and W(a, k′) = β E[V_k(a′, k′) | a].
+1. Start from the marginal value V_k of the model without its bounds.
+2. Take its expectation W, exactly, as that of a function that is piecewise linear in the normal variable a′.
+3. At each point of the grid, let the planner choose k′ given W, which gives a new V_k.
+4. Go back to step 2 until W stops changing: first on a coarser grid, and from that solution on the fine one.
 """
 
 import threading
@@ -22,8 +28,8 @@ from saddlepath.numerics.interpolation import between_rows, interpolate_rows, no
 
 STATE_POINTS, STOCK_POINTS, TOLERANCE = 256, 1024, 1e-6
 _FINE = STATE_POINTS, STOCK_POINTS
-_DEVIATIONS = 4
-_COARSER = 4
+_DEVIATIONS = 4  # of the state, that the grid spans on each side of its mean
+_COARSER, _COARSEST = 4, (32, 64)  # the first grid has a quarter of the points on each axis, but at least these
 _ROWS_IN_CACHE = 64
 _MOST_ITERATIONS = 3000
 _BATCH = 2000
@@ -138,15 +144,15 @@ def _on_grid(
 
 def iterate(planner: Planner, shape: tuple[int, int], tolerance: float) -> Iterator[tuple[MarginalValues, float]]:
     """Each iterate with its largest change, first on a coarser grid. At the default grid it is the yardstick."""
+    coarse_rows = min(shape[0], max(shape[0] // _COARSER, _COARSEST[0]))
+    coarse_columns = min(shape[1], max(shape[1] // _COARSER, _COARSEST[1]))
     table = None
-    for rows, columns in dict.fromkeys(
-        (min(shape[0], max(shape[0] // coarser, 32)), min(shape[1], max(shape[1] // coarser, 64)))
-        for coarser in (_COARSER, 1)
-    ):
-        for expected, change in _on_grid(planner, (rows, columns), table):
+    for grid_shape in dict.fromkeys([(coarse_rows, coarse_columns), shape]):
+        for expected, change in _on_grid(planner, grid_shape, table):
             if not np.isfinite(change):
                 raise Failure(Status.DIVERGED, "The marginal value is not finite on the grid. Try smaller shocks.")
-            yield (table := MarginalValues(planner, expected)), change
+            table = MarginalValues(planner, expected)
+            yield table, change
             if change <= tolerance:
                 break
         else:

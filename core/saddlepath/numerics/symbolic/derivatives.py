@@ -90,14 +90,16 @@ def derivatives(expressions: Sequence[Node], unknowns: Sequence[Node], order: in
     differentiate, among = Differentiator(), mask_of(unknowns)
     column = {unknown: at for at, unknown in enumerate(unknowns)}
     level: dict[tuple[int, ...], Node] = {(row,): expression for row, expression in enumerate(expressions)}
-    found = []
+    by_order = []
     for reached in range(1, order + 1):
         below, level = level, {}
-        for place, node in below.items():
+        for indices, node in below.items():
             checkpoint()
             for at in sorted(map(column.__getitem__, node.symbols(among))):
-                wanted = reached == 1 or at >= place[-1]
+                wanted = reached == 1 or at >= indices[-1]
                 if wanted and (slope := differentiate(node, unknowns[at])) is not node.graph.zero:
-                    level[*place, at] = slope
-        found.append(Derivatives(np.array(list(level), dtype=np.int64).reshape(-1, reached + 1), list(level.values())))
-    return found
+                    level[*indices, at] = slope
+        by_order.append(
+            Derivatives(np.array(list(level), dtype=np.int64).reshape(-1, reached + 1), list(level.values()))
+        )
+    return by_order

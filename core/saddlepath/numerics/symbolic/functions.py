@@ -108,8 +108,8 @@ class VectorFunction:
             checkpoint()
             move = (steps.T * (colours == colour)).T
             change = self.values(x + move) - self.values(x - move)
-            own = colours[self.columns] == colour
-            entries[own] = change[self.rows[own]] / (2 * steps[self.columns[own]])
+            of_colour = colours[self.columns] == colour
+            entries[of_colour] = change[self.rows[of_colour]] / (2 * steps[self.columns[of_colour]])
         return entries
 
     def jacobian(self, x: Floats) -> Floats:

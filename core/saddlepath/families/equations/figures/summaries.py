@@ -65,8 +65,10 @@ steady_states_found = replace(steady_states, tab="Overview", shows=lambda view: 
 
 def _has_moments(view: RunView) -> bool:
     """Only some kinds of policy have them in closed form."""
+    if not stochastic(view):
+        return False
     kind = view.job.method.yields
-    return stochastic(view) and issubclass(kind, Policy) and kind.moments is not Policy.moments
+    return issubclass(kind, Policy) and kind.moments is not Policy.moments
 
 
 def _in_logs(view: RunView) -> bool:

@@ -130,12 +130,12 @@ class FileModel(Model):
 
     @functools.cached_property
     def fields(self) -> tuple[Field, ...]:  # type: ignore[override]
-        own = {field.name: field for field in self._load().contents.fields}
+        in_file = {field.name: field for field in self._load().contents.fields}
         if self._known:
-            return tuple(replace(field, symbol=own[field.name].symbol) for field in fields_of(self._known))
+            return tuple(replace(field, symbol=in_file[field.name].symbol) for field in fields_of(self._known))
         for name, (label, help, slider) in self._parameters.items():
-            own[name] = replace(own[name], label=label, help=help, slider=slider)
-        return tuple(own.values())
+            in_file[name] = replace(in_file[name], label=label, help=help, slider=slider)
+        return tuple(in_file.values())
 
     @property
     def text(self) -> str:  # type: ignore[override]

@@ -118,8 +118,8 @@ class Stalled:
         trials = [[symbol] for symbol in levels[:_MOST_TRIALS]] + [levels] * (len(levels) > 1)
         for suspects in trials + [[symbol] for symbol in parameters[:_MOST_TRIALS]]:
             values = {SHOCK: point.shocks.copy(), PARAMETER: point.parameters.copy()}
-            for kind, place, _ in suspects:
-                values[kind][place] = _TRIAL_VALUES[kind]
+            for kind, index, _ in suspects:
+                values[kind][index] = _TRIAL_VALUES[kind]
             if self.retry(replace(point, shocks=values[SHOCK], parameters=values[PARAMETER]), None) is not None:
                 trial = _TRIAL_VALUES[suspects[0].kind]
                 return f"{zero_advice(equations, suspects)} At {trial:g}, for instance, there is a steady state."

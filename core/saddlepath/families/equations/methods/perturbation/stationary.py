@@ -10,7 +10,11 @@ _NEGLIGIBLE = 1e-9
 
 
 class Stationary:
-    """The states split into directions with unit roots and the rest, which follow a stable law of their own."""
+    """The states split into directions with unit roots and the rest, which follow a stable law of their own.
+
+    The columns of `drifting` and of `basis` span the two. In the coordinates s = basis' x, that law is
+    s′ = transition s + impact u, and `loading` gives the variables from s. `wandering` marks those that drift.
+    """
 
     def __init__(self, rule: Rule) -> None:
         transition = rule.on_states[rule.states]
@@ -27,6 +31,7 @@ class Stationary:
         self.wandering = self._drifts("z")
 
     def covariance(self, factor: Floats) -> Floats:
+        """Of s, under shocks with that Cholesky factor."""
         pushes = self.impact @ factor
         total = solve_by_doubling(np.ones((1, 1)), self.transition.T, (pushes @ pushes.T)[None])
         return np.full_like(self.transition, np.nan) if total is None else total[0]
