@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from saddlepath.numerics.anderson import Anderson, fixed_point
+from saddlepath.numerics.anderson import Anderson, Safeguarded, Safeguards, fixed_point
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -31,3 +31,35 @@ def test_a_long_iteration_reaches_the_plain_fixed_point_in_fewer_steps():
         np.testing.assert_allclose(found, answer, atol=1e-8)
         counts.append(count)
     assert counts[1] < counts[0] / 4
+
+
+def corrections(accelerator, errors):
+    """Whether each of some iterations with these errors was accelerated, or else the point that it retreated to."""
+    outcomes = []
+    for count, error in enumerate(errors):
+        retreat = accelerator.review(f"point {count}", error)
+        x = np.array([float(count)])
+        outcomes.append(retreat or accelerator.accelerate(x, np.cos(x), lambda _: "accelerated", f"plain {count}"))
+    return outcomes
+
+
+def test_a_setback_undoes_the_last_accelerated_step():
+    accelerator = Safeguarded(Anderson(3, 1.0), Safeguards("plain", setback=5))
+    assert corrections(accelerator, [1, 0.5, 3, 9, 8]) == [
+        "plain 0",
+        "accelerated",
+        "plain 1",
+        "plain 3",
+        "accelerated",
+    ]
+
+
+def test_a_retreat_to_the_best_point_pauses_acceleration_and_is_rationed():
+    accelerator = Safeguarded(Anderson(3, 1.0), Safeguards("best", setback=5, most_retreats=1))
+    outcomes = corrections(accelerator, [1, 0.5, 3, 0.5, 0.4, 9])
+    assert outcomes == ["plain 0", "accelerated", "point 1", "plain 3", "plain 4", "accelerated"]
+
+
+def test_a_stale_memory_is_cleared():
+    accelerator = Safeguarded(Anderson(3, 1.0), Safeguards(stale=1))
+    assert corrections(accelerator, [1, 2, 2, 1]) == ["plain 0", "accelerated", "plain 2", "accelerated"]

@@ -4,7 +4,14 @@ import math
 import numpy as np
 import pytest
 
-from saddlepath.numerics.quadrature import gauss_hermite, monomial_3, monomial_5
+from saddlepath.numerics.quadrature import (
+    affordable_rule,
+    gauss_hermite,
+    monomial_3,
+    monomial_5,
+    node_count,
+    quadrature,
+)
 
 
 def largest_error(rule, degree):
@@ -32,3 +39,9 @@ def test_rules_are_exact_to_their_degree_and_no_further(rule, degree, count, dim
     assert len(built.weights) == count(dimension)
     assert max(largest_error(built, power) for power in range(degree + 1)) < 1e-12
     assert largest_error(built, degree + 1) > 0.1
+
+
+@pytest.mark.parametrize(("dimension", "nodes"), [(1, 4), (3, 64), (4, 33), (5, 51), (6, 12)])
+def test_more_variables_get_a_leaner_rule_whose_size_is_known_beforehand(dimension, nodes):
+    rule = affordable_rule(dimension)
+    assert len(quadrature(rule, dimension, 4).weights) == node_count(rule, dimension, 4) == nodes
