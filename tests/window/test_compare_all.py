@@ -11,6 +11,7 @@ def test_compare_all_ranks_and_retimes_and_can_be_undone(user):
     window.commands.compare.trigger()
     user.wait()
     rows = user.card("Ranking").table.rows
+    assert rows
     assert [row.cells[1] for row in rows] == list(range(1, len(rows) + 1))
     assert all(run.retimed or run.seconds >= LONGEST_REPEATED for run in window.session.runs)
     series = user.series("Error against time")

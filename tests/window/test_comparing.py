@@ -26,6 +26,7 @@ def test_the_opening_comparison_runs_by_itself_and_says_why_ols_fails(user):
     (lad,) = [row for row in window.table.rows if row.cells[0] == "LAD"]
     window.table.unfold(lad.colour, True)
     assert [row.cells[1] for row in window.table.rows if row.cells[0] == "LAD"] == [5, 1, 2, 3, 4, 5]
+    assert window.tabs.pages
     for page in window.tabs.pages.values():
         for figure in page.figures:
             card = user.card(figure.title)

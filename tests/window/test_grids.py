@@ -21,7 +21,9 @@ def test_the_constraint_and_the_distribution(user):
     user.open(open_workspace("growth-markov"))
     dots = [series for series in user.card("Investment").plot.content.series if series.style == "points"]
     assert [len(series.x) > 50 and series.y.min() >= 0 for series in dots] == [True] * 4
-    for series in user.card("Stationary distribution").plot.content.series:
+    densities = user.card("Stationary distribution").plot.content.series
+    assert densities
+    for series in densities:
         assert abs(np.trapezoid(series.y, series.x) - 1) < 1e-3
     with pytest.raises(LookupError):
         user.card("Time against grid size")

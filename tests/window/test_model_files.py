@@ -88,7 +88,9 @@ def test_shocks_from_the_table_reach_every_run_and_the_workspace(user, path, tmp
     window.tabs.source.editor.appendPlainText("// typed a moment ago")
     window.session.save(tmp_path / "kept.saddle")
     path.unlink()
-    for saved in load_workspace(tmp_path / "kept.saddle").runs:
+    kept = load_workspace(tmp_path / "kept.saddle").runs
+    assert kept
+    for saved in kept:
         assert "a moment ago" in saved.run.spec.files[path.name]
         assert saved.run.execute().results["paths"]["x"][:2] == [0, 2]
 
@@ -99,6 +101,7 @@ def test_every_figure_draws_at_the_first_and_last_iterate(user, model):
     user.wait()
     for position in (window.replay.slider.maximum(), 0):
         window.replay.slider.setValue(position)
+        assert window.tabs.pages
         for tab, page in window.tabs.pages.items():
             window.tabs.show_tab(tab)
             user.wait()

@@ -31,6 +31,7 @@ def case_record(name, **settings):
 
 
 def assert_paths(found, expected):
+    assert expected
     for name, path in expected.items():
         assert found[name][: len(path)] == pytest.approx(path, rel=1e-8, abs=1e-10), name
 
@@ -109,6 +110,7 @@ def test_table_1(row):
 
 def test_order_3_adds_nothing_to_table_1():
     second, third = (solve("bounded-growth", "bounds", settings={"order": order, "uncertainty": 1}) for order in (2, 3))
+    assert second.metrics["error_mean"] > 0
     assert third.metrics == pytest.approx(second.metrics)
 
 
@@ -127,6 +129,7 @@ def test_averaged_and_adaptive_rules():
 def test_figures_1_and_2_and_their_yardsticks(model):
     name = model.replace("_", "-")
     planner = prepare(RunSpec(name, "fine-grid")).problem.planner
+    assert ACCURACY["global_policy_points"][model] and ACCURACY["figures"][model]
     for point in ACCURACY["global_policy_points"][model]:
         now, before = (
             {"a": np.array([point["a"]], float)},
