@@ -100,8 +100,8 @@ class SidePanel(QWidget):
         for widget in (self.picker, self.run_list, self.scope, label("Parameters", "heading"), self._parameter_area):
             column.addWidget(widget)
         column.addWidget(_scrolling(self._forms), 1)
-        for widget in (self, self.parameters):
-            widget.installEventFilter(self)
+        self.installEventFilter(self)
+        self.parameters.installEventFilter(self)
 
     def _choose_shocks(self, field: Field) -> None:
         from saddlepath_workbench.window.dialogs.shock_dialog import ShockDialog

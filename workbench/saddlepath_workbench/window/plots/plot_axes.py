@@ -98,7 +98,8 @@ class Axes:
         painter.drawPixmap(0, 0, self._picture)
 
     def _draw_ticks(self, painter: QPainter, size: QSize, plot: Plot, place: Placement) -> None:
-        left, top, right, bottom = place.area.getCoords()  # type: ignore[misc]
+        area = place.area
+        left, top, right, bottom = area.left(), area.top(), area.right(), area.bottom()
         (x_scale, y_scale), (x_shift, y_shift) = place.scale, place.shift
         measure, ascent, grid = self._metrics.horizontalAdvance, self._metrics.ascent(), []
         painter.setPen(QColor(theme().muted))
