@@ -27,6 +27,7 @@ def test_files_of_format_1_open_whole_and_give_the_same_numbers():
     for old, new in zip(saved, saddlepath.run_study(FORMAT_1 / "study.toml"), strict=True):
         assert old.run.record.status == new.status == "solved"
         kept = {name: new.metrics[name] for name in old.run.record.metrics}
+        assert kept or old.run.record.method == "bounds"  # which had no metrics then
         assert kept == pytest.approx(old.run.record.metrics, rel=1e-4, abs=1e-9)
         assert new.results.keys() >= old.run.record.results.keys()
         views = views_of([old.run])

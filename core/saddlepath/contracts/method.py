@@ -40,10 +40,6 @@ class Solution:
         return {}
 
 
-class Fitted(Solution):
-    """Found by regression: its steps carry the value `condition` and the array `singular_values`."""
-
-
 class Method(ABC, Generic[FormT]):
     """Subclasses are frozen dataclasses whose declared fields are the settings."""
 

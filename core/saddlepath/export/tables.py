@@ -66,7 +66,7 @@ def _latex_character(character: str) -> str:
     letter = unicodedata.name(character, "").rpartition(" ")[2].lower().replace("lamda", "lambda")
     if character in _GREEK_CAPITALS or "α" <= character <= "ω":
         return f"$\\{letter.capitalize() if character.isupper() else letter}$"
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if not (" " <= base <= "~" and all(accent in _ACCENTS for accent in accents)):
         return f"U+{ord(character):04X}"
     if ord(character) < 0x100:  # which every LaTeX reads as it is

@@ -76,14 +76,14 @@ class RunView:
         return self.run.job is not None and issubclass(self.job.method.yields, kind)
 
     @functools.cached_property
-    def solution(self) -> Any:
+    def _solution(self) -> Solution:
         assert self.step
         return self.job.solution(self.step)
 
     def solution_as(self, kind: type[SolutionT]) -> SolutionT:
         """The iterate, for a view that `has` one of that kind."""
-        assert isinstance(self.solution, kind)
-        return self.solution
+        assert isinstance(self._solution, kind)
+        return self._solution
 
     def problem_as(self, form: type[FormT]) -> FormT:
         assert isinstance(self.job.problem, form)
@@ -91,7 +91,7 @@ class RunView:
 
     def has(self, kind: type[Solution]) -> bool:
         """Whether it has got as far as a solution of that kind."""
-        return self.step is not None and isinstance(self.solution, kind)
+        return self.step is not None and isinstance(self._solution, kind)
 
     def at(self, iteration: int | None) -> "RunView":
         return RunView(self.run, self.label, self.colour, iteration, self.pinned, self._memory)

@@ -133,9 +133,9 @@ class _Table:
             raise self._error(rows[at].line, column, f"{fault}. Give a row for each period, in order.")
         if gaps is None and heading in calendar.HEADINGS:
             odd = (row for row in rows if row.cell(column) and not calendar.is_date(row.cell(column)))
-            if calendar.is_date(cells[0]) and (row := next(odd, None)):
-                message = f"'{shorten(row.cell(column))}' is no date. Mend it, or remove the row if it is no period."
-                raise self._error(row.line, column, message)
+            if calendar.is_date(cells[0]) and (first := next(odd, None)):
+                message = f"'{shorten(first.cell(column))}' is no date. Mend it, or remove the row if it is no period."
+                raise self._error(first.line, column, message)
         if gaps is None and numeric and not heading and len(cells) > 1:
             raise self._error(self._header.line, column, "This column of numbers has no heading. Name its shock.")
         return gaps is not None and len(set(cells)) == len(cells)

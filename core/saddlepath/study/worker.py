@@ -5,6 +5,7 @@ As a program, it answers requests on its standard streams, a line each, until th
 
 import base64
 import json
+import logging
 import os
 import queue
 import signal
@@ -61,6 +62,9 @@ def _serve() -> None:
     for name in _NATIVE_LIBRARIES:
         import_module(name)
     threadpool_limits(1)  # workers side by side would multiply BLAS threads
+    if os.environ.get("SADDLEPATH_DEBUG"):  # set by --debug
+        logging.basicConfig()
+        logging.getLogger("saddlepath").setLevel(logging.DEBUG)
     requests = queue.SimpleQueue[str]()
 
     def listen() -> None:

@@ -1,10 +1,9 @@
 """The runs in a line or two above the plots, for when their list is out of sight."""
 
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton, QWidget
-from superqt import QFlowLayout
+from PySide6.QtWidgets import QLayout, QToolButton, QWidget
 
 from saddlepath.base.errors import shorten
 from saddlepath_workbench.session.session import Session
@@ -21,10 +20,16 @@ class Legend(QWidget):
         self._session = session
         self.chips: list[QToolButton] = []
         self._colours: list[int] = []
-        self._flow = QFlowLayout(self)
-        self._flow.setContentsMargins(0, 0, 0, 0)
-        self._flow.setHorizontalSpacing(2)
-        self._flow.setVerticalSpacing(0)
+
+    @cached_property
+    def _flow(self) -> QLayout:
+        from superqt import QFlowLayout  # slow to import, and most windows open without a legend
+
+        flow = QFlowLayout(self)
+        flow.setContentsMargins(0, 0, 0, 0)
+        flow.setHorizontalSpacing(2)
+        flow.setVerticalSpacing(0)
+        return flow
 
     def refresh(self) -> None:
         session = self._session

@@ -6,13 +6,24 @@ from saddlepath.contracts.judge import Standard, Verdict, judge_of
 from saddlepath.families.equations.deterministic import DeterministicPaths
 from saddlepath.families.equations.form import Paths, Policy, SteadyState
 from saddlepath.families.equations.judge.policy import judge_policy
-from saddlepath.families.equations.judge.residuals import judge_path, judge_resting_point, judge_steady_state
+from saddlepath.families.equations.judge.residuals import (
+    judge_path,
+    judge_resting_point,
+    judge_steady_state,
+    judge_values_at_rest,
+)
 from saddlepath.families.equations.judge.yardstick import judge_by_yardstick
+from saddlepath.families.equations.public import StaticSolution
 
 
 @judge_of(SteadyState)
 def steady_state(solution: SteadyState, standard: Standard) -> Verdict:
     return judge_steady_state(solution, standard.tolerance)
+
+
+@judge_of(StaticSolution)
+def values_at_rest(solution: StaticSolution, standard: Standard) -> Verdict:
+    return judge_values_at_rest(solution.form, solution.point, standard.tolerance)
 
 
 @judge_of(Policy)
@@ -40,4 +51,4 @@ def against_yardstick(solution: Paths, standard: Standard) -> Verdict | None:
     return judge_by_yardstick(solution, standard.shock_scale)
 
 
-JUDGES = [steady_state, resting_point, policy, path, against_yardstick]
+JUDGES = [steady_state, values_at_rest, resting_point, policy, path, against_yardstick]

@@ -64,12 +64,15 @@ def judge_resting_point(form: EquationForm, point: Point) -> Verdict:
     return Verdict(fault=_resting_fault(form, *_flat_misses(form.equations, point), 0.0))
 
 
+def judge_values_at_rest(form: EquationForm, point: Point, tolerance: float) -> Verdict:
+    misses, violations = _flat_misses(form.equations, point)
+    return Verdict({"residual": written.largest(misses)}, fault=_resting_fault(form, misses, violations, tolerance))
+
+
 def judge_steady_state(steady: SteadyState, tolerance: float) -> Verdict:
     equations, point = steady.form.equations, steady.point
     if not steady.growing:
-        misses, violations = _flat_misses(equations, point)
-        fault = _resting_fault(steady.form, misses, violations, tolerance)
-        return Verdict({"residual": written.largest(misses)}, fault=fault)
+        return judge_values_at_rest(steady.form, point, tolerance)
 
     def values(nodes: Sequence[Node], shift: int = 0) -> Floats:
         def lookup(symbol: Symbol) -> Floats | float:
