@@ -72,6 +72,7 @@ def test_run_prints_a_table_and_saves_a_workspace(tmp_path):
     assert done.exit_code == 0 and done.stdout.count("[red]x, LAD") == 2
     records = strict(saddlepath("run", study, "--json").stdout)["runs"]
     saved = load_workspace(tmp_path / "s.saddle").runs
+    assert any(record["metrics"] for record in records)
     assert [record["metrics"] for record in records] == [each.run.record.metrics for each in saved]
     assert saved[0].run.history.steps
 

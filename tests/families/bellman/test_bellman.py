@@ -28,11 +28,15 @@ def test_exact_methods_equal_the_stored_policies(case, method, settings):
     record = solved(case, method, **settings)
     assert record.results["policy_index"] == case["policy_index"]
     assert bool(record.warnings) == bool({0, 199} & set(np.ravel(case["policy_index"])))
-    for name in {"value", "hours"} & set(case):
+    for name in ("value", "hours") if case["labour"] else ("value",):
         assert np.array(record.results[name])[:, ::20] == pytest.approx(np.array(case[name]), abs=1e-7)
-    assert np.sum(record.results.get("constrained", 0)) <= case.get("states_at_constraint", 0)
+    if case["irreversible"]:
+        assert 0 < np.sum(record.results["constrained"]) <= case["states_at_constraint"]
+    else:
+        assert not np.any(record.results.get("constrained", 0))
     assert record.metrics["states_wrong"] == 0
-    assert record.metrics.get("steps_from_exact", 0) < 0.7
+    if case["delta"] == 1:  # which has a closed form
+        assert record.metrics["steps_from_exact"] < 0.7
 
 
 @each_case
@@ -46,8 +50,10 @@ def test_the_evolutionary_program(case, seed):
     )
     assert gaps.max() <= 2
     assert np.count_nonzero(gaps) <= (20 if case["labour"] else 0 if case["irreversible"] else 4)
-    assert record.metrics.get("steps_from_exact", 0) <= 1 + 0.7 * case["labour"]
-    assert record.metrics.get("hours_error", 0) < 2e-4
+    if case["delta"] == 1:
+        assert record.metrics["steps_from_exact"] <= 1 + 0.7 * case["labour"]
+    if case["labour"]:
+        assert record.metrics["hours_error"] < 2e-4
     shortfall = np.array(case["value"]) - np.array(record.results["value"])[:, ::20]
     assert -1e-9 < shortfall.min() <= shortfall.max() < 5e-3
     k = np.array(record.results["capital"])

@@ -88,6 +88,7 @@ def test_shocks_in_percent_are_named_as_the_cause(method):
     percent = {"sigma_z": 1, "sigma_g": 1}
     assert "shock_scale = 0.01" in solve("rbc", method, percent).message
     scaled = solve("rbc", method, percent, {"shock_scale": 0.01, "degree": 2})
+    assert scaled.metrics["euler_mean"] > 0
     assert scaled.metrics == pytest.approx(solve("rbc", method, {}, {"degree": 2}).metrics, rel=1e-4)
 
 

@@ -66,7 +66,7 @@ def test_pinned_errors(case, acceleration):
             assert np.less(found, wanted).all()
         else:
             assert found == pytest.approx(wanted, rel=0.02 if stage["level"] <= 3 else 0.1)
-    assert record.metrics == record.stages[-1]["metrics"]
+    assert record.metrics == record.stages[-1]["metrics"] != {}
 
 
 def test_policy_is_the_closed_form_along_the_pinned_test_path():
