@@ -13,6 +13,8 @@ from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView
 from saddlepath.study.comparison import untimed
 
+_ROUNDING = 1e-15
+
 
 def _judged(view: RunView) -> bool:
     return view.run.job is not None
@@ -73,10 +75,15 @@ def work_precision(views: Sequence[RunView], picks: Picks) -> Plot:
     )
 
 
+def _significant(error: float) -> float:
+    """Two digits of it, and none of what is only rounding."""
+    return max(float(f"{error:.1e}"), _ROUNDING)
+
+
 def ranked(views: Sequence[RunView], metric: str) -> list[RunView]:
     def merit(view: RunView) -> tuple[bool, float, float]:
         error = view.metrics.get(metric)
-        return view.state != "solved", np.inf if error is None else float(f"{error:.1e}"), view.run.seconds
+        return view.state != "solved", np.inf if error is None else _significant(error), view.run.seconds
 
     return sorted(views, key=merit)
 
@@ -91,7 +98,7 @@ def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], T
     metric = _metric(views, picks)
     judged = [view for view in views if view.state == "solved" and view.metrics.get(metric) is not None]
     # Whole runs, as the rows show them: a quick early stage does not put its run on the frontier.
-    ends = {view: [view.run.seconds, float(f"{view.metrics[metric]:.1e}")] for view in judged}
+    ends = {view: [view.run.seconds, _significant(view.metrics[metric])] for view in judged}
     best = _frontier(np.array(list(ends.values())).reshape(-1, 2)).tolist()
     order, rows = ranked(views, metric), []
     for place, view in enumerate(order, 1):

@@ -146,7 +146,7 @@ def guesses(views: Sequence[RunView], picks: Picks) -> Plot:
     return Plot(x, y, series, _why_empty([view], "Solving…"), note="empty row: never at the bound" if series else "")
 
 
-@figure("Bounds", "Existence and uniqueness", _bounded)
+@figure("Bounds", "Existence and uniqueness", _bounded, 95)
 def classes(views: Sequence[RunView], picks: Picks) -> Table:
     """The classes to which the matrix M of the effects of news belongs decide whether solutions exist and are
     unique within the horizon."""

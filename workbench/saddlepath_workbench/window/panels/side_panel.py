@@ -75,7 +75,8 @@ class ScopeBar(QFrame):
         elif session.lit:
             text = f"Edits change these {len(changing)} runs"
         else:
-            text = f"Edits change all {len(changing)}{' unpinned' * (unpinned != session.selection)} runs"
+            how_many = "both" if len(changing) == 2 else f"all {len(changing)}"
+            text = f"Edits change {how_many}{' unpinned' * (unpinned != session.selection)} runs"
         self.text.present(text)
         self.all.setVisible(bool(session.lit))
 

@@ -13,7 +13,7 @@ from saddlepath_workbench.window.widgets.parts import LEFT, RIGHT, swatch, tip
 from saddlepath_workbench.window.widgets.theme import theme
 
 _WIDEST_COLUMN, _NARROWEST_NAMES, _LONGEST_HEADING = 60, 20, 13
-_ROWS_MEASURED = 200
+_ROWS_MEASURED, _MOST_WRAPPED = 200, 12
 _ROOM_FOR_ARROW = "\N{NO-BREAK SPACE}" * 3
 _ARROWS = {"folded": "▸ ", "unfolded": "▾ ", "none": "\N{EN SPACE} "}
 _MOST_ROWS = 5000  # as many as a model can have variables; sorting and export reach the rest
@@ -21,7 +21,9 @@ _MOST_ROWS = 5000  # as many as a model can have variables; sorting and export r
 
 def _heading_lines(column: Column) -> list[str]:
     """A long heading would push narrow columns of figures out of sight."""
-    return column.heading.replace(", ", ",\n", int(len(column.heading) > _LONGEST_HEADING)).split("\n")
+    gap = ", " if ", " in column.heading else " vs "
+    broken = ",\n" if gap == ", " else " vs\n"
+    return column.heading.replace(gap, broken, int(len(column.heading) > _LONGEST_HEADING)).split("\n")
 
 
 def _sorting_key(cell: Cell) -> tuple[float, str]:
@@ -208,6 +210,11 @@ class TableView(QTableView):
             widths[0] = max(widths[0] - excess, min(widths[0], measure("n" * _NARROWEST_NAMES)))
         for at, width in enumerate(widths[: len(widths) - last_is_prose]):
             self.setColumnWidth(at, width)
+        # A short table of sentences wraps them. A run's note need not: it stands whole under the plots.
+        is_short = len(table.rows) <= _MOST_WRAPPED
+        self.setWordWrap(last_is_prose and is_short and all(row.colour is None for row in table.rows))
+        if self.wordWrap():
+            self.resizeRowsToContents()
 
     def height_for(self, rows: int) -> int:
         bar = self.horizontalScrollBar()

@@ -137,6 +137,7 @@ def _style_sheet(colours: Theme) -> str:
         QTabBar::tab {{ padding: 6px 11px; color: {colours.muted}; border-bottom: 2px solid transparent; }}
         QTabBar::tab:selected {{ color: {colours.text}; border-bottom-color: {colours.accent}; }}
         QTabBar::tab:hover, QTabBar::tab:focus {{ color: {colours.accent}; }}
+        QHeaderView {{ background: {colours.surface}; }}
         QHeaderView::section {{
             background: {colours.surface}; color: {colours.muted}; padding: 3px 4px;
             border: none; border-bottom: 1px solid {colours.border};
