@@ -44,6 +44,7 @@ def wait_until(condition):
 def xdotool(*words):
     process = subprocess.Popen(["xdotool", *map(str, words), "sleep", "0.03"])
     wait_until(lambda: process.poll() is not None)
+    QApplication.sync()  # on a busy computer the gesture's last events may still be on their way
 
 
 def somewhere_in(widget):

@@ -158,3 +158,13 @@ def test_a_studys_title_stays_with_its_model(user):
     assert window.windowTitle().startswith(window.session.model.description.title)
     window.side.picker.choose("growth")
     assert window.windowTitle().startswith("Test")
+
+
+def test_a_drag_that_ends_within_one_frame_can_be_undone_at_once(user):
+    window = user.start({"degree": 1, "periods": 100})
+    before, number = window.session.document, window.side.parameters.numbers["alpha"]
+    number.moved.emit(0.3)
+    number.released.emit()
+    assert window.session.document != before
+    window.commands.undo.trigger()
+    assert window.session.document == before

@@ -197,7 +197,7 @@ class MainWindow(QMainWindow):
         return ended and self._painted and self.tabs.settled and not session.hand.waiting
 
     def _refresh(self) -> None:
-        for panel in (self.side, self.tabs, self.lesson):
+        for panel in (self.side, self.tabs, self.lesson, self.commands):
             panel.refresh()
         # Under a moving hand the runs are about to change again, so the next frame is soon enough.
         self._progress = None
