@@ -5,7 +5,6 @@ It needs Xvfb and xdotool, and a warm compile cache.
 
 import math
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -105,14 +104,12 @@ def measure(pixels: Path) -> None:
     window.replay.commands["play"].trigger()
     replay = changes(pixels, window.tabs.page, 4.0)
 
-    ratios = []
-    for _ in range(3):
-        session.run_all()
-        wait_until(lambda: all(run.retimed for run in session.runs[1:]))
-        watched = [run.record for run in session.runs[1:]]  # the first fails, and only solutions are timed again
-        alone = [Run(run.spec).execute() for run in session.runs[1:]]
-        assert [(r.metrics, r.iterations) for r in watched] == [(r.metrics, r.iterations) for r in alone]
-        ratios.append(sum(r.seconds for r in watched) / sum(r.seconds for r in alone))
+    session.run_all()
+    wait_until(lambda: all(run.retimed for run in session.runs[1:]))  # the first fails, and is not timed again
+    watched = [run.record for run in session.runs[1:]]
+    alone = [Run(run.spec).execute() for run in session.runs[1:]]
+    assert [(r.metrics, r.iterations) for r in watched] == [(r.metrics, r.iterations) for r in alone]
+    time_ratio = sum(r.seconds for r in watched) / sum(r.seconds for r in alone)
 
     for name, value in SLOW.items():
         session.set_value("settings", name, value)
@@ -137,7 +134,7 @@ def measure(pixels: Path) -> None:
     report("Redraws a second in replay", f"{replay:.0f}; bare pyqtgraph {bare:.0f}", "30", replay >= 30)
     for tab, rate in dragged.items():
         report(f"Updates a second under a drag, 40 variables, {tab}", f"{rate:.0f}", "15", rate >= 15)
-    report("Reported time, watched over unwatched", f"{statistics.median(ratios):.2f}")
+    report("Reported time, watched over unwatched", f"{time_ratio:.2f}")
 
 
 def main() -> None:

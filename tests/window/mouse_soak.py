@@ -15,8 +15,10 @@ import psutil
 from PySide6.QtCore import QEventLoop, QPoint, QTimer
 from PySide6.QtWidgets import QApplication
 
+from saddlepath import solve
 from saddlepath.study.driver import Run
 from saddlepath_workbench.session.opening import open_workspace
+from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.window.application import open_window
 
 MODELS = ("rbc", "nk-zlb", "olg")
@@ -138,6 +140,14 @@ sys.excepthook = lambda *error: faults.append(logging.Formatter().formatExceptio
 window = open_window(open_workspace(MODELS[0]), None)
 session, megabytes = window.session, []
 try:
+    # Libraries and fonts that load on first use would otherwise look like a leak, whenever chance first reached them.
+    session.playhead.set_speed(FULL_SPEED, live=True)
+    for model in MODELS:
+        session.load(open_workspace(model))
+        for at in reversed(range(window.tabs.count())):
+            window.tabs.setCurrentIndex(at)
+            wait_until(lambda: window.settled)
+    solve("nk-zlb", "bounds", settings={"size": -4, "periods": 5, "solver": "milp"})
     for model in (MODELS * ROUNDS)[:ROUNDS]:
         session.load(open_workspace(model))
         wait_until(lambda: window.tabs.on_show() or not window.tabs.page)

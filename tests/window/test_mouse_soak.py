@@ -1,8 +1,10 @@
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -23,5 +25,7 @@ def test_the_real_pointer_breaks_nothing_and_memory_stays_level(tmp_path):
     report = json.loads(ended.stdout)
     assert not report["faults"], "\n".join(report["faults"])
     assert all(report["done"][kind] for kind in ("edits by dragging", "edits by the wheel", "selections"))
-    first_visits, second_visits = report["megabytes"][:3], report["megabytes"][3:]
-    assert second_visits[-1] < max(first_visits) + 60
+    # The allocator moves by tens of megabytes now and then, either way. A leak would add something in every round.
+    megabytes = report["megabytes"]
+    assert statistics.median(later - earlier for earlier, later in pairwise(megabytes)) < 15, megabytes
+    assert megabytes[-1] < megabytes[0] + 150, megabytes
