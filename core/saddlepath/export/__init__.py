@@ -1,6 +1,6 @@
 """Figures, tables and whole comparisons as files. The ending of a name chooses the format."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, listing
@@ -41,6 +41,15 @@ def export_figure(content: Plot | Table, path: Path) -> None:
     from saddlepath.export.plots import picture  # matplotlib is slow to import
 
     _write(path, picture(content, suffix[1:]))
+
+
+def export_plots(title: str, plots: Mapping[str, Plot], path: Path) -> None:
+    """Several titled plots on one sheet."""
+    if path.suffix.lower() not in PLOT_FORMATS:
+        raise InputError(f"Cannot save plots as {path.name}. Their formats are {listing(PLOT_FORMATS)}.")
+    from saddlepath.export.plots import sheet
+
+    _write(path, sheet(title, plots, path.suffix.lower()[1:]))
 
 
 def export_replay(title: str, figures: Sequence[Figure], views: Sequence[RunView], picks: Values, path: Path) -> None:

@@ -3,7 +3,7 @@
 import io
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -155,13 +155,19 @@ def legend_entries(plot: Plot) -> dict[str, Line2D]:
     return named
 
 
-def add_legend(figure: Figure, named: dict[str, Line2D]) -> None:
-    """Below the axes, where it hides no data. The figure grows to hold it."""
+def _legend_columns(named: dict[str, Line2D], inches: float) -> int:
+    return max(1, min(6, int(14 * inches) // (max(map(len, named), default=0) + 6)))
+
+
+def _legend_height(named: dict[str, Line2D], inches: float) -> float:
+    return 0.18 * -(-len(named) // _legend_columns(named, inches))
+
+
+def _place_legend(figure: Figure | SubFigure, named: dict[str, Line2D], inches: float) -> None:
+    """Below the axes, where it hides no data."""
     if not named:
         return
-    letters = int(14 * figure.get_figwidth())
-    columns = max(1, min(6, letters // (max(map(len, named)) + 6)))
-    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(named) // columns))
+    columns = _legend_columns(named, inches)
     legend = figure.legend(
         list(named.values()), [" "] * len(named), loc="outside lower center", ncols=columns, frameon=False
     )
@@ -169,14 +175,25 @@ def add_legend(figure: Figure, named: dict[str, Line2D]) -> None:
         text.set_text(name)  # given to `legend`, a name that begins with an underscore would be dropped
 
 
-def drawn(plot: Plot) -> Figure:
-    figure = Figure(_INCHES, layout="constrained")
+def add_legend(figure: Figure, named: dict[str, Line2D]) -> None:
+    """The figure grows to hold it."""
+    figure.set_figheight(figure.get_figheight() + _legend_height(named, figure.get_figwidth()))
+    _place_legend(figure, named, figure.get_figwidth())
+
+
+def _draw(figure: Figure | SubFigure, plot: Plot) -> Axes:
     axes = figure.add_subplot()
     set_axes(axes, plot, extent_of(plot))
     if heat := add_heat(axes, plot):
         figure.colorbar(heat)
     add_marks(axes, plot)
     axes.set_title(plot.note, loc="right", fontsize=8)
+    return axes
+
+
+def drawn(plot: Plot) -> Figure:
+    figure = Figure(_INCHES, layout="constrained")
+    _draw(figure, plot)
     add_legend(figure, legend_entries(plot))
     return figure
 
@@ -185,4 +202,23 @@ def picture(plot: Plot, format: str) -> bytes:
     content = io.BytesIO()
     with styled():
         drawn(plot).savefig(content, format=format, dpi=_DOTS_PER_INCH)
+    return content.getvalue()
+
+
+def sheet(title: str, plots: Mapping[str, Plot], format: str, dots_per_inch: int = _DOTS_PER_INCH // 2) -> bytes:
+    """The plots, two abreast, each under its title and over its legend."""
+    columns = min(len(plots), 2)
+    rows, (width, height) = -(-len(plots) // columns), _INCHES
+    content = io.BytesIO()
+    with styled():
+        legends = [legend_entries(plot) for plot in plots.values()]
+        height += max(_legend_height(named, width) for named in legends)
+        figure = Figure((width * columns, height * rows + 0.3), layout="constrained")
+        figure.suptitle(title, fontweight="bold", fontsize=10, wrap=True)
+        panels = figure.subfigures(rows, columns, squeeze=False).flat
+        for panel, (heading, plot), named in zip(panels, plots.items(), legends, strict=False):
+            panel.suptitle(heading, fontsize=10)
+            _draw(panel, plot)
+            _place_legend(panel, named, width)
+        figure.savefig(content, format=format, dpi=dots_per_inch)
     return content.getvalue()

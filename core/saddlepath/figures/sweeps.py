@@ -11,7 +11,7 @@ import numpy as np
 from saddlepath.base.errors import shorten
 from saddlepath.base.fields import show
 from saddlepath.figures.figure import Figure, Picks
-from saddlepath.figures.shapes import Axis, Cell, Column, Plot, Row, Series, Table
+from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.study.naming import name_runs
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
@@ -71,10 +71,10 @@ class SweepView:
         return self.run.briefs[:]
 
 
-def outcome_cells(ended: Sequence[Brief | Record]) -> list[Cell]:
+def outcome_cells(ended: Sequence[Brief | Record]) -> list[float | None]:
     """The percentage that failed, then the mean and median iterations and seconds of the rest."""
     solved = [run for run in ended if run.status == "solved"]
-    cells: list[Cell] = [100 * (1 - len(solved) / len(ended)) if ended else None]
+    cells = [100 * (1 - len(solved) / len(ended)) if ended else None]
     for values in ([run.iterations for run in solved], [run.seconds for run in solved]):
         cells += [statistics.fmean(values), float(statistics.median(values))] if values else [None, None]
     return cells

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from saddlepath.figures.shapes import Cell, Column
-from saddlepath.replications.replication import Line, Replication, outcome, published
+from saddlepath.replications.replication import Found, Line, Quantity, Replication, published, status_note
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 
@@ -13,8 +12,8 @@ _CASES = {2: (1.0, False), 3: (0.025, False), 4: (1.0, True), 5: (0.025, True)}
 _MOST_POINTS_SEARCHED = 1000
 
 
-def _computed(metric: str, records: Sequence[Record]) -> tuple[list[Cell], str]:
-    return [records[0].seconds, records[0].metrics.get(metric)], outcome(records[0])
+def _computed(metric: str, records: Sequence[Record]) -> Found:
+    return Found([records[0].seconds, records[0].metrics.get(metric)], status_note(records[0]))
 
 
 def _lines(table: int) -> list[Line]:
@@ -40,7 +39,10 @@ REPLICATIONS = tuple(
         "Value iteration searches every choice, as in the paper; its default here is far quicker than both. The "
         "evolutionary program's errors depend on its seed.",
         ("Points", "Shocks", "Method"),
-        (Column("Seconds", ".3f"), Column("Steps from exact", ".2f") if delta == 1 else Column("States wrong", ".0f")),
+        (
+            Quantity("Seconds", ".3f", factor=2, time=True),
+            Quantity("Steps from exact", ".2f") if delta == 1 else Quantity("States wrong", ".0f"),
+        ),
         partial(_lines, table),
     )
     for table, (delta, labour) in _CASES.items()

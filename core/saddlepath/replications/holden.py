@@ -9,8 +9,7 @@ import numpy as np
 
 from saddlepath.contracts.registry import MODELS
 from saddlepath.families.equations.judge.yardstick import BURN_IN
-from saddlepath.figures.shapes import Cell, Column
-from saddlepath.replications.replication import Line, Replication, outcome, published
+from saddlepath.replications.replication import Found, Line, Quantity, Replication, published, status_note
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 
@@ -23,9 +22,9 @@ def _rule(row: dict[str, str]) -> dict[str, Any]:
     return {"cubature": rule} | ({"degree" if rule == "sparse" else "points": int(size)} if size else {})
 
 
-def _logs(names: Sequence[str], records: Sequence[Record]) -> tuple[list[Cell], str]:
+def _logs(names: Sequence[str], records: Sequence[Record]) -> Found:
     errors = (records[0].metrics.get(_METRICS[name]) for name in names)
-    return [float(np.log10(error)) if error else None for error in errors], outcome(records[0])
+    return Found([float(np.log10(error)) if error else None for error in errors], status_note(records[0]))
 
 
 def _unbounded(order: int) -> RunSpec:
@@ -33,15 +32,15 @@ def _unbounded(order: int) -> RunSpec:
     return RunSpec("unbounded-growth.mod", "perturbation", {}, {"order": order}, files={"unbounded-growth.mod": text})
 
 
-def _unbounded_logs(records: Sequence[Record]) -> tuple[list[Cell], str]:
+def _unbounded_logs(records: Sequence[Record]) -> Found:
     """Growth is then normal, so the interest rate is linear in its mean."""
-    if note := outcome(record := records[0]):
-        return [None] * len(_METRICS), note
+    if note := status_note(record := records[0]):
+        return Found([None] * len(_METRICS), note)
     g, r = (np.array(record.results["paths"][name][BURN_IN:]) for name in "gr")
     beta, gamma, mean, rho, sigma = (record.parameters[name] for name in ("betta", "gam", "gbar", "rho", "sig"))
     errors = np.abs(r + np.log(beta) - gamma * ((1 - rho) * mean + rho * g) + (gamma * sigma) ** 2 / 2)
     sizes = np.maximum([errors.mean(), np.sqrt((errors**2).mean()), errors.max()], _ROUNDING)
-    return [*np.log10(sizes).tolist(), None], ""
+    return Found([*np.log10(sizes).tolist(), None], "")
 
 
 def _table() -> list[Line]:
@@ -83,7 +82,7 @@ def _figure(figure: int, model: str, subject: str) -> Replication:
         "Four points of the figure, from the author's data. The shocks here are another draw, which can move the mean "
         "by 0.1 to 0.3; the yardstick is computed afresh, and covariances are of first order.",
         ("Periods", "Cubature"),
-        (Column("log10 mean", ".3f"), Column("log10 max", ".3f")),
+        (Quantity("log10 mean", ".3f"), Quantity("log10 max", ".3f")),
         partial(_points, figure, model),
     )
 
@@ -95,8 +94,9 @@ REPLICATIONS = (
         "The error at the bound does not depend on the shocks drawn, and should agree to the last digit. The mean and "
         "the root mean square do, by about 0.1. Below −14 there is only rounding error.",
         ("Bound", "Order", "Cubature"),
-        tuple(Column(f"log10 {name.replace('_', ' ')}", ".3f") for name in _METRICS),
+        tuple(Quantity(f"log10 {name.replace('_', ' ')}", ".3f") for name in _METRICS),
         _table,
+        results=("paths",),
     ),
     _figure(1, "capital-floor", "with a floor under capital"),
     _figure(2, "borrowing-limit", "with a borrowing limit"),

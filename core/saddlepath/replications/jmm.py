@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from saddlepath.figures.shapes import Cell, Column
-from saddlepath.replications.replication import Line, Replication, published
+from saddlepath.replications.replication import Found, Line, Quantity, Replication, published
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 
@@ -34,8 +33,8 @@ _ACCELERATED = (
 
 
 def _ball_lines() -> list[Line]:
-    def share(n: int, _: Sequence[Record]) -> tuple[list[Cell], str]:
-        return [(math.pi / 4) ** (n / 2) / math.gamma(n / 2 + 1)], ""
+    def share(n: int, _: Sequence[Record]) -> Found:
+        return Found([(math.pi / 4) ** (n / 2) / math.gamma(n / 2 + 1)], "")
 
     return [Line((str(n),), (ratio,), (), partial(share, n)) for n, ratio in _RATIOS.items()]
 
@@ -62,11 +61,11 @@ def _spec(row: dict[str, str]) -> RunSpec:
     )
 
 
-def _at_degree(degree: int, remark: str, records: Sequence[Record]) -> tuple[list[Cell], str]:
+def _at_degree(degree: int, remark: str, records: Sequence[Record]) -> Found:
     stage = next((stage for stage in records[0].stages if stage["level"] == degree), {})
     status = stage.get("status", "not run" if records[0].status == "solved" else "failed before this degree")
     errors = [stage.get("metrics", {}).get(name) for name in ("euler_mean", "euler_max")]
-    return errors, "; ".join(filter(None, ["" if status == "solved" else status, remark]))
+    return Found(errors, "; ".join(filter(None, ["" if status == "solved" else status, remark])))
 
 
 def _lines(table: int) -> list[Line]:
@@ -90,7 +89,7 @@ def _errors(table: int, title: str, explanation: str) -> Replication:
         f"Judd, Maliar and Maliar, Table {table}: {title}",
         _DRAWS + explanation,
         ("Method", "Polynomials", "Case", "Degree"),
-        (Column("Mean error", ".2e"), Column("Max error", ".2e")),
+        (Quantity("Mean error", ".2e"), Quantity("Max error", ".2e")),
         partial(_lines, table),
     )
 
@@ -101,7 +100,7 @@ REPLICATIONS = (
         "Judd, Maliar and Maliar, Table 1: a ball's share of its cube",
         "The formula is right. The paper rounds up at 10 and 20 dimensions.",
         ("Dimensions",),
-        (Column("Share", ".3g"),),
+        (Quantity("Share", ".3g"),),
         _ball_lines,
     ),
     _errors(

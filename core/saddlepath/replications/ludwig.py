@@ -4,9 +4,8 @@ import itertools
 from functools import partial
 from typing import Any
 
-from saddlepath.figures.shapes import Column
 from saddlepath.figures.sweeps import outcome_cells
-from saddlepath.replications.replication import Line, Replication, published
+from saddlepath.replications.replication import Found, Line, Quantity, Replication, published
 from saddlepath.study.spec import RunSpec
 
 _GRID = {"alpha": (0.3, 0.4, 0.5), "elasticity": (0.8, 1.0, 1.2), "sigma": (1.0, 2.0, 3.0), "rho": (0.01, 0.02, 0.03)}
@@ -27,7 +26,7 @@ def _lines(table: int) -> list[Line]:
         figures = tuple(
             row[name] for name in ("failed", "mean_iterations", "median_iterations", "mean_time", "median_time")
         )
-        lines.append(Line(names, figures, specs, lambda records: (outcome_cells(records), "")))
+        lines.append(Line(names, figures, specs, lambda records: Found(outcome_cells(records))))
     return lines
 
 
@@ -40,9 +39,9 @@ REPLICATIONS = tuple(
         "another machine.",
         ("m", "Method"),
         (
-            Column("Failed, %", ".2f"),
-            *(Column(f"{kind} iterations", ".1f") for kind in ("Mean", "Median")),
-            *(Column(f"{kind} seconds", ".4f") for kind in ("Mean", "Median")),
+            Quantity("Failed, %", ".2f"),
+            *(Quantity(f"{kind} iterations", ".1f") for kind in ("Mean", "Median")),
+            *(Quantity(f"{kind} seconds", ".4f") for kind in ("Mean", "Median")),
         ),
         partial(_lines, table),
     )

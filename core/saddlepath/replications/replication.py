@@ -1,35 +1,99 @@
-"""A published table as rows, each with the runs that recompute it."""
+"""How a published table or figure is declared: its rows, and for each row the runs that recompute it."""
 
 import csv
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from saddlepath.figures.shapes import Cell, Column, Row, Table
+from saddlepath.figures.shapes import Plot
+from saddlepath.study.driver import Run
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
-from saddlepath.study.sweep import Sweep
 from saddlepath_resources import published_path
 
+FAILED = "failed"  # a published cell where the paper reports that its method did not solve
 
-class Line(NamedTuple):
-    """`names` and `published` are text as printed. `computed` gives a cell for each of those published, and a note."""
+
+@dataclass(frozen=True)
+class Quantity:
+    """A column of numbers in the paper.
+
+    Ours agrees with a published figure if it rounds to it, or misses by at most `margin`, or is within `factor` of it.
+    Times come from another machine, so each side's `time` is first divided by the median time in its own table.
+    """
+
+    heading: str
+    format: str
+    margin: float = 0.0
+    factor: float = 1.0
+    time: bool = False
+    log: bool = False  # whether it is plotted on logarithmic axes
+    fitted: str = ""  # says what was chosen to bring this column near the paper's, if anything was
+
+
+@dataclass(frozen=True)
+class Found:
+    """Our value for each quantity of a row, or None where the run failed.
+
+    `reasons` explains, by a quantity's heading, why ours should differ from the paper's. A reason is shown only
+    where the two do differ, so give one only if it has been tested and accounts for the direction of the difference.
+    """
+
+    values: Sequence[float | None]
+    note: str = ""
+    reasons: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One row. `names` and `published` are text as printed: a number, "m:ss", "within 1", FAILED, or nothing.
+
+    `specs` use the paper's own algorithm, and `computed` turns their records into our values. It is also given the
+    records of `improved`, the same runs with Saddlepath's improvements, and those of `redrawn(n)`, the same runs on
+    the nth other draw of random numbers. Rows may share runs, which are then solved once.
+    """
 
     names: tuple[str, ...]
     published: tuple[str, ...]
     specs: Sequence[RunSpec]
-    computed: Callable[[Sequence[Record]], tuple[Sequence[Cell], str]]
+    computed: Callable[[Sequence[Record]], Found]
     slow: bool = False
+    improved: Sequence[RunSpec] = ()
+    redrawn: Callable[[int], Sequence[RunSpec]] | None = None
+    ratios: bool = False  # its cells divide one row by another, so that its times are already relative
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What is known of a row so far. `found` is None until all of its runs have finished."""
+
+    line: Line
+    found: Found | None = None
+    records: Sequence[Record] = ()
+    runs: Sequence[Run] = ()  # with their iterates, for a replication that asks for `histories`
+    improved: Found | None = None
+    redrawn: Sequence[Found] = ()
 
 
 @dataclass(frozen=True)
 class Replication:
+    """A figure's `draw` gives its plots by title, from whichever rows have finished. A table is plotted against the
+    paper's without one.
+
+    `draws` counts the draws of random numbers by default, the first included. `improvements` says what `improved`
+    runs change. Of each record's `results`, only those named in `results` are held in memory.
+    """
+
     name: str
     title: str
     explanation: str
     headings: tuple[str, ...]
-    figures: tuple[Column, ...]
+    quantities: tuple[Quantity, ...]
     lines: Callable[[], list[Line]]
+    draw: Callable[[Sequence[Outcome]], Mapping[str, Plot]] | None = None
+    draws: int = 1
+    improvements: str = ""
+    results: tuple[str, ...] = ()
+    histories: bool = False
 
 
 def published(paper: str, table: object) -> list[dict[str, str]]:
@@ -37,36 +101,5 @@ def published(paper: str, table: object) -> list[dict[str, str]]:
         return [row for row in csv.DictReader(file) if row["table"] == str(table)]
 
 
-def outcome(record: Record) -> str:
+def status_note(record: Record) -> str:
     return "" if record.status == "solved" else record.status
-
-
-class Replicating:
-    """Whoever executes `sweep` can ask for the table at any time."""
-
-    def __init__(self, replication: Replication, slow: bool = False, timeout: float | None = None) -> None:
-        self.replication, self._slow, self._lines = replication, slow, replication.lines()
-        specs = {spec.key: spec for line in self._lines if slow or not line.slow for spec in line.specs}
-        self.sweep = Sweep(list(specs.values()), timeout)
-        self.has_slow = any(line.slow for line in self._lines)
-        self._records: dict[str, Record] = {}
-
-    def table(self) -> Table:
-        for number, (spec, brief) in enumerate(zip(self.sweep.specs, self.sweep.briefs, strict=True)):
-            if brief and spec.key not in self._records:
-                record = self.sweep.record(number)
-                self._records[spec.key] = replace(record, results={"paths": record.results.get("paths")})
-        columns = [*map(Column, self.replication.headings)]
-        for figure in self.replication.figures:
-            columns += [Column(f"{figure.heading}, published", "s"), replace(figure, heading=f"{figure.heading}, here")]
-        return Table((*columns, Column("Note")), tuple(map(self._row, self._lines)))
-
-    def _row(self, line: Line) -> Row:
-        records = [self._records[spec.key] for spec in line.specs if spec.key in self._records]
-        cells: Sequence[Cell] = [None] * len(line.published)
-        if len(records) == len(line.specs):
-            cells, note = line.computed(records)
-        else:
-            note = "very slow: left out" if line.slow and not self._slow else "waiting"
-        paired = (cell for pair in zip(line.published, cells, strict=True) for cell in pair)
-        return Row((*line.names, *paired, note))

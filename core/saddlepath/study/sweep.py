@@ -114,21 +114,21 @@ class Sweep:
             json.dumps(Brief(status, 0, 0.0, {})._asdict()), json.dumps(replace(record, label=spec.label).to_dict())
         )
 
-    def _finished(self, number: int) -> Finished:
+    def finished(self, number: int) -> Finished:
         if self.briefs[number] is None:
             return self._unsolved(number, Status.CANCELLED, "Stopped before it finished.")
         return self._store.get(self._keys[number])
 
-    def record_texts(self) -> Iterator[str]:
-        """Each run's record as JSON, one at a time."""
-        return (self._finished(number).record for number in range(len(self.specs)))
+    def record_texts(self, numbers: Sequence[int] | None = None) -> Iterator[str]:
+        """The records of those runs, or of all, as JSON and one at a time."""
+        return (self.finished(number).record for number in (range(len(self.specs)) if numbers is None else numbers))
 
     def record(self, number: int) -> Record:
-        return Record(**json.loads(self._finished(number).record))
+        return Record(**json.loads(self.finished(number).record))
 
     def run(self, number: int) -> Run:
         """With its history, if that was kept."""
-        _, record, history = self._finished(number)
+        _, record, history = self.finished(number)
         steps, data = json.loads(history) if history else ([], "")
         return Run.finished(
             self.specs[number], Record(**json.loads(record)), unpack_steps(steps, base64.b64decode(data))

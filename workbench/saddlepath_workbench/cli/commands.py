@@ -70,7 +70,7 @@ def open_window(earlier_screenshot: Path | None, file: str | None, screenshot: P
 @_json
 @_debug
 def list_all(name: str | None, as_json: bool) -> None:
-    """List the models and methods, or what can be set in one."""
+    """List the models, methods and replications, or describe one."""
     from saddlepath_workbench.cli.catalogue import print_catalogue
 
     sys.exit(print_catalogue(name, as_json))
@@ -147,16 +147,34 @@ def compare(
 @app.command()
 @click.argument("name")
 @click.option("--slow", is_flag=True, help="Include the very slow runs.")
+@click.option("--improved", is_flag=True, help="Show Saddlepath's improvements beside the paper's own algorithm.")
+@click.option("--draws", type=click.IntRange(1, 200), metavar="N", help="Draws of random numbers, for the spread.")
 @click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Processes; by default one for each core.")
-@click.option("--out", type=_PATH, metavar="FILE", help="Save the table as .csv, .tex or .md.")
+@click.option("--fresh", is_flag=True, help="Forget the runs that an interrupted replication had finished.")
+@click.option(
+    "--out", type=_PATH, metavar="FILE", help="Save the table as .csv, .tex or .md, or the plots as .pdf, .svg or .png."
+)
 @_timeout
 @_json
 @_debug
-def replicate(name: str, slow: bool, jobs: int | None, out: Path | None, timeout: float | None, as_json: bool) -> None:
-    """Recompute a published table, named in `saddlepath list`."""
-    from saddlepath_workbench.cli import publishing
+def replicate(
+    name: str,
+    slow: bool,
+    improved: bool,
+    draws: int | None,
+    jobs: int | None,
+    fresh: bool,
+    out: Path | None,
+    timeout: float | None,
+    as_json: bool,
+) -> None:
+    """Recompute a published table or figure, named in `saddlepath list`."""
+    from saddlepath.replications import Scope
+    from saddlepath_workbench.cli import replicating
+    from saddlepath_workbench.cli.studies import Where
 
-    sys.exit(publishing.replicate(name, slow, jobs or os.cpu_count() or 1, timeout, out, as_json))
+    scope, where = Scope(slow, improved, draws), Where(jobs or os.cpu_count() or 1, fresh=fresh)
+    sys.exit(replicating.replicate(name, scope, where, timeout, out, as_json))
 
 
 @app.command()

@@ -1,9 +1,7 @@
-"""The `replicate` and `export` commands."""
+"""The `export` command."""
 
 import itertools
-import textwrap
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from saddlepath.base.errors import InputError, unknown_name
@@ -21,52 +19,17 @@ from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import error_table, note
 from saddlepath.figures.figure import Figure
 from saddlepath.figures.view import RunView, by_model, views_of
-from saddlepath.replications import Replicating, find_replication
-from saddlepath_workbench.cli.output import SOLVED, print_table, refuse, refuse_runs, say
+from saddlepath_workbench.cli.output import SOLVED, refuse, say
 from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute
-from saddlepath_workbench.cli.studies import Where, execute_sweep, print_records
 from saddlepath_workbench.session.opening import open_workspace
 
 _FORMATS = (*COMPARISON_FORMATS, *PLOT_FORMATS, *TABLE_FORMATS, REPLAY_FORMAT)
 
 
-def _check_target(out: Path, formats: Sequence[str]) -> None:
+def check_target(out: Path, formats: Sequence[str]) -> None:
     if out.suffix.lower() not in formats:
         raise InputError(f"Cannot export as {out.name}. Its ending must be one of {', '.join(formats)}.")
     require_writable(out)
-
-
-def replicate(name: str, slow: bool, jobs: int, timeout: float | None, out: Path | None, as_json: bool) -> int:
-    """Published runs fail too, so a failure here is a finding and no error."""
-    try:
-        if out:
-            _check_target(out, tuple(TABLE_FORMATS))
-        replicating = Replicating(find_replication(name), slow, timeout)
-    except InputError as error:
-        return refuse_runs(error, as_json)
-    replication, sweep = replicating.replication, replicating.sweep
-    try:
-        with suppress(KeyboardInterrupt):
-            execute_sweep(sweep, Where(jobs))
-        table = replicating.table()
-        if as_json:
-            headings = [column.heading for column in table.columns]
-            rows = [dict(zip(headings, row.cells, strict=True)) for row in table.rows]
-            print_records(sweep, {"title": replication.title, "explanation": replication.explanation, "table": rows})
-        else:
-            print_table(table, replication.title)
-            rest = " --slow adds the rest." if replicating.has_slow and not slow else ""
-            print(textwrap.fill(replication.explanation + rest, 100))
-        if not sweep.complete:
-            say("Interrupted. The same command goes on from there.")
-            return INTERRUPTED
-        if out:
-            export_figure(table, out)
-        return SOLVED
-    except InputError as error:
-        return refuse(error)
-    finally:
-        sweep.close()
 
 
 def _drawable(views: Sequence[RunView]) -> list[RunView]:
@@ -126,7 +89,7 @@ def _export_figures(
 
 def export(source: str, out: Path, figure: str | None, tab: str | None, picks: list[str]) -> int:
     try:
-        _check_target(out, _FORMATS)
+        check_target(out, _FORMATS)
         workspace, suffix = open_workspace(source), out.suffix.lower()
         if workspace.sweep:
             workspace.sweep.close(keep=True)

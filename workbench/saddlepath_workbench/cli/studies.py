@@ -3,6 +3,7 @@
 import json
 import signal
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -49,11 +50,15 @@ def execute_sweep(sweep: Sweep, where: Where) -> None:
         sweep.execute(where.jobs if where.jobs > 1 else 0, where.scheduler)
 
 
-def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_json: bool) -> int:
+def resume(sweep: Sweep, where: Where) -> None:
     if where.fresh:
         sweep.start_afresh()
     if sweep.resumed:
         say(f"Resuming: {sweep.resumed} of {len(sweep.specs)} runs had finished. --fresh starts again.")
+
+
+def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_json: bool) -> int:
+    resume(sweep, where)
     status, reported = None, False
     try:
         try:
@@ -64,7 +69,7 @@ def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_jso
         except InputError as error:
             status = refuse(error)
         if as_json:
-            print_records(sweep, {})
+            print_records(sweep.record_texts(), {})
         elif sweep.done:
             _report(title, sweep)
         if out and sweep.done:
@@ -77,10 +82,10 @@ def solve_sweep(title: str, sweep: Sweep, where: Where, out: Path | None, as_jso
     return exit_status({brief.status for brief in sweep.briefs if brief}) if status is None else status
 
 
-def print_records(sweep: Sweep, more: dict[str, object]) -> None:
+def print_records(records: Iterable[str], more: dict[str, object]) -> None:
     """One at a time, since together they may not fit in memory."""
     sys.stdout.write('{"runs": [')
-    for number, text in enumerate(sweep.record_texts()):
+    for number, text in enumerate(records):
         sys.stdout.write(f", {text}" if number else text)
     print(f"], {json.dumps(more, allow_nan=False)[1:]}" if more else "]}")
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialog, QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
-from saddlepath.replications import Replicating, Replication
+from saddlepath.replications import Replicating, Replication, Scope
 from saddlepath_workbench.session.sweeping import Sweeping
 from saddlepath_workbench.window.dialogs.exporting import fill_menu, offer_export
 from saddlepath_workbench.window.widgets.parts import label
@@ -43,9 +43,8 @@ class ReplicationDialog(QDialog):
 
     def _begin(self) -> None:
         self._end()
-        self._replicating = Replicating(self._replication, self.slow.isChecked())
+        self._replicating = Replicating(self._replication, Scope(self.slow.isChecked()))
         self.sweeping, self._shown = Sweeping(self._replicating.sweep), -1
-        self.slow.setVisible(self._replicating.has_slow)
         self._tick()
 
     def _tick(self) -> None:
@@ -54,7 +53,7 @@ class ReplicationDialog(QDialog):
         sweep = self.sweeping.sweep
         if self._shown != (done := sweep.done):
             self._shown = done
-            self.table.present(self._replicating.table())
+            self.table.present(self._replicating.report().table(brief=True))
         progress = f"{done:,} of {len(sweep.specs):,} runs done" if sweep.specs else ""
         self._progress.setText(self.sweeping.error or progress)
 

@@ -1,0 +1,186 @@
+"""A replication as its reader gets it: the table, its plots, a computed summary and the runs' warnings."""
+
+import functools
+import statistics
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from saddlepath.figures.shapes import Cell, Column, Plot, Row, Table
+from saddlepath.replications.parity import parity_plots
+from saddlepath.replications.replication import FAILED, Outcome, Quantity, Replication
+from saddlepath.replications.verdicts import Agreement, Comparison, compare, finite
+
+_SHORT = {Agreement.AGREES: "agrees", Agreement.WITHIN_SPREAD: "within spread", Agreement.UNEXPLAINED: "unexplained"}
+_MOST_WARNINGS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    replication: Replication
+    outcomes: Sequence[Outcome]
+    with_slow: bool = False
+    with_improved: bool = False
+    unmet: Sequence[str] = ()
+
+    @functools.cached_property
+    def rows(self) -> list[list[Comparison]]:
+        return compare(self.replication.quantities, self.outcomes)
+
+    @functools.cached_property
+    def cells(self) -> list[Comparison]:
+        return [cell for row in self.rows for cell in row]
+
+    @functools.cached_property
+    def reasons(self) -> list[str]:
+        """The table refers to each by its place in this list, from 1."""
+        return list(dict.fromkeys(cell.reason for cell in self.cells if cell.reason))
+
+    @property
+    def counts(self) -> dict[str, int]:
+        found = Counter(cell.agreement for cell in self.cells)
+        return {str(agreement): found[agreement] for agreement in Agreement}
+
+    def plots(self) -> dict[str, Plot]:
+        with np.errstate(all="ignore"):
+            drawn = self.replication.draw(self.outcomes) if self.replication.draw else {}
+        return {**drawn, **parity_plots(self.cells)}
+
+    def table(self, brief: bool = False, only: Quantity | None = None) -> Table:
+        """A `brief` table is for reading: it shortens the verdicts, and gives the draws in one column."""
+        headings = [Column(heading) for heading in self.replication.headings]
+        entries = [self._entries(row, brief, only) for row in range(len(self.outcomes))]
+        filled = {column for row in entries for column, cell in row.items() if cell not in (None, "")}
+        # A figure has no use for columns of published cells that are all empty, but programs may count on them.
+        columns = [column for column in entries[0] if column in filled or not brief or column.heading.endswith("here")]
+        rows = (
+            Row((*outcome.line.names, *(row[column] for column in columns), self._note(outcome)))
+            for outcome, row in zip(self.outcomes, entries, strict=True)
+        )
+        return Table((*headings, *columns, Column("Note")), tuple(rows))
+
+    def _entries(self, row: int, brief: bool, only: Quantity | None) -> dict[Column, Cell]:
+        entries: dict[Column, Cell] = {}
+        improved = self.outcomes[row].improved
+        for place, cell in enumerate(self.rows[row]):
+            if only and cell.quantity != only:
+                continue
+            name, digits = cell.quantity.heading, cell.quantity.format
+            entries[Column(f"{name}, published", "s")] = cell.text
+            entries[Column(f"{name}, here", digits)] = cell.value
+            if self.with_improved:
+                entries[Column(f"{name}, improved", digits)] = finite(improved.values[place]) if improved else None
+            if cell.quantity.time:
+                printed, units, ratios = cell.printed, cell.units, self.outcomes[row].line.ratios
+                theirs = printed.value / units.published if printed and not ratios else None
+                ours = cell.value / units.here if cell.value is not None and not ratios else None
+                entries[Column(f"{name}, published ÷ median", ".3g")] = theirs
+                entries[Column(f"{name}, here ÷ median", ".3g")] = ours
+            if self._redrawn and not (brief and cell.quantity.time):
+                entries |= _spread(cell, brief)
+            entries[Column(f"{name}, verdict", help=_rule(cell.quantity))] = self._verdict(cell, brief)
+        return entries
+
+    @functools.cached_property
+    def _redrawn(self) -> bool:
+        return any(outcome.redrawn for outcome in self.outcomes)
+
+    def _verdict(self, cell: Comparison, brief: bool) -> str:
+        if cell.agreement is None:
+            return ""
+        verdict = str(cell.agreement)
+        if brief:
+            verdict = f"reason {self.reasons.index(cell.reason) + 1}" if cell.reason else _SHORT[cell.agreement]
+        elif cell.reason:
+            verdict += f": {cell.reason}"
+        return f"{verdict} (fitted)" if cell.quantity.fitted else verdict
+
+    def _note(self, outcome: Outcome) -> str:
+        if outcome.found:
+            return outcome.found.note
+        return "very slow: left out" if outcome.line.slow and not self.with_slow else "waiting"
+
+    def summary(self) -> list[str]:
+        """Sentences that count the verdicts. None of them is written in advance."""
+        judged = [cell for cell in self.cells if cell.agreement]
+        printed = [cell for cell in self.cells if cell.text]
+        if not printed:
+            return ["The paper prints no numbers for this, so compare the pictures by eye."]
+        times = [cell for cell in judged if cell.quantity.time]
+        others = [cell for cell in judged if not cell.quantity.time]
+        sentences = [_tally(cells, noun) for cells, noun in ((others, "cell"), (times, "time")) if cells]
+        if failures := {cell.row for cell in others if cell.text == FAILED}:
+            alike = {cell.row for cell in others if cell.text == FAILED and cell.value is None}
+            sentences.append(
+                f"The paper's method fails in {_count(len(failures), 'row')}, and ours in {len(alike)} of them."
+            )
+        if draws := max((len(cell.draws) for cell in judged), default=1) - 1:
+            sentences.append(
+                f"The spread is the range over {draws + 1} draws, which one more draw would miss with a chance of 2 in "
+                f"{draws + 2}."
+            )
+        if unjudged := len(printed) - len(judged):
+            illegible = sum(cell.text != FAILED and not cell.printed for cell in printed)
+            parts = {"not computed": unjudged - illegible, "illegible in our copy of the paper": illegible}
+            listed = " and ".join(f"{count} {what}" for what, count in parts.items() if count)
+            sentences.append(f"No verdict for {_count(unjudged, 'cell')}: {listed}.")
+        fitted = dict.fromkeys(quantity.fitted for quantity in self.replication.quantities if quantity.fitted)
+        return sentences + [f"Fitted: {text}" for text in fitted]
+
+    def rules(self) -> list[str]:
+        """What counts as agreement, for each column that has published cells."""
+        by_rule: dict[str, list[str]] = {}
+        for quantity in dict.fromkeys(cell.quantity for cell in self.cells if cell.text):
+            by_rule.setdefault(_rule(quantity), []).append(quantity.heading)
+        return [f"{', '.join(headings)}: {rule}" for rule, headings in by_rule.items()]
+
+    def warnings(self) -> list[str]:
+        """Each different warning of the paper's runs, the commonest first, with how many runs gave it."""
+        records = {id(record): record for outcome in self.outcomes for record in outcome.records}.values()
+        counts: Mapping[str, int] = Counter(warning for record in records for warning in record.warnings)
+        ranked = sorted(counts, key=lambda warning: -counts[warning])
+        shown = [f"{_count(counts[warning], 'run')}: {warning}" for warning in ranked[:_MOST_WARNINGS]]
+        if more := len(ranked[_MOST_WARNINGS:]):
+            shown.append(f"{_count(more, 'rarer warning')} can be read in the runs' own records.")
+        return [*self.unmet, *shown]
+
+
+def _spread(cell: Comparison, brief: bool) -> dict[Column, Cell]:
+    name, column = cell.quantity.heading, Column("", cell.quantity.format)
+    solved = cell.solved_draws if len(cell.draws) > 1 else []
+    failed = len(cell.draws) - len(solved) if len(cell.draws) > 1 else None
+    figures = (statistics.median(solved), min(solved), max(solved)) if solved else (None, None, None)
+    if brief:
+        parts = ["{} ({} to {})".format(*map(column.text, figures))] if solved else []
+        parts += [f"{failed} failed"] if failed else []
+        return {Column(f"{name}, over draws", "s", "The median over draws, and their range."): ", ".join(parts)}
+    columns = [replace(column, heading=f"{name}, {kind} of draws") for kind in ("median", "least", "greatest")]
+    return {**dict(zip(columns, figures, strict=True)), Column(f"{name}, failed draws", "d"): failed}
+
+
+def _rule(quantity: Quantity) -> str:
+    nearness = "rounds to the paper's"
+    if quantity.margin:
+        nearness += f" or is within {quantity.margin:g} of it"
+    if quantity.factor > 1:
+        nearness += f" or is within a factor of {quantity.factor:g} of it"
+    first = ", once each side's times are divided by their median" if quantity.time else ""
+    return f"ours agrees if it {nearness}{first}."
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _tally(cells: Sequence[Comparison], noun: str) -> str:
+    counts = Counter(cell.agreement for cell in cells)
+    parts = []
+    for agreement in Agreement:
+        if count := counts[agreement]:
+            verb, _, rest = agreement.partition(" ")
+            parts.append(f"{count:,} {verb if count == 1 else verb.removesuffix('s')} {rest}".strip())
+    *first, last = parts
+    listed = f"{', '.join(first)} and {last}" if first else last
+    return f"Of {_count(len(cells), f'published {noun}')}, {listed}."
