@@ -2,7 +2,8 @@
 
 Solvers stop on absolute tolerances, while the residuals here can be 1e-9 and x nearly singular. So
 every route is given the same problem rescaled: orthogonal columns, and the least-squares residual,
-at a mean size of 1, as its response. A penalty enters as one more observation for each coefficient.
+at a mean size of 1, as its response. That preconditioning is an addition, which `least_absolute_plain` leaves out.
+A penalty enters as one more observation for each coefficient.
 
 In Judd, Maliar and Maliar (2009) the problem is (30), or (40) with a penalty. Its primal linear program is
 (34)-(36), and its dual (37)-(39).
@@ -35,10 +36,7 @@ def least_absolute(route: Route, problem: LinearProblem, penalty: float) -> Floa
     with off_clock():
         from scipy.linalg import qr
 
-    x, y = problem.x, problem.y
-    if penalty:
-        rows = np.diag(penalty * problem.penalised)[problem.penalised > 0]
-        x, y = np.vstack([x, rows]), np.vstack([y, np.zeros((len(rows), y.shape[1]))])
+    x, y = _with_penalty(problem, penalty)
     q, r = qr(x, mode="economic", check_finite=False)
     rotated = q.T @ y
     root = np.sqrt(len(q))
@@ -48,6 +46,25 @@ def least_absolute(route: Route, problem: LinearProblem, penalty: float) -> Floa
         if size > 0:
             rotated[:, column] += size * root * route(columns, residual / size)
     return np.linalg.solve(r, rotated)
+
+
+def least_absolute_plain(route: Route, problem: LinearProblem, penalty: float) -> Floats:
+    """The paper's linear program, on the data as they are. The solver then meets the condition number of x."""
+    x, y = _with_penalty(problem, penalty)
+    return np.column_stack([route(np.asfortranarray(x), np.ascontiguousarray(response)) for response in y.T])
+
+
+def _with_penalty(problem: LinearProblem, penalty: float) -> tuple[Floats, Floats]:
+    """An observation with the regressor η and the response 0 has the absolute residual η |b|."""
+    if not penalty:
+        return problem.x, problem.y
+    rows = np.diag(penalty * problem.penalised)[problem.penalised > 0]
+    return np.vstack([problem.x, rows]), np.vstack([problem.y, np.zeros((len(rows), problem.y.shape[1]))])
+
+
+def frisch_newton_on_all_rows(x: Floats, y: Floats) -> Floats:
+    """Without the rough first fit, whose tolerance presumes residuals of size 1."""
+    return _interior_point(x, y, _GAP_PER_ROW * len(y))
 
 
 def frisch_newton(x: Floats, y: Floats) -> Floats:

@@ -9,15 +9,19 @@ from saddlepath.numerics.regression import least_squares as ls
 from saddlepath.numerics.regression.absolute import (
     dual_program,
     frisch_newton,
+    frisch_newton_on_all_rows,
     least_absolute,
+    least_absolute_plain,
     primal_program,
 )
+
+Solver = Callable[[ls.LinearProblem, float], Floats]  # from a problem and a penalty to the coefficients
 
 
 @dataclass(frozen=True)
 class Estimator:
     label: str
-    solve: Callable[[ls.LinearProblem, float], Floats]
+    solve: Solver
     default_penalty: float | None = None  # None: it takes no penalty
     absolute: bool = False  # it minimises absolute deviations, not squares
     squares_condition: bool = False  # it forms x'x
@@ -28,6 +32,12 @@ class Estimator:
 _interior_point = partial(least_absolute, frisch_newton)
 _primal = partial(least_absolute, primal_program)
 _dual = partial(least_absolute, dual_program)
+# Each solver that is preconditioned, and its counterpart that is not.
+PLAIN_SOLVERS: dict[Solver, Solver] = {
+    _interior_point: partial(least_absolute_plain, frisch_newton_on_all_rows),
+    _primal: partial(least_absolute_plain, primal_program),
+    _dual: partial(least_absolute_plain, dual_program),
+}
 
 ESTIMATORS = {
     "ols": Estimator("OLS", ls.by_inverse, squares_condition=True),

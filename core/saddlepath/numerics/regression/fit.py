@@ -9,7 +9,8 @@ A linear fit is:
 
 A nonlinear fit repeats that on the linearisation J Δb ≈ Δy, where J is the Jacobian of the fitted values and Δy the
 residual, and adds Δb to b (50). With OLS that is Gauss-Newton (52). With a penalty on Δb, here called the restraint,
-it is Levenberg-Marquardt (53).
+it is Levenberg-Marquardt (53). The restraint is the η of (53) if one is given. Otherwise it adapts, as in Marquardt
+(1963): up after a step that worsens the fit, and down after one that improves it.
 """
 
 import functools
@@ -19,7 +20,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.runtime import checkpoint
-from saddlepath.numerics.regression.estimators import ESTIMATORS, Estimator
+from saddlepath.numerics.regression.estimators import ESTIMATORS, PLAIN_SOLVERS, Estimator
 from saddlepath.numerics.regression.least_squares import LinearProblem, kept_components
 
 _MAX_LINEARISATIONS = 30  # a fit that starts from the last one needs only a few
@@ -47,6 +48,8 @@ class Regression:
     normalise: bool = True
     condition_limit: float | None = None  # keep only the principal components within it
     exponentiated: bool = False
+    precondition: bool = True  # of least absolute deviations
+    step_penalty: float | None = None  # of Levenberg-Marquardt; None lets it adapt
 
     @functools.cached_property
     def _estimator(self) -> Estimator:
@@ -68,12 +71,15 @@ class Regression:
         return fit
 
     def _solve(self, problem: LinearProblem, penalty: float) -> Floats:
+        solve = self._estimator.solve
+        if self._estimator.absolute and not self.precondition:
+            solve = PLAIN_SOLVERS[solve]
         if self.condition_limit is None:
-            return self._estimator.solve(problem, penalty)
+            return solve(problem, penalty)
         _, singular_values, vt = problem.decomposition
         axes = vt[: kept_components(singular_values, self.condition_limit)].T
         components = LinearProblem(problem.x @ axes, problem.y, problem.penalised @ axes**2)
-        return axes @ self._estimator.solve(components, penalty)
+        return axes @ solve(components, penalty)
 
     def _fit_directly(self, terms: Floats, response: Floats) -> Fit:
         if not self.normalise:
@@ -109,17 +115,20 @@ class Regression:
     def _iterate(self, x: Floats, y: Floats, b: Floats, y_spread: float) -> Fit:
         """Gauss-Newton with the estimator on each linearisation, or Levenberg-Marquardt."""
         link = np.exp if self.exponentiated else np.positive
-        adaptive = self._estimator.damps_step
+        damps_step = self._estimator.damps_step
+        adaptive = damps_step and self.step_penalty is None
         # A penalty or a truncation must act on the coefficients; acting on the step would not shrink them.
-        shrinks = self.condition_limit is not None or (bool(self.penalty) and not adaptive)
-        penalised = np.ones(x.shape[1]) if adaptive else _all_but_constant(x)
-        restraint = _FIRST_RESTRAINT if adaptive else self.penalty
+        shrinks = not damps_step and (self.condition_limit is not None or bool(self.penalty))
+        penalised = np.ones(x.shape[1]) if damps_step else _all_but_constant(x)
+        restraint = self.penalty
+        if damps_step:
+            restraint = _FIRST_RESTRAINT if self.step_penalty is None else self.step_penalty
         fitted, last_change = link(x @ b), np.inf
         for _ in range(_MAX_LINEARISATIONS):
             checkpoint()
             jacobian = x * ((fitted if self.exponentiated else 1.0) / y_spread)
             target = (y - fitted) / y_spread
-            if shrinks and not adaptive:
+            if shrinks:
                 problem = LinearProblem(jacobian, target + jacobian @ b, penalised)
                 trial = self._solve(problem, restraint)
             else:

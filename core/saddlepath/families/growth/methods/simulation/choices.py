@@ -21,11 +21,27 @@ ACCELERATION_NOTES = {
     "anderson": "Extrapolates from recent iterates, and reaches the same rule in far fewer steps.",
 }
 
-RULES = {"capital": "Capital", "log-capital": "Log capital", "marginal-utility": "Marginal utility"}
+RULES = {
+    "capital": "Capital",
+    "log-capital": "Log capital",
+    "marginal-utility": "Marginal utility",
+    "consumption": "Consumption",
+    "log-consumption": "Log consumption",
+    "exp-consumption": "Exponential of consumption",
+}
 RULE_NOTES = {
     "capital": "The polynomial gives next period's capital.",
     "log-capital": "The polynomial gives the log of next period's capital, which then cannot be negative.",
     "marginal-utility": "The polynomial gives the expectation in the Euler equation, and consumption follows from it.",
+    "consumption": "The polynomial gives consumption, and what is left of wealth is next period's capital.",
+    "log-consumption": "The polynomial gives the log of consumption, which then cannot be negative.",
+    "exp-consumption": "The polynomial gives exp(c): any function of a current variable can be given a rule.",
+}
+
+UPDATES = {"directed": "Towards the Euler equation", "product": "The paper's product"}
+UPDATE_NOTES = {
+    "directed": "Moves the variable so as to save more wherever the Euler equation asks for more saving.",
+    "product": "Multiplies the variable by the discounted return, as in section 7.4. That can point the wrong way.",
 }
 
 SPECIFICATIONS = {"polynomial": "Polynomial", "exponentiated": "Exponentiated"}

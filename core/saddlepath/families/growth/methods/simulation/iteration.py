@@ -4,7 +4,7 @@ The Euler equation (5), multiplied by k', says that k' = E[y], where y = beta (c
 return on capital. The problem is to find coefficients b for which a polynomial Ψ(k, z; b) is that expectation (6).
 The paper writes θ for z, δ for beta and β for b.
 
-1. Draw one path of productivity, and keep it throughout.
+1. Fix the initial condition (k₀, z₀). Draw one path of productivity, and keep it throughout.
 2. Simulate capital under Ψ(k, z; b).
 3. Find y along that path (7). The paper takes next period's actual shock; its 2011 version takes a quadrature.
 4. Regress y on Ψ, which gives b̂.
@@ -21,7 +21,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import Failure, Status
-from saddlepath.base.runtime import off_clock
+from saddlepath.base.runtime import off_clock, warn
 from saddlepath.contracts.method import Step
 from saddlepath.families.fitting import more_iterations
 from saddlepath.families.growth.form import EulerForm
@@ -39,6 +39,7 @@ _MEMORY, _MEMORY_OF_COUNTRIES = 10, 20  # iterates; several countries have more 
 _LEAST_PATIENCE, _PATIENCE = 100, 20  # iterations without a new low: at least 100, and enough for 20 undamped steps
 _ILL_CONDITIONED = 1e13  # leaves three of a float's sixteen digits
 _ROUNDING = 1e-11  # a criterion that stalls below this has met rounding error
+_SOLVER_NOISE = 1e-6  # and below this, the tolerances of a linear program's solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +61,16 @@ class Iteration:
             settings.normalise,
             settings.condition_limit if settings.principal_components else None,
             settings.specification == "exponentiated",
+            settings.precondition,
+            settings.step_penalty,
         )
         self._integration = _integration(settings, form, z)
+        self._plain_lad = ESTIMATORS[settings.regression].absolute and not settings.precondition
         self._condition = 1.0
         self.count = 0
 
     def simulate(self, rule: PolynomialRule) -> SimulatedRule | None:
-        k = rule.simulate(self._z)
+        k = rule.simulate_from(self._settings.initial_capital * self._form.steady_capital, self._z)
         feasible = np.isfinite(k[-1]).all() and self._form.consumption(k[:-1], self._z, k[1:]).min() > 0
         return SimulatedRule(rule, k) if feasible else None
 
@@ -83,6 +87,7 @@ class Iteration:
             damped = None if update is None else self._moved(current, settings.damping * update)  # (8), and step 2
             criterion = np.inf if damped is None else _mean_change(current, damped) / settings.damping  # (9)
             if damped is not None and criterion < settings.tolerance:
+                self._warn_if_held_back(fit, degree)
                 yield self._step(damped, criterion, fit, settled=True)
                 return damped
 
@@ -113,17 +118,31 @@ class Iteration:
 
     def _refit(self, simulated: SimulatedRule) -> Fit | None:
         """None if the rule leaves no feasible choice next period."""
-        response = simulated.rule.response(simulated.k[:-1], self._z[:-1], *self._integration)
+        response = simulated.rule.response(simulated.k[:-1], self._z[:-1], *self._integration, self._settings.update)
         if not np.isfinite(response).all():
             return None
         try:
             return self._regression.fit(self._terms(simulated), response, simulated.rule.coefficients)
         except np.linalg.LinAlgError as error:
+            remedy = "preconditioning (precondition = true)" if self._plain_lad else "truncated SVD (regression = tsvd)"
             raise Failure(
                 Status.FAILED,
                 f"The regression broke down at degree {simulated.rule.basis.degree}: {str(error).lower()}. Its terms "
-                "are collinear. Use truncated SVD (regression = tsvd), or a lower degree.",
+                f"are collinear. Use {remedy}, or a lower degree.",
             ) from None
+
+    def _warn_if_held_back(self, fit: Fit | None, degree: int) -> None:
+        """A step (53) covers only the share s² / (s² + η) of the way, in the direction of a singular value s."""
+        step_penalty = self._settings.step_penalty
+        if not (fit and step_penalty and ESTIMATORS[self._settings.regression].damps_step):
+            return
+        with off_clock():
+            outweighed = step_penalty > fit.singular_values[-1] ** 2
+        if outweighed:
+            warn(
+                f"At degree {degree} the step penalty outweighs the data in some directions, so the rule may have "
+                "stopped short of the best fit. Let the penalty adapt (step_penalty = auto)."
+            )
 
     def _moved(self, simulated: SimulatedRule, change: Floats) -> SimulatedRule | None:
         return self.simulate(replace(simulated.rule, coefficients=simulated.rule.coefficients + change))
@@ -191,6 +210,10 @@ class Iteration:
         advice = self._conditioning_advice()
         if not advice and lowest < _ROUNDING:
             advice = "That is the level of rounding error: raise the tolerance (tolerance = 1e-10)."
+        if not advice and settings.update == "product" and settings.rule not in ("capital", "marginal-utility"):
+            advice = "The product can move this variable too far, or the wrong way. Use update = directed."
+        if not advice and self._plain_lad and lowest < _SOLVER_NOISE:
+            advice = "The linear program is solved too roughly for that. Precondition it (precondition = true)."
         if not advice:
             remedies = ["a nearer first guess (start_capital = 1)"] if settings.start_capital != 1 else []
             remedies += ["Anderson acceleration (acceleration = anderson)"] if settings.acceleration == "none" else []

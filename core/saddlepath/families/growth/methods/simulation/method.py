@@ -18,9 +18,10 @@ from saddlepath.contracts.model import Description
 from saddlepath.families.fitting import warn_if_judged_in_sample
 from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.methods.simulation.iteration import Iteration, SimulatedRule
-from saddlepath.families.growth.methods.simulation.rule import PolynomialRule, arguments
+from saddlepath.families.growth.methods.simulation.rule import PolynomialRule, arguments, rule_variable
 from saddlepath.families.growth.methods.simulation.settings import Settings
 from saddlepath.families.growth.solutions import Conditioning, DecisionRule
+from saddlepath.numerics.pointwise import follow
 from saddlepath.numerics.polynomials import Basis
 from saddlepath.numerics.regression import ESTIMATORS, Regression
 
@@ -61,6 +62,8 @@ class Simulation(Settings, Method[EulerForm]):
     def steps(self, problem: EulerForm) -> Steps:
         warn_if_judged_in_sample(self.seed, self.test_seed)
         z = problem.productivity(self.seed, self.periods)
+        # ln z is linear, so its initial value adds a term that fades at the rate rho.
+        z *= self.initial_productivity ** (problem.rho ** np.arange(self.periods))[:, None]
         iteration = Iteration(self, problem, z)
         current = self._first_guess(problem, z, iteration)
         for degree in range(current.rule.basis.degree, self.degree + 1):
@@ -86,6 +89,13 @@ class Simulation(Settings, Method[EulerForm]):
         exponentiated = self.specification == "exponentiated"
         return PolynomialRule(problem, self.rule, self.variables, exponentiated, basis, coefficients)
 
+    def _path(self, guess: DecisionRule, z: Floats) -> Floats:
+        """Capital under a guess, from the initial condition."""
+        if self.initial_capital == 1:
+            return guess.simulate(z)
+        initial = np.full(guess.form.stocks, self.initial_capital * guess.form.steady_capital)
+        return follow(lambda k, periods: guess.next_capital(k, z[periods]), initial, len(z))
+
     def _first_guess(self, problem: EulerForm, z: Floats, iteration: Iteration) -> SimulatedRule:
         """The linearised rule, fitted at the lowest degree that gives a feasible path.
 
@@ -93,14 +103,19 @@ class Simulation(Settings, Method[EulerForm]):
         is shifted has the same basis, so that the start changes only the way to the answer.
         """
         for centred, guess in zip(_guesses(problem, 1.0), _guesses(problem, self.start_capital), strict=True):
-            k = guess.simulate(z)
+            k = self._path(guess, z)
             c = problem.consumption(k[:-1], z, k[1:])
-            k_centred = k if self.start_capital == 1 else centred.simulate(z)
+            k_centred = k if self.start_capital == 1 else self._path(centred, z)
             if not (k.min() > 0 and c.min() > 0 and k_centred.min() > 0):
                 continue
-            target = c**-problem.gamma / problem.beta if self.rule == "marginal-utility" else k[1:]
-            if self.rule == "log-capital" or self.specification == "exponentiated":
+            target = rule_variable(self.rule, problem, k[1:], c)
+            if self.specification == "exponentiated":
                 target = np.log(target)
+            if not np.isfinite(target).all():
+                raise Failure(
+                    Status.FAILED,
+                    f"The variable of rule = {self.rule} is too large to compute with. Use rule = capital.",
+                )
             points = arguments(self.variables, k[:-1], z)
             for degree in range(self.first_degree, self.degree + 1):
                 basis = Basis.over(arguments(self.variables, k_centred[:-1], z), self.basis, degree)
@@ -111,6 +126,8 @@ class Simulation(Settings, Method[EulerForm]):
                     return start
         if self.start_capital != 1:
             advice = "Start nearer to the steady state (start_capital = 1)."
+        elif (self.initial_capital, self.initial_productivity) != (1, 1):
+            advice = "Begin the simulation nearer to the steady state (initial_capital = 1, initial_productivity = 1)."
         elif self.rule != "capital":
             advice = "Try the capital rule (rule = capital), or a higher degree."
         else:

@@ -19,6 +19,7 @@ from saddlepath.families.fitting import (
 )
 from saddlepath.families.growth.form import EulerForm
 from saddlepath.families.growth.methods.simulation import choices
+from saddlepath.families.growth.methods.simulation.rule import CONSUMPTION_RULES, LOG_RULES
 from saddlepath.numerics.polynomials import term_count
 from saddlepath.numerics.quadrature import affordable_rule
 from saddlepath.numerics.regression import ESTIMATORS
@@ -75,6 +76,15 @@ class Settings(TestPath):
         advanced=True,
         explanations=choices.RULE_NOTES,
     )
+    update: str = choice(
+        "directed",
+        "Update",
+        "How the Euler equation gives a new value to the rule's variable.",
+        choices.UPDATES,
+        advanced=True,
+        explanations=choices.UPDATE_NOTES,
+        when={"rule": [rule for rule in choices.RULES if rule not in ("capital", "marginal-utility")]},
+    )
     specification: str = choice(
         None,
         "Functional form",
@@ -86,7 +96,7 @@ class Settings(TestPath):
     variables: str = choice(
         None,
         "Polynomial in",
-        "The polynomial's arguments. Automatic: logs for an exponentiated or log-capital rule, else levels.",
+        "The polynomial's arguments. Automatic: logs for an exponentiated rule or one for a log, else levels.",
         choices.VARIABLES,
         advanced=True,
         explanations=choices.VARIABLE_NOTES,
@@ -107,6 +117,43 @@ class Settings(TestPath):
         advanced=True,
         when={"principal_components": [True]},
     )
+    precondition: bool = flag(
+        True,
+        "Precondition LAD",
+        "Give the linear program orthogonal terms and residuals of size 1. The paper does not.",
+        advanced=True,
+        when={"regression": [name for name, estimator in ESTIMATORS.items() if estimator.absolute]},
+    )
+    step_penalty: float | None = real(
+        None,
+        "Step penalty",
+        "Weight η on the size of each Levenberg-Marquardt step. Automatic: it adapts, and vanishes as the fit settles.",
+        at_least=0,
+        at_most=1e30,
+        decades=(-12, 2),
+        advanced=True,
+        when={"regression": [name for name, estimator in ESTIMATORS.items() if estimator.damps_step]},
+    )
+    initial_capital: float = real(
+        1.0,
+        "Initial capital",
+        "Where the simulation begins, as a multiple of the steady state. The test path begins at the steady state.",
+        at_least=0.01,
+        at_most=100,
+        advanced=True,
+        slider=(0.5, 1.5),
+        symbol="k_0",
+    )
+    initial_productivity: float = real(
+        1.0,
+        "Initial productivity",
+        "Productivity in the first period of the simulation.",
+        at_least=0.01,
+        at_most=100,
+        advanced=True,
+        slider=(0.8, 1.2),
+        symbol="z_0",
+    )
     periods: int = integer(
         None,
         "Simulated periods",
@@ -120,7 +167,7 @@ class Settings(TestPath):
     damping: float = real(
         None,
         "Damping",
-        "Weight μ on the new coefficients. Automatic: 0.1, or 0.5 for the marginal-utility rule.",
+        "Weight μ on the new coefficients. Automatic: 0.1, or 0.5 for a rule for marginal utility or consumption.",
         above=0,
         at_most=1,
         advanced=True,
@@ -147,7 +194,7 @@ class Settings(TestPath):
         states = 2 * problem.stocks
         degree = self.degree or max(self.first_degree, automatic_degree(states))
         specification = self.specification or ("exponentiated" if estimator.nonlinear else "polynomial")
-        in_logs = specification == "exponentiated" or self.rule == "log-capital"
+        in_logs = specification == "exponentiated" or self.rule in LOG_RULES
         complete = replace(
             self,
             degree=degree,
@@ -156,7 +203,7 @@ class Settings(TestPath):
             specification=specification,
             variables=self.variables or ("logs" if in_logs else "levels"),
             periods=self.periods or (10_000 if problem.stocks == 1 else max(1000, 4 * term_count(states, degree))),
-            damping=self.damping or (0.5 if self.rule == "marginal-utility" else 0.1),
+            damping=self.damping or (0.5 if self.rule in CONSUMPTION_RULES else 0.1),
         )
         complete._check_rule(problem)
         complete._check_size(problem)
@@ -166,15 +213,16 @@ class Settings(TestPath):
         if not problem.shock_factor.any():
             raise InputError("Without shocks a simulation stays at one point: set sigma above 0.", "sigma")
         problem.require_moderate_capital()
-        if self.rule == "marginal-utility" and problem.stocks > 1:
+        if self.rule in CONSUMPTION_RULES and problem.stocks > 1:
             raise InputError(
-                "Marginal utility fixes total saving but not where it is invested, so with several "
+                f"{choices.RULES[self.rule]} fixes total saving but not where it is invested, so with several "
                 "countries use rule = capital or log-capital.",
                 "rule",
             )
-        if self.rule == "log-capital" and self.specification == "exponentiated":
+        if self.rule in LOG_RULES and self.specification == "exponentiated":
+            variable, level = ("ln k′", "capital") if self.rule == "log-capital" else ("ln c", "consumption")
             raise InputError(
-                "ln k′ can be negative, which an exponential cannot: use rule = capital, or "
+                f"{variable} can be negative, which an exponential cannot: use rule = {level}, or "
                 "specification = polynomial.",
                 "rule",
             )
