@@ -4,7 +4,7 @@ The problem is G(Q) = Q − H(Q) = 0 (6), where Q has a row for each of m variab
 Newton's step (7) needs the mT by mT Jacobian of G. All three methods replace it by one m by m matrix J that serves
 every period (13), and step by −J⁻¹ G. Gauss-Seidel takes J = I / w, for a damping w (12). GSQN learns J:
 
-1. Begin with J⁰, from differences (18) or from a steady state.
+1. Begin with J⁰, from differences (18), from a steady state, or as I / w.
 2. Try the step −J⁻¹ G, and take it if the merit ½ |G|² falls.
 3. If it does not, try J⁰ in place of J; then shorter steps (19); then take differences again.
 4. Update J by Broyden's rule, J += (ΔG − J ΔQ) ΔQ' / (ΔQ' ΔQ), from one period's changes, and return to step 2.
@@ -14,6 +14,7 @@ Anderson mixing keeps J fixed, and accelerates the steps. Each method yields ite
 to its caller.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -128,12 +129,33 @@ def polished(market: Market, near: Guess, steps: int) -> Guess:
     return near
 
 
+def lowest_point(merit: float, latest: tuple[float, float], earlier: tuple[float, float] | None = None) -> float:
+    """The step length s that minimises a model of the merit g(s), given g(0) and one or two trials (s, g(s)).
+
+    Along a Newton step g'(0) = −2 g(0), so the model is g(0) (1 − 2 s) + b s² + a s³. One trial fixes the parabola,
+    with a = 0, and two the cubic. The answer is infinite where the model has no minimum.
+    """
+
+    def curvature(length: float, value: float) -> float:
+        """b + a s."""
+        return (value - merit + 2 * merit * length) / length**2
+
+    if latest[1] == np.inf:
+        return np.inf
+    a = (curvature(*latest) - curvature(*earlier)) / (latest[0] - earlier[0]) if earlier else 0.0
+    b = curvature(*latest) - a * latest[0]
+    discriminant = b * b + 6 * a * merit
+    if not discriminant >= 0 or b + math.sqrt(discriminant) <= 0:
+        return np.inf
+    return 2 * merit / (b + math.sqrt(discriminant))
+
+
 @dataclass
 class QuasiNewton:
     """GSQN. `jacobian` is the current matrix and `first` the one that it falls back on.
 
     Broyden's update reads `period`, or is not made if that is None. After a rejected update, it returns to `first` if
-    that is `trusted`, and otherwise takes differences again.
+    that is `trusted`, and otherwise takes differences again. The paper's line search is `cubic`.
     """
 
     market: Market
@@ -141,6 +163,7 @@ class QuasiNewton:
     first: Floats
     period: int | None
     trusted: bool
+    cubic: bool = False
 
     def iterates(self, current: Guess) -> Iterator[Guess]:
         while True:
@@ -162,12 +185,13 @@ class QuasiNewton:
             self.jacobian = self.first
             step = direction(self.jacobian, current.gap)
             tried = self.market.at(current.q + step)
-        length = 1.0
+        length, earlier = 1.0, None
         for _ in range(_BACKTRACKS):
             if tried.merit < merit or length <= _SHORTEST_STEP:
                 break
-            # The lowest point of the parabola that has the merit's value and slope at 0, and its value here.
-            fitted = merit * length**2 / (tried.merit - merit + 2 * merit * length) if tried.merit < np.inf else 1
+            fitted = lowest_point(merit, (length, tried.merit), earlier)
+            if self.cubic and tried.merit < np.inf:
+                earlier = length, tried.merit
             length = max(_SHORTEST_STEP, min(length / 2, fitted))
             tried = self.market.at(current.q + length * step)
         if tried.merit < merit:

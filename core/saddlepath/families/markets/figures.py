@@ -200,7 +200,7 @@ def _by_age(
     views: Sequence[RunView],
     picks: Picks,
     values: Callable[[Accounts], Floats],
-    draw: Callable[[Floats, int], tuple[Floats, Floats]],
+    draw: Callable[[Floats, float], tuple[Floats, Floats]],
 ) -> list[Series]:
     """The cross-section in the period that the reader chooses, and that of period 1 for reference."""
     country, accounts = _choose_country(_accounts(views), picks)
@@ -224,7 +224,7 @@ def _by_age(
 def pyramid(views: Sequence[RunView], picks: Picks) -> Plot:
     """The size of each age group, drawn half to each side."""
 
-    def draw(people: Floats, years: int) -> tuple[Floats, Floats]:
+    def draw(people: Floats, years: float) -> tuple[Floats, Floats]:
         widths, ages = np.repeat(people / 2, 2), np.repeat(years * np.arange(len(people) + 1.0), 2)[1:-1]
         return np.concatenate([-widths, widths[::-1], -widths[:1]]), np.concatenate([ages, ages[::-1], ages[:1]])
 
@@ -241,7 +241,7 @@ def life_cycle(views: Sequence[RunView], picks: Picks) -> Plot:
     )
     oldest = max((each.population.shape[2] for each in _accounts(views).values()), default=0)
 
-    def draw(profile: Floats, years: int) -> tuple[Floats, Floats]:
+    def draw(profile: Floats, years: float) -> tuple[Floats, Floats]:
         return years * (np.arange(oldest - len(profile), oldest) + 0.5), profile
 
     return Plot(

@@ -22,7 +22,7 @@ class Accounts(NamedTuple):
     foreign_assets: Floats  # as a share of the country's annual output
     population: Floats
     households: dict[str, Floats]
-    years_in_period: int
+    years_in_period: float
     resource_error: float
 
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -65,7 +65,12 @@ class Tatonnement(Method[MarketForm]):
         1.0, "Multiplies the usual first guess at capital, which is the first variable.", when={"start": [None]}
     )
     max_iterations: int = limit_field(None, "By default 100, and more for a tighter tolerance.")
-    start: str | None = text("Own first guess", "A first value of each variable, with spaces between.", advanced=True)
+    start: str | None = text(
+        "Own first guess",
+        "A first value of each variable, with spaces between; or a whole path for each, such as an earlier "
+        "transition, with semicolons between. A short path stays at its last value.",
+        advanced=True,
+    )
 
     @property
     def yields(self) -> type[MarketSolution]:
@@ -79,10 +84,13 @@ class Tatonnement(Method[MarketForm]):
             raise InputError(
                 "known = final needs the economy to start in a steady state. Use known = initial.", "known"
             )
-        if self.start and len(np.concatenate(numbers("start", self.start))) != len(problem.names):
-            raise InputError(f"start needs one number for each of {', '.join(problem.names)}.", "start")
+        if self.start:
+            _own_start(self.start, problem.names, problem.periods if target == TRANSITION else 1)
         allowance = round(_ITERATIONS * max(math.log(self.tolerance) / math.log(_TOLERANCE), 1) ** 2)
         return replace(self, target=target, max_iterations=self.max_iterations or allowance)
+
+    def idle(self, problem: MarketForm) -> Mapping[str, str]:
+        return {} if STEADY in problem.targets else {"known": "this map has no steady states"}
 
     @abstractmethod
     def iterates(self, market: Market, first: Guess, given: Task) -> Iterator[Guess]: ...
@@ -96,9 +104,9 @@ class Tatonnement(Method[MarketForm]):
             return "Start from the usual guess (start_capital = 1)."
         return "Try another start."
 
-    def _first_guess(self, given: Task) -> Floats:
+    def _first_guess(self, problem: MarketForm, given: Task) -> Floats:
         if self.start is not None:
-            return np.concatenate(numbers("start", self.start))[:, None] + 0 * given.start
+            return _own_start(self.start, problem.names, given.start.shape[1])
         return np.vstack([self.start_capital * given.start[:1], given.start[1:]])
 
     def check(self, recent: Sequence[Guess], best: Guess, idle: int) -> None:
@@ -114,7 +122,7 @@ class Tatonnement(Method[MarketForm]):
             given = task(problem, self.target, self.known)
         market, known = Market(given.image), {"initial": given.initial, "final": given.final}
         arrays = {name: state for name, state in known.items() if state is not None}
-        best = current = market.at(self._first_guess(given))
+        best = current = market.at(self._first_guess(problem, given))
         if current.merit == np.inf:
             raise Failure(Status.FAILED, f"The start is outside the domain of the map. {self._other_start}")
         iterates, recent, idle = self.iterates(market, current, given), [current], 0
@@ -157,6 +165,16 @@ class Tatonnement(Method[MarketForm]):
         initial, final = arrays.get("initial"), arrays.get("final")
         evaluations = step.values[MarketSolution.EVALUATIONS]
         return self.yields(problem, self.target, arrays["q"], arrays["image"], initial, final, evaluations)
+
+
+def _own_start(start: str, names: Sequence[str], periods: int) -> Floats:
+    rows = numbers("start", start)
+    if sum(map(len, rows)) == len(names):
+        rows = list(np.concatenate(rows)[:, None])
+    if len(rows) != len(names) or max(map(len, rows)) > periods:
+        paths = f", or for each a path of at most {periods} periods, with semicolons between" if periods > 1 else ""
+        raise InputError(f"start needs one number for each of {', '.join(names)}{paths}.", "start")
+    return np.array([np.pad(row, (0, periods - len(row)), mode="edge") for row in rows])
 
 
 def _warn_if_unsettled(q: Floats, should_settle: bool) -> None:

@@ -1,10 +1,13 @@
 """Gauss-Seidel-quasi-Newton (Ludwig 2004). `numerics.tatonnement` states its steps, and takes them in `QuasiNewton`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from saddlepath.base.fields import flag
+import numpy as np
+
+from saddlepath.base.fields import choice, flag, real
 from saddlepath.contracts.model import Description
+from saddlepath.families.markets.form import TRANSITION, MarketForm
 from saddlepath.families.markets.methods.common import LUDWIG, Tatonnement
 from saddlepath.families.markets.methods.tasks import Task
 from saddlepath.numerics import tatonnement
@@ -29,9 +32,36 @@ class Gsqn(Tatonnement):
     )
 
     broyden: bool = flag(True, "Broyden update", "Update the matrix after each step.")
+    damping: float | None = real(
+        None,
+        "First damping",
+        "If given, the first matrix is I / w, so that the first step is Gauss-Seidel's.",
+        above=0,
+        at_most=2,
+        slider=(0.01, 1),
+        symbol="w",
+    )
+    backtracking: str = choice(
+        "quadratic",
+        "Backtracking",
+        "The curve that is fitted to the imbalance, to shorten a step that raised it.",
+        {"quadratic": "Quadratic backtracking", "cubic": "Cubic backtracking"},
+        explanations={
+            "quadratic": "A parabola through the latest trial, every time.",
+            "cubic": "A parabola first, and then a cubic through the latest two trials, as in the paper.",
+        },
+        advanced=True,
+    )
+
+    def idle(self, problem: MarketForm) -> Mapping[str, str]:
+        both = self.target == TRANSITION and self.known == "both" and len(problem.targets) > 1
+        return {**super().idle(problem), **({"broyden": "with both ends known the matrix stays fixed"} if both else {})}
 
     def iterates(self, market: Market, first: Guess, given: Task) -> Iterator[Guess]:
-        jacobian = market.differences(first) if given.jacobian is None else given.jacobian
+        jacobian = np.eye(len(first.q)) / self.damping if self.damping else given.jacobian
+        trusted = jacobian is not None and jacobian is given.jacobian
+        if jacobian is None:
+            jacobian = market.differences(first)
         period = given.period if self.broyden else None
-        solver = tatonnement.QuasiNewton(market, jacobian, jacobian, period, trusted=given.jacobian is not None)
+        solver = tatonnement.QuasiNewton(market, jacobian, jacobian, period, trusted, self.backtracking == "cubic")
         yield from solver.iterates(first)

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import integer, real
+from saddlepath.base.fields import integer, numbers, real, text
 from saddlepath.contracts.model import Declared, Description, Economy, Form, Formula, Variable
 from saddlepath.families.markets.form import MarketForm
+from saddlepath.families.markets.models.olg.demography import AGES, FIRST_ADULT_AGE
 from saddlepath.families.markets.models.olg.market import Generations
+
+_LARGEST = 20_000  # the horizon times the square of the cohorts in five years, to which memory is proportional
 
 
 def _present(country: int) -> dict[str, list[int]]:
@@ -83,7 +86,8 @@ class Overlapping(Economy):
     phi: float = real(
         0.4,
         "Weight on goods φ",
-        "The weight on consumption in utility; the rest is on leisure. The paper gives no value.",
+        "The weight on consumption in utility; the rest is on leisure. "
+        "The paper gives no value: 0.4 is fitted to its failure shares.",
         above=0,
         below=1,
         when={"m": [2, 3, 4]},
@@ -169,6 +173,21 @@ class Overlapping(Economy):
     size_1: float = _size(100.0, 1)
     size_2: float = _size(100.0, 2)
     size_3: float = _size(200.0, 3)
+    generations: int = integer(
+        1,
+        "Cohorts in five years",
+        "Splits each period into this many, so that 5 gives an annual model with eighty adult cohorts. Dates and "
+        "lifespans are still given in fives of years.",
+        at_least=1,
+        at_most=10,
+        advanced=True,
+    )
+    initial_assets: str | None = text(
+        "Initial assets",
+        "A household's assets in period 1 at each adult age, per unit of productivity, in place of the steady state's. "
+        "The youngest has 0. Give one row for all countries, or a row for each with semicolons between.",
+        advanced=True,
+    )
 
     def builders(self) -> Mapping[type[Form], Callable[[], Form]]:
         return {MarketForm: self.market_form}
@@ -176,12 +195,28 @@ class Overlapping(Economy):
     def market_form(self) -> MarketForm:
         if (end := self.onset + self.duration) > self.horizon:
             raise InputError(f"Demography changes until period {end}. Make horizon longer than that.", "horizon")
+        if self.horizon * self.generations**2 > _LARGEST:
+            raise InputError(
+                f"That many cohorts allow a horizon of {_LARGEST // self.generations**2} at most.", "horizon"
+            )
         lives, sizes = (self.life_1, self.life_2, self.life_3), (self.size_1, self.size_2, self.size_3)
         demographics = lives, self.final_life, sizes, (self.onset, self.duration, self.horizon), self.boom, self.bust
         preferences = self.sigma, self.rho, self.phi
-        return Generations(
-            self.m, self.alpha, self.elasticity, *preferences, self.growth, self.delta, self.wealth, demographics
-        )
+        economy = self.m, self.alpha, self.elasticity, *preferences, self.growth, self.delta, self.wealth
+        return Generations(*economy, demographics, self.generations, self._given_assets())
+
+    def _given_assets(self) -> tuple[tuple[float, ...], ...]:
+        if self.initial_assets is None:
+            return ()
+        rows = numbers("initial_assets", self.initial_assets)
+        countries, ages = max(self.m - 1, 1), (AGES - FIRST_ADULT_AGE) * self.generations
+        if len(rows) not in (1, countries) or any(len(row) != ages or row[0] for row in rows):
+            raise InputError(
+                f"initial_assets needs {ages} numbers, one for each adult age and the first of them 0. Give one such "
+                f"row, or one for each country ({countries} here) with semicolons between.",
+                "initial_assets",
+            )
+        return tuple(tuple(row.tolist()) for row in rows)
 
 
 OLG = Declared(

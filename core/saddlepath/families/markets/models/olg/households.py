@@ -11,8 +11,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.base.compiled import inner_kernel, kernel
 
-Tastes = tuple[float, float, float, float]
-ADULT_AGES, WORKING_AGES = 16, 8  # periods of five years: adult at 20, retired at 60
+Preferences = tuple[float, float, float, float]
 
 
 @inner_kernel
@@ -44,7 +43,7 @@ def _spending_level(wealth: float, power: float, phi: float, count: int, work: F
 
 @inner_kernel
 def _plan(
-    preferences: Tastes,
+    preferences: Preferences,
     prices: Floats,
     survival: Floats,
     start: int,
@@ -58,7 +57,8 @@ def _plan(
     `prices` has rows for 1 + r, its log, the wage and its log. They, and survival, stay at their last values.
     """
     beta, sigma, phi, growth = preferences
-    count, last, curvature = ADULT_AGES - age, prices.shape[1] - 1, 1 - phi * (1 - sigma)
+    ages, last = survival.shape[1], prices.shape[1] - 1
+    count, curvature = ages - age, 1 - phi * (1 - sigma)
     log_beta, log_growth, log_phi = math.log(beta), math.log(growth), math.log(phi)
     log_ratio = math.log((1 - phi) / phi) if phi < 1.0 else 0.0
     discount, log_marginal, trend = 1.0, 0.0, 1.0
@@ -69,7 +69,7 @@ def _plan(
             log_marginal, trend = log_marginal - log_beta - prices[1, t], trend * growth
         leisure_term = (1 - phi) * (1 - sigma) * (log_ratio - prices[3, t] - j * log_growth)
         work[0, j], work[4, j] = discount, trend
-        work[1, j] = prices[2, t] * trend if phi < 1.0 or age + j < WORKING_AGES else 0.0
+        work[1, j] = prices[2, t] * trend if phi < 1.0 or age + j < ages // 2 else 0.0
         work[2, j] = math.exp((log_phi + leisure_term - log_marginal) / sigma)
         work[3, j] = math.exp((log_phi - log_marginal) / curvature) if phi < 1.0 else 0.0
     z = _spending_level(prices[0, start] * assets, sigma / curvature, phi, count, work)
@@ -86,7 +86,7 @@ def _plan(
 
 @kernel
 def _plan_cohorts(
-    preferences: Tastes,
+    preferences: Preferences,
     prices: Floats,
     survival: Floats,
     cohorts: tuple[int, int],
@@ -102,21 +102,22 @@ def _plan_cohorts(
 
 
 def _profiles(
-    preferences: Tastes, prices: Floats, survival: Floats, cohorts: tuple[int, int], assets: Floats, periods: int
+    preferences: Preferences, prices: Floats, survival: Floats, cohorts: tuple[int, int], assets: Floats, periods: int
 ) -> Floats:
-    profiles = np.empty((len(survival), 3, periods, ADULT_AGES))
-    _plan_cohorts(
-        preferences, prices, survival, cohorts, np.array(assets, order="C"), np.empty((5, ADULT_AGES)), profiles
-    )
+    countries, _, ages = survival.shape
+    profiles = np.empty((countries, 3, periods, ages))
+    _plan_cohorts(preferences, prices, survival, cohorts, np.array(assets, order="C"), np.empty((5, ages)), profiles)
     return profiles.swapaxes(0, 1)
 
 
-def steady_profiles(preferences: Tastes, prices: Floats, survival: Floats) -> Floats:
+def steady_profiles(preferences: Preferences, prices: Floats, survival: Floats) -> Floats:
     """Assets, labour and consumption by country, a single period and age."""
-    life = _profiles(preferences, prices, survival, (0, 1), np.zeros((len(survival), 1)), ADULT_AGES)
+    life = _profiles(preferences, prices, survival, (0, 1), np.zeros((len(survival), 1)), survival.shape[2])
     return life.diagonal(axis1=2, axis2=3)[:, :, None]
 
 
-def transition_profiles(preferences: Tastes, prices: Floats, survival: Floats, first_assets: Floats) -> Floats:
+def transition_profiles(preferences: Preferences, prices: Floats, survival: Floats, first_assets: Floats) -> Floats:
     """The same for each period. Those alive in period 1 plan afresh from `first_assets`."""
-    return _profiles(preferences, prices, survival, (1 - ADULT_AGES, prices.shape[1]), first_assets, prices.shape[1])
+    return _profiles(
+        preferences, prices, survival, (1 - survival.shape[2], prices.shape[1]), first_assets, prices.shape[1]
+    )

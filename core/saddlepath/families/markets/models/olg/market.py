@@ -13,7 +13,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.families.markets.form import FINAL, STEADY, TRANSITION, Accounts, Map, MarketForm
 from saddlepath.families.markets.models.olg import demography, households
 
-YEARS = 5  # in a period
+_YEARS = 5  # in a period of the paper
 _FIRST_CAPITAL, _FIRST_LABOUR = 3.0, 0.5
 
 
@@ -24,7 +24,8 @@ class _People(NamedTuple):
 
     @classmethod
     def of(cls, people: demography.Demography, periods: slice = slice(None)) -> "_People":
-        adults, survival = (np.ascontiguousarray(each[:, periods, demography.FIRST_ADULT_AGE :]) for each in people)
+        first = people.population.shape[2] // demography.AGES * demography.FIRST_ADULT_AGE
+        adults, survival = (np.ascontiguousarray(each[:, periods, first:]) for each in people)
         return cls(people.population[:, periods], adults, survival)
 
 
@@ -56,6 +57,8 @@ class Generations(MarketForm):
     delta: float
     wealth: float
     demographics: tuple[tuple[float, ...], float, tuple[float, ...], tuple[int, int, int], float, float]
+    generations: int = 1
+    initial_assets: tuple[tuple[float, ...], ...] = ()  # by country and adult age, if not the steady state's
 
     targets = (TRANSITION, STEADY, FINAL)
 
@@ -73,11 +76,16 @@ class Generations(MarketForm):
 
     @property
     def periods(self) -> int:  # type: ignore[override]
-        return self.demographics[3][2]
+        return self.demographics[3][2] * self.generations
+
+    @property
+    def years(self) -> float:
+        """In a period."""
+        return _YEARS / self.generations
 
     @property
     def starts_at_rest(self) -> bool:  # type: ignore[override]
-        return self.wealth == 1
+        return self.wealth == 1 and not self.initial_assets
 
     @property
     def guess(self) -> Floats:
@@ -93,27 +101,34 @@ class Generations(MarketForm):
     def simpler(self) -> tuple[MarketForm, Map] | None:
         if self.m == 1:
             return None
-        return replace(self, m=self.m - 1), lambda q: np.vstack([q, q[-1:] if len(q) > 1 else [[_FIRST_LABOUR]]])
+        return replace(self, m=self.m - 1, initial_assets=()), lambda q: np.vstack(
+            [q, q[-1:] if len(q) > 1 else [[_FIRST_LABOUR]]]
+        )
 
     @functools.cached_property
     def _people(self) -> dict[str, _People]:
         expectancies, final, sizes, *rest = self.demographics
         count = self.countries
-        moving = demography.transition(expectancies[:count], final, sizes[:count], *rest)
+        moving = demography.transition(expectancies[:count], final, sizes[:count], *rest, self.generations)
         return {TRANSITION: _People.of(moving), STEADY: _People.of(moving, slice(1))}
 
     @functools.cached_property
     def _final_people(self) -> _People:
         sizes = self._people[TRANSITION].everyone[:, -1].sum(axis=1)
-        return _People.of(demography.stationary(np.full(len(sizes), self.demographics[1]), sizes))
+        return _People.of(demography.stationary(np.full(len(sizes), self.demographics[1]), sizes, self.generations))
 
     @property
-    def _preferences(self) -> households.Tastes:
-        return (1 + self.rho) ** -YEARS, self.sigma, self.phi if self.m > 1 else 1.0, (1 + self.growth) ** YEARS
+    def _preferences(self) -> households.Preferences:
+        return (
+            (1 + self.rho) ** -self.years,
+            self.sigma,
+            self.phi if self.m > 1 else 1.0,
+            (1 + self.growth) ** self.years,
+        )
 
     @property
     def _depreciation(self) -> float:
-        return 1 - (1 - self.delta) ** YEARS
+        return 1 - (1 - self.delta) ** self.years
 
     def prices(self, k: Floats) -> tuple[Floats, Floats, Floats]:
         """Annual output per efficiency unit, and a period's interest rate and wage. NaN outside the domain."""
@@ -121,26 +136,29 @@ class Generations(MarketForm):
         log_y = (
             np.log1p(-alpha * np.expm1(-theta * log_k) / (1 - alpha)) / theta if theta else alpha / (1 - alpha) * log_k
         )
-        interest = YEARS * alpha * np.exp(-(1 + theta) * log_k) - self._depreciation
-        return np.exp(log_y), interest, YEARS * (1 - alpha) * np.exp((1 + theta) * log_y)
+        interest = self.years * alpha * np.exp(-(1 + theta) * log_k) - self._depreciation
+        return np.exp(log_y), interest, self.years * (1 - alpha) * np.exp((1 + theta) * log_y)
 
     def annual_prices(self, q: Floats) -> dict[str, Floats]:
         _, interest, wage = self.prices(q[0])
-        return {"interest": (1 + interest) ** (1 / YEARS) - 1, "wage": wage / YEARS}
+        return {"interest": (1 + interest) ** (1 / self.years) - 1, "wage": wage / self.years}
 
     def _outcome(self, target: str, origin: _Outcome | None, q: Floats) -> _Outcome:
         people = self._final_people if target == FINAL else self._people[target]
         y, interest, wage = self.prices(q[0])
         prices = np.array([1 + interest, np.log1p(interest), wage, np.log(wage)])
         chosen = np.where(q[1:] > 0, q[1:], np.nan) * people.adults.sum(axis=2) if self.m > 1 else None
-        labour = people.adults[..., : households.WORKING_AGES].sum(axis=2) if chosen is None else chosen
+        working_ages = people.adults.shape[2] // 2
+        labour = people.adults[..., :working_ages].sum(axis=2) if chosen is None else chosen
         if origin is None:
             productivity = np.array(self.demographics[2][: len(labour)])[:, None] / (y * labour)
         else:
             productivity = origin.productivity
         if origin is not None and target == TRANSITION:
-            assets = self.wealth * origin.profiles[0, :, 0]
-            profiles = households.transition_profiles(self._preferences, prices, people.survival, assets)
+            assets = origin.profiles[0, :, 0]
+            if self.initial_assets:
+                assets = np.broadcast_to(self.initial_assets, assets.shape)
+            profiles = households.transition_profiles(self._preferences, prices, people.survival, self.wealth * assets)
         else:
             profiles = households.steady_profiles(self._preferences, prices, people.survival)
         return _Outcome(prices, productivity, productivity * y * labour, profiles, people)
@@ -170,8 +188,8 @@ class Generations(MarketForm):
         assets, _, consumption = outcome.productivity * outcome.totals
         output, spent = outcome.output.sum(axis=0), consumption.sum(axis=0)
         capital = q[0] * output
-        left = (1 - self._depreciation) * capital + YEARS * output - spent
-        misses = (left - self._preferences[3] * np.roll(capital, -1)) / (YEARS * output)
+        left = (1 - self._depreciation) * capital + self.years * output - spent
+        misses = (left - self._preferences[3] * np.roll(capital, -1)) / (self.years * output)
         world = {
             "interest": outcome.prices[0] - 1,
             "wage": outcome.prices[2],
@@ -181,4 +199,4 @@ class Generations(MarketForm):
         }
         profiles = dict(zip(("assets", "labour", "consumption"), outcome.profiles, strict=True))
         error = float(np.abs(misses[: max(len(misses) - 1, 1)]).max())
-        return Accounts(world, assets / outcome.output - q[0], outcome.people.everyone, profiles, YEARS, error)
+        return Accounts(world, assets / outcome.output - q[0], outcome.people.everyone, profiles, self.years, error)
