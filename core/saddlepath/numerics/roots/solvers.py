@@ -135,6 +135,7 @@ class Solver:
     chain: Sequence[str]
     tolerance: float
     max_iterations: int
+    descent_weight: float | None = None  # QNSD's damping, if it is not to choose its own
     successful: list[str] = field(default_factory=list)
 
     def solve(self, system: System, start: Floats, suspect: Callable[[Floats], bool] = lambda _: False) -> Iterates:
@@ -165,7 +166,10 @@ class Solver:
         if name == "homotopy":
             return _homotopy(system, first, self.tolerance, self.max_iterations)
         alone = len(self.chain) == 1
-        return _newton(_RULES[name], system, first, self.tolerance, self.max_iterations, patient=alone)
+        rule = _RULES[name]
+        if name == "qnsd" and self.descent_weight is not None:
+            rule = steps.weighted_qnsd(self.descent_weight)
+        return _newton(rule, system, first, self.tolerance, self.max_iterations, patient=alone)
 
 
 def _combined(stalls: dict[str, Stall]) -> Stall:

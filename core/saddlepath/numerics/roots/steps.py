@@ -5,7 +5,7 @@ Jacobian at x. Without damping μ, D is Newton's J⁻¹F; as μ grows, it turns 
 
     plain Newton           μ = 0 and s = 1
     step control           μ = 0, and a search for the length s that lowers ‖F‖
-    QNSD                   the same, but a tiny μ if J is singular or Newton's full step does not help
+    QNSD                   the same, but a tiny μ if J is singular or Newton's full step does not help; or a given μ
     Levenberg-Marquardt    s = 1, and μ > 0 rises until a step helps and falls again after it
 
 Unlike in IRIS, a point at which F is undefined counts as infinitely bad, so that the search backs away from it.
@@ -105,6 +105,16 @@ def qnsd(system: System, current: Iterate, jacobian: Jacobian) -> Iterate:
             break
     assert direction is not None
     return _line_search(system, current, direction, full)
+
+
+def weighted_qnsd(weight: float) -> StepRule:
+    """QNSD with the slides' λ held at `weight`: Newton's direction at 0, and nearer steepest descent as it grows."""
+
+    def step(system: System, current: Iterate, jacobian: Jacobian) -> Iterate:
+        direction = jacobian.damped(current.residuals, weight) if weight else _newton_direction(current, jacobian)
+        return _line_search(system, current, direction, _moved(system, current, direction, 1.0, weight))
+
+    return step
 
 
 def levenberg_marquardt(system: System, current: Iterate, jacobian: Jacobian) -> Iterate:

@@ -64,7 +64,19 @@ class _Compiled:
             nodes = [differentiate(expressions[row], unknowns[column]) for row, column in self.places.tolist()]
             self.slopes = Program(nodes, unknowns, devices.invariant)
         else:
-            self.colours = _colours(self.places, len(unknowns))
+            self._plan_differences(expressions, unknowns, devices)
+
+    def _plan_differences(self, expressions: Sequence[Node], unknowns: Sequence[Node], devices: Devices) -> None:
+        """After the first Jacobian, only the unknowns that have a `varying` entry are moved again."""
+        self.colours = _colours(self.places, len(unknowns))
+        self.varying = np.ones(len(self.places), dtype=bool)
+        if devices.invariant:
+            constant = set(
+                map(tuple, incidence(expressions, unknowns)[invariant_places(expressions, unknowns)].tolist())
+            )
+            self.varying[:] = [tuple(place) not in constant for place in self.places.tolist()]
+        moved = np.isin(np.arange(len(unknowns)), self.places[self.varying, 1])
+        self.later_colours = np.where(moved, _colours(self.places[moved[self.places[:, 1]]], len(unknowns)), -1)
 
 
 class VectorFunction:
@@ -86,6 +98,7 @@ class VectorFunction:
         self.rows, self.columns = compiled.places.T
         self.values = compiled.values.given(lookup, points)
         self._slopes = compiled.slopes and compiled.slopes.given(lookup, points)
+        self._first_entries: Floats | None = None  # of a numerical Jacobian, kept for those that are constant
 
     @property
     def linear(self) -> bool:
@@ -94,6 +107,7 @@ class VectorFunction:
 
     def update(self, lookup: Lookup) -> None:
         self.values.update(lookup)
+        self._first_entries = None
         if self._slopes:
             self._slopes.update(lookup)
 
@@ -101,14 +115,23 @@ class VectorFunction:
         """The Jacobian's entries at `rows` and `columns`."""
         if self._slopes:
             return self._slopes(x)
-        colours = self._compiled.colours
-        steps = _DIFFERENCE_STEP * np.where(np.abs(x) < 1e-8, 1.0, np.maximum(np.abs(x), 1e-3))
+        compiled = self._compiled
+        if self._first_entries is not None:
+            return self._differences(x, compiled.later_colours, compiled.varying, self._first_entries.copy())
         entries = np.empty((len(self.rows), *x.shape[1:]))
-        for colour in range(colours.max(initial=-1) + 1):
+        self._differences(x, compiled.colours, np.ones(len(self.rows), dtype=bool), entries)
+        if not compiled.varying.all() and np.isfinite(entries).all():
+            self._first_entries = entries.copy()
+        return entries
+
+    def _differences(self, x: Floats, colours: Integers, wanted: AnyArray, entries: Floats) -> Floats:
+        """Fills in the `wanted` entries by central differences, with two evaluations for each colour."""
+        steps = _DIFFERENCE_STEP * np.where(np.abs(x) < 1e-8, 1.0, np.maximum(np.abs(x), 1e-3))
+        for colour in np.unique(colours[self.columns[wanted]]):
             checkpoint()
             move = (steps.T * (colours == colour)).T
             change = self.values(x + move) - self.values(x - move)
-            of_colour = colours[self.columns] == colour
+            of_colour = wanted & (colours[self.columns] == colour)
             entries[of_colour] = change[self.rows[of_colour]] / (2 * steps[self.columns[of_colour]])
         return entries
 

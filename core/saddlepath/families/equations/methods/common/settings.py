@@ -78,6 +78,17 @@ class SolverSettings(FindsRoots):
             "homotopy": "Solves an easy problem first, and follows its solution while making it the real one.",
         },
     )
+    descent_weight: float | None = real(
+        None,
+        "Descent weight λ",
+        "Added to the diagonal of J′J at every step: 0 gives Newton's direction, and more turns it towards steepest "
+        "descent. By default QNSD adds a tiny weight, and only where Newton's step fails.",
+        at_least=0,
+        at_most=1e12,
+        decades=(-10, 2),
+        symbol=r"\lambda",
+        when={"solver": ["qnsd"]},
+    )
     blocks: bool | None = flag(
         None, "Block by block", "Solve the blocks of the block-triangular form one after another."
     )
@@ -116,4 +127,6 @@ class SolverSettings(FindsRoots):
         return RootSearch(damps=self.solver in DAMPING_SOLVERS)
 
     def chosen_solver(self, fallbacks: Sequence[str]) -> Solver:
-        return Solver(fallbacks if self.solver == "auto" else [self.solver], self.tolerance, self.max_iterations)
+        chain = fallbacks if self.solver == "auto" else [self.solver]
+        weight = self.descent_weight if self.solver == "qnsd" else None
+        return Solver(chain, self.tolerance, self.max_iterations, weight)
