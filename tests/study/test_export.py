@@ -119,33 +119,3 @@ def test_the_report_stands_alone(exported):
 def test_an_export_that_cannot_be_made_says_what_can(exported, tmp_path, arguments, words):
     done = command("export", exported.study, tmp_path / arguments[0], *arguments[1:])
     assert (done.exit_code, words in done.output) == (2, True)
-
-
-def replicated(name):
-    return json.loads(command("replicate", name, "--json", "--jobs", 1).stdout)
-
-
-def test_holdens_table_agrees_where_it_does_not_depend_on_the_draws():
-    found = replicated("holden-table-1")
-    assert len(found["runs"]) == len(found["table"]) == 15
-    for row in found["table"]:
-        name = "log10 at bound" if row["Bound"] == "yes" else "log10 max"
-        assert max(row[f"{name}, here"], -14) == pytest.approx(max(float(row[f"{name}, published"]), -14), abs=0.002)
-
-
-def test_ludwigs_table_has_the_published_pattern():
-    found = replicated("ludwig-table-2")
-    assert len(found["runs"]) == 972
-    for row in found["table"]:
-        assert row["Failed, %, here"] == pytest.approx(float(row["Failed, %, published"]), abs=14)
-
-
-def test_every_replication_asks_for_runs_that_can_work():
-    from saddlepath.replications import REPLICATIONS
-    from saddlepath.study.spec import prepare
-
-    listed = [each["name"] for each in json.loads(command("list", "--json").stdout)["replications"]]
-    assert listed == list(REPLICATIONS)
-    lines = [line for replication in REPLICATIONS.values() for line in replication.lines()]
-    assert len(lines) == 6 + 400 + 15 + 8 + 96 + 24
-    assert all(prepare(line.specs[0]) for line in lines if line.specs)

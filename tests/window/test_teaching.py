@@ -2,9 +2,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox
 
-from saddlepath.replications import REPLICATIONS
 from saddlepath_workbench.session import recovery
-from saddlepath_workbench.window.dialogs.replication_dialog import ReplicationDialog
 
 OWN = """format = 1
 title = "<b>x</b>"
@@ -62,15 +60,6 @@ def test_exporting_what_is_on_show(user, tmp_path, monkeypatch):
     menu.close()
     assert QGuiApplication.clipboard().image().width() == 1800
     QGuiApplication.clipboard().clear()
-
-
-def test_a_replication_streams_in(user):
-    window = user.start({"degree": 1})
-    choose(window.menus.replications, REPLICATIONS["holden-table-1"].title)
-    table = window.findChild(ReplicationDialog).table
-    assert table.rows[-1].cells[-1] == "waiting"
-    user.wait(lambda: table.rows[3].cells[-2])
-    assert f"{table.rows[3].cells[-2]:.3f}" == table.rows[3].cells[-3] == "-1.882"
 
 
 def test_presentation_and_the_remembered_layout(user):

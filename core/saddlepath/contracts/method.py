@@ -80,6 +80,13 @@ class Method(ABC, Generic[FormT]):
         """
         return self
 
+    def idle(self, problem: FormT) -> Mapping[str, str]:
+        """Why each of these settings has no effect on this problem, where its declared `when` cannot say so.
+
+        A reason continues the sentence "It has no effect here: …". Like `resolved`, this must be quick.
+        """
+        return {}
+
     @abstractmethod
     def steps(self, problem: FormT) -> Steps: ...
 

@@ -18,7 +18,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from saddlepath.figures.extent import Extent, Span, extent_of
-from saddlepath.figures.markers import RUN_COLOURS, marker
+from saddlepath.figures.markers import DASHES, RUN_COLOURS, marker
 from saddlepath.figures.shapes import FAINT, Axis, Plot, Series, power_of_ten
 
 _STYLE: Any = {
@@ -62,7 +62,7 @@ def _shown(values: Any, axis: Axis) -> Any:
 
 def line_of(plot: Plot, series: Series) -> Line2D:
     corners, every = marker(series.colour or 0), max(len(series.x) // _MARKS_ON_CURVE, 1)
-    dashes: Any = "--" if series.colour is None else "-"
+    dashes: Any = (0, DASHES[series.dash % len(DASHES)]) if series.colour is None else "-"
     marked = series.style != "line" and not (series.colour is None and series.style == "curve")
     return Line2D(
         _shown(series.x, plot.x),
@@ -149,7 +149,7 @@ def add_marks(axes: Axes, plot: Plot) -> list[Artist]:
 def legend_entries(plot: Plot) -> dict[str, Line2D]:
     named: dict[str, Line2D] = {}
     for series in plot.series:
-        if series.label and not series.faint and series.label not in named:
+        if series.label and series.in_legend and not series.faint and series.label not in named:
             named[series.label] = line = line_of(plot, series)
             line.set_markersize(max(line.get_markersize(), _SIZES["curve"]))
     return named

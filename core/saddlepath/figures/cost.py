@@ -7,7 +7,7 @@ import numpy as np
 
 from saddlepath.base.arrays import Floats
 from saddlepath.contracts.registry import METRICS
-from saddlepath.figures.error_table import note
+from saddlepath.figures.error_table import note_on_screen
 from saddlepath.figures.figure import Picks, figure
 from saddlepath.figures.shapes import Axis, Column, Plot, Row, Series, Table
 from saddlepath.figures.view import RunView
@@ -89,9 +89,9 @@ def ranked(views: Sequence[RunView], metric: str) -> list[RunView]:
 
 
 def _remark(view: RunView) -> str:
-    if view.record and view.record.results.get("is_yardstick") and not note(view.run):
+    if view.record and view.record.results.get("is_yardstick") and not note_on_screen(view.run):
         return "The yardstick: the others are measured from it."
-    return note(view.run) if view.record else ""
+    return note_on_screen(view.run) if view.record else ""
 
 
 def ranking_of(views: Sequence[RunView], picks: Picks) -> tuple[list[RunView], Table]:

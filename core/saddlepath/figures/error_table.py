@@ -45,12 +45,12 @@ def _needs_column(name: str, scores: dict[str, Any]) -> bool:
 class _Columns:
     """They go by all that the runs have reached, so that they stay put during a replay."""
 
-    def __init__(self, views: Sequence[RunView], notes: bool) -> None:
+    def __init__(self, views: Sequence[RunView], notes: bool, on_screen: bool = False) -> None:
         judged = [stage["metrics"] for view in views for stage in view.run.stages]
         judged += [view.run.record.metrics for view in views if view.run.record]
         self._metrics = [name for name in METRICS if any(_needs_column(name, scores) for scores in judged)]
         self._stage_names = {view.job.method.stage_name for view in views if view.run.job} - {""}
-        self._notes = notes
+        self._notes, self._note = notes, note_on_screen if on_screen else note
 
     def headings(self) -> tuple[Column, ...]:
         columns = [Column("Run")]
@@ -70,7 +70,7 @@ class _Columns:
         cells += [part["status"], *map(part.get("metrics", {}).get, self._metrics)]
         cells += [part.get("iterations"), part.get("seconds")]
         if self._notes:
-            cells.append(note(view.run) if noted and view.record else "")
+            cells.append(self._note(view.run) if noted and view.record else "")
         return Row(tuple(cells), view.colour)
 
 
@@ -83,7 +83,7 @@ def error_table(views: Sequence[RunView], notes: bool = True) -> Table:
 
 
 def run_table(views: Sequence[RunView]) -> Table:
-    columns, rows = _Columns(views, notes=True), []
+    columns, rows = _Columns(views, notes=True, on_screen=True), []
     for view in views:
         stages = [columns.row(view, part, noted=False) for part in _parts(view) if part.get("level")]
         rows.append(replace(columns.row(view, _whole(view), noted=True), parts=tuple(stages) * (len(stages) > 1)))
@@ -99,3 +99,8 @@ def note(run: Run, without: Collection[str] = ()) -> str:
         return ""
     warnings = [warning for warning in run.record.warnings if warning not in without]
     return " ".join([*([] if run.record.status == "solved" else [run.record.message]), *warnings])
+
+
+def note_on_screen(run: Run) -> str:
+    """The window hides a setting that has no effect, and keeps its value for when it has one again."""
+    return note(run, without=run.unheeded)

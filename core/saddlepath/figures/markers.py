@@ -3,6 +3,10 @@
 import math
 
 RUN_COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#8a8a28", "#882255")
+# The dashes of references, as lengths on and off, and the nearest characters to those and to the markers.
+DASHES = ((5.0, 3.0), (1.0, 2.0), (7.0, 2.0, 1.0, 2.0), (14.0, 3.0), (7.0, 2.0, 1.0, 2.0, 1.0, 2.0))
+DASH_GLYPHS = ("╌", "···", "–·", "——", "–··")
+MARKER_GLYPHS = "●■▲◆▼⬟★⬢◀▶✦"
 
 
 def _regular(corners: int, radius: float, turn: float = 0.0, dent: float = 1.0) -> list[tuple[float, float]]:

@@ -42,6 +42,8 @@ class Series:
     faint: bool = False
     sets_axes: bool = True
     iterations: AnyArray | None = None  # the iterate that each point stands for, to which a click goes
+    dash: int = 0  # tells references apart
+    in_legend: bool = True
 
 
 @dataclass(frozen=True, eq=False)

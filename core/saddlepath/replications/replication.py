@@ -1,9 +1,11 @@
 """How a published table or figure is declared: its rows, and for each row the runs that recompute it."""
 
 import csv
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from saddlepath.base.errors import Status
 from saddlepath.figures.shapes import Plot
 from saddlepath.study.driver import Run
 from saddlepath.study.record import Record
@@ -11,6 +13,7 @@ from saddlepath.study.spec import RunSpec
 from saddlepath_resources import published_path
 
 FAILED = "failed"  # a published cell where the paper reports that its method did not solve
+UNTRIED = (Status.TIMEOUT, Status.CANCELLED, Status.INVALID)  # these say nothing about whether a method can solve
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,12 @@ class Replication:
     improvements: str = ""
     results: tuple[str, ...] = ()
     histories: bool = False
+
+    @property
+    def paper_and_subject(self) -> tuple[str, str]:
+        """The title, split before its "Table" or "Figure"."""
+        paper, subject = re.split(r", (?=Table|Figure)", self.title, maxsplit=1)
+        return paper, subject
 
 
 def published(paper: str, table: object) -> list[dict[str, str]]:

@@ -49,17 +49,19 @@ class Report:
         return {**drawn, **parity_plots(self.cells)}
 
     def table(self, brief: bool = False, only: Quantity | None = None) -> Table:
-        """A `brief` table is for reading: it shortens the verdicts, and gives the draws in one column."""
+        """A `brief` table is for reading: it shortens the verdicts, merges the draws and drops empty columns."""
         headings = [Column(heading) for heading in self.replication.headings]
         entries = [self._entries(row, brief, only) for row in range(len(self.outcomes))]
         filled = {column for row in entries for column, cell in row.items() if cell not in (None, "")}
-        # A figure has no use for columns of published cells that are all empty, but programs may count on them.
         columns = [column for column in entries[0] if column in filled or not brief or column.heading.endswith("here")]
-        rows = (
+        rows = tuple(
             Row((*outcome.line.names, *(row[column] for column in columns), self._note(outcome)))
             for outcome, row in zip(self.outcomes, entries, strict=True)
         )
-        return Table((*headings, *columns, Column("Note")), tuple(rows))
+        if only and len(self.replication.quantities) > 1:
+            prefix = f"{only.heading}, "
+            columns = [replace(each, heading=each.heading.removeprefix(prefix).capitalize()) for each in columns]
+        return Table((*headings, *columns, Column("Note")), rows)
 
     def _entries(self, row: int, brief: bool, only: Quantity | None) -> dict[Column, Cell]:
         entries: dict[Column, Cell] = {}
@@ -128,6 +130,12 @@ class Report:
             sentences.append(f"No verdict for {_count(unjudged, 'cell')}: {listed}.")
         fitted = dict.fromkeys(quantity.fitted for quantity in self.replication.quantities if quantity.fitted)
         return sentences + [f"Fitted: {text}" for text in fitted]
+
+    def notes(self) -> list[str]:
+        """What a reader needs beside a brief table, a paragraph each."""
+        reasons = [f"Reason {number}: {reason}" for number, reason in enumerate(self.reasons, 1)]
+        improvements = [f"Improved: {self.replication.improvements}"] if self.with_improved else []
+        return [self.replication.explanation, *reasons, *improvements, *self.rules()]
 
     def rules(self) -> list[str]:
         """What counts as agreement, for each column that has published cells."""

@@ -8,10 +8,7 @@ from decimal import Decimal, InvalidOperation
 from enum import StrEnum
 from typing import NamedTuple
 
-from saddlepath.base.errors import Status
-from saddlepath.replications.replication import FAILED, Outcome, Quantity
-
-_UNTRIED = (Status.TIMEOUT, Status.CANCELLED, Status.INVALID)  # these say nothing about whether a method can solve
+from saddlepath.replications.replication import FAILED, UNTRIED, Outcome, Quantity
 
 
 class Agreement(StrEnum):
@@ -127,7 +124,7 @@ def _compare_cell(row: int, column: int, quantity: Quantity, outcome: Outcome, u
     draws = [finite(each.values[column]) for each in (found, *outcome.redrawn)]
     reason = found.reasons.get(quantity.heading, "")
     in_its_units = [None if value is None else value * units.published / units.here for value in draws]
-    untried = draws[0] is None and any(record.status in _UNTRIED for record in outcome.records)
+    untried = draws[0] is None and any(record.status in UNTRIED for record in outcome.records)
     agreement = None if untried else agreement_of(text, in_its_units, quantity, reason)
     if agreement != Agreement.EXPLAINED:
         reason = ""

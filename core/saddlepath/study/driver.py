@@ -55,6 +55,7 @@ class Run:
         self._unjudged: list[tuple[int, Step]] = []  # each with its stage's place
         self.job: Job | None = None
         self.error: InputError | None = None
+        self.unheeded: list[str] = []  # warnings of what was given and has no effect
         self.trace = ""  # of an internal error
         self._monitor = Monitor(timeout)
         self._judging, self._reporting = Monitor(), Monitor()
@@ -68,6 +69,7 @@ class Run:
         with monitored(reading), self._ending_on_error():
             self.spec = complete(spec)
             self.job = prepare(self.spec, model)
+            self.unheeded = self.job.unheeded(self.spec)
         if timeout is not None and reading.seconds_left < timeout:
             self._monitor.use_up(timeout - reading.seconds_left)
 
@@ -283,6 +285,7 @@ class Run:
             elif verdict.fault and self.stages:
                 self.stages = [*self.stages[:-1], self.stages[-1] | {"status": str(status)}]
             warnings = [*spec.reasons, *self._monitor.warnings, *self._judging.warnings, *verdict.warnings]
+            warnings += self.unheeded
             self.record = Record(
                 model=spec.model,
                 method=spec.method,

@@ -1,7 +1,7 @@
 """Runs are named by what sets them apart."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import PurePath
 
@@ -13,13 +13,19 @@ from saddlepath.study.spec import Job, RunSpec, settings_of
 _PEOPLE = ("Anderson", "Broyden", "Howard", "Jacobian", "Markov", "Sobol")
 
 
-def name_runs(specs: Sequence[RunSpec], jobs: Sequence[Job | None], prefixes: Sequence[str] = ()) -> list[str]:
+def name_runs(
+    specs: Sequence[RunSpec], jobs: Sequence[Job | None], prefixes: Sequence[str] = (), unnamed: Collection[str] = ()
+) -> list[str]:
     """One distinct name for each run. A job is None where its spec was refused.
 
-    Runs are compared by the values that they really use, so an automatic value that differs is named too.
+    Runs are compared by the values that they really use, so an automatic value that differs is named too, unless its
+    setting is among the `unnamed`.
     """
     chosen = {name for spec in specs for name in spec.parameters}  # the others at most follow from these
-    traits = [dict(_traits(spec, job, chosen)) for spec, job in zip(specs, jobs, strict=True)]
+    traits = [
+        {key: text for key, text in _traits(spec, job, chosen) if key[-1] not in unnamed}
+        for spec, job in zip(specs, jobs, strict=True)
+    ]
     seen: dict[tuple[str, ...], set[str | None]] = defaultdict(set)
     for spec, run_traits in zip(specs, traits, strict=True):
         for key, text in run_traits.items():
@@ -67,7 +73,7 @@ def _traits(spec: RunSpec, job: Job | None, chosen: set[str]) -> Iterator[tuple[
     yield ("method",), _method_title(spec)
     yield ("command", spec.model), None if spec.label else f"command {spec.command or 1}"
     for field in settings_of(spec.method):
-        if job and not field.applies(job.settings):
+        if job and field.name in job.idle:
             continue
         phrase = _phrase(field, job.settings[field.name] if job else spec.settings.get(field.name, field.default))
         if field.shared:

@@ -17,6 +17,7 @@ from saddlepath.contracts.judge import Standard, TestPath
 from saddlepath.contracts.method import Adjustment, FormT, Method, Solution, Step
 from saddlepath.contracts.model import Form, Model
 from saddlepath.contracts.registry import METHODS, MODELS, find_method, find_model
+from saddlepath.study.idle import idle_fields, unheeded
 from saddlepath_resources import opening_study
 
 _COMMAND = Field("command", "integer", 1, "", at_least=1)
@@ -70,6 +71,21 @@ class Job:
         values |= asdict(self.test_path) if self.method.on_test_path else {}
         idle = [field.name for field in fields if field.default is None and not field.applies(values)]
         return values | dict.fromkeys(idle)
+
+    @functools.cached_property
+    def idle(self) -> dict[str, str]:
+        """The settings that have no effect here, each with the reason."""
+        return {**self.method.idle(self.problem), **idle_fields(_settings_of(type(self.method)), self.settings)}
+
+    def unheeded(self, spec: RunSpec) -> list[str]:
+        """A warning for each value that the user gave in vain."""
+        adjusted = {adjustment.setting for adjustment in spec.adjustments}
+        settings = {name: value for name, value in spec.settings.items() if name not in adjusted}
+        fields = self.model.fields
+        return [
+            *unheeded("parameter", spec.parameters, fields, idle_fields(fields, self.parameters)),
+            *unheeded("setting", settings, _settings_of(type(self.method)), self.idle),
+        ]
 
     @property
     def standard(self) -> Standard:

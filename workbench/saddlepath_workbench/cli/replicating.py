@@ -75,7 +75,7 @@ def _print_json(replicating: Replicating, report: Report) -> None:
 
 def _paragraphs(texts: Sequence[str]) -> None:
     for text in texts:
-        print(textwrap.fill(text, _WIDTH))
+        print(textwrap.fill(text, _WIDTH, break_on_hyphens=False))
     if texts:
         print()
 
@@ -89,14 +89,13 @@ def _print(report: Report, out: Path | None) -> None:
         for quantity in replication.quantities:
             print_table(report.table(brief=True, only=quantity), f"{replication.title}. {quantity.heading}")
     _paragraphs([" ".join(report.summary())])
-    _paragraphs([f"Reason {number}: {reason}" for number, reason in enumerate(report.reasons, 1)])
-    _paragraphs([replication.explanation, *report.rules()])
+    _paragraphs(report.notes())
     _paragraphs([f"Warning: {warning}" for warning in report.warnings()])
     hints = []
     if any(line.slow for line in lines) and not report.with_slow:
         hints.append("--slow adds the rows that were left out.")
-    if any(line.improved for line in lines):
-        hints.append(f"{'Improved:' if report.with_improved else '--improved adds this:'} {replication.improvements}")
+    if any(line.improved for line in lines) and not report.with_improved:
+        hints.append(f"--improved shows this beside the paper's algorithm: {replication.improvements}")
     if out is None:
         hints.append(f"--out {replication.name}.pdf saves the picture.")
     _paragraphs(hints)

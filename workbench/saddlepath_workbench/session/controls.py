@@ -35,7 +35,8 @@ def _control(session: Session, section: Section, field: Field, everywhere: bool)
         )
         values.append(effective.get(name))
         given |= name in chosen
-        applies |= any(each.name == name and each.applies(effective) for each in declared)
+        idle = section == "settings" and run.job is not None and name in run.job.idle
+        applies |= not idle and any(each.name == name and each.applies(effective) for each in declared)
         if run.error and run.error.field == name:
             fault = fault or str(run.error)
     varies = any(value != values[0] for value in values)

@@ -51,6 +51,10 @@ def open_workspace(name: str) -> Workspace:
         )
     else:
         raise unknown_name("model", name, MODELS)
+    return workspace_for(study)
+
+
+def workspace_for(study: Study) -> Workspace:
     if len(study.runs) > MOST_SIDE_BY_SIDE:
         return beside_samples(study.title, Sweep(study.runs))
     return Workspace(study.title, [SavedRun(Run(spec), at) for at, spec in enumerate(study.runs)])

@@ -152,7 +152,7 @@ class Session:
     def _heeds(self, entry: Entry, name: str) -> bool:
         job = self.run(entry).job
         fields = settings_of(entry.spec.method)
-        return job is None or any(each.shared or each.applies(job.settings) for each in fields if each.name == name)
+        return job is None or any(each.shared or name not in job.idle for each in fields if each.name == name)
 
     @property
     def busy(self) -> bool:

@@ -53,8 +53,12 @@ class Sweeping:
         self._wanted = False
         self.sweep.stop()
 
-    def close(self) -> None:
+    def halt(self) -> None:
+        """Stops, and waits until no more runs can finish."""
         self.stop()
         if self._thread:
             self._thread.join()
+
+    def close(self) -> None:
+        self.halt()
         self.sweep.close()

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from saddlepath.base.errors import InputError
 from saddlepath.contracts.registry import MODELS
 from saddlepath.study.lessons import Lesson
+from saddlepath.study.study_file import Study
 from saddlepath.study.workspace import SUFFIX, load_workspace
 from saddlepath_workbench.session import recovery
-from saddlepath_workbench.session.opening import OPENING_MODEL, lesson_at, open_workspace, saved_at
+from saddlepath_workbench.session.opening import OPENING_MODEL, lesson_at, open_workspace, saved_at, workspace_for
 from saddlepath_workbench.session.preferences import remember_file
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.dialogs import prompts
@@ -48,6 +49,14 @@ class FileCommands:
             self.opened(name)
         except InputError as error:
             prompts.ask(self._window, str(error))
+
+    def open_study(self, study: Study) -> bool:
+        """False if the user would rather keep what is open."""
+        if not self.may_discard():
+            return False
+        self._session.load(workspace_for(study))
+        self._teach(None)
+        return True
 
     def opened(self, name: str) -> None:
         self._teach(lesson_at(name))

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from saddlepath import __version__
 from saddlepath.export import export_comparison
-from saddlepath.replications import REPLICATIONS, Replication
 from saddlepath.study.lessons import Lesson, read_lesson
 from saddlepath_resources import lesson_paths
 from saddlepath_workbench.session.preferences import recent_files
@@ -19,7 +18,6 @@ from saddlepath_workbench.window.commands.file_commands import FileCommands
 from saddlepath_workbench.window.commands.run_commands import RunCommands
 from saddlepath_workbench.window.commands.tabs_menu import TabsMenu
 from saddlepath_workbench.window.dialogs.exporting import export_replay, fill_menu, save_as
-from saddlepath_workbench.window.dialogs.replication_dialog import ReplicationDialog
 from saddlepath_workbench.window.pages.figure_tabs import FigureTabs
 from saddlepath_workbench.window.widgets.actions import command
 from saddlepath_workbench.window.widgets.table_view import TableView
@@ -68,11 +66,10 @@ class Menus:
         self.recent.aboutToShow.connect(self._list_recent)
         self.exports.aboutToShow.connect(self._list_exports)
         self.lessons.aboutToShow.connect(self._list_lessons)
+        self.replications.aboutToShow.connect(self._list_replications)
         self.presentation = command(window, "&Presentation", view.toggle_presentation, "F11")
         self.presentation.setCheckable(True)
         self.maximise = command(window, "&Maximise the next figure", self._maximise_next, "Ctrl+M")
-        for replication in REPLICATIONS.values():
-            self.replications.addAction(replication.title, partial(self._replicate, replication))
         self._add_file()
         self._add_edit_and_run()
         self._add_view()
@@ -161,8 +158,24 @@ class Menus:
             self.lessons.addSeparator()
             self.lessons.addAction("From a &file…", self._files.choose_and_open)
 
-    def _replicate(self, replication: Replication) -> None:
-        ReplicationDialog(self._window, replication).show()
+    def _list_replications(self) -> None:
+        """A menu for each paper. Their modules import every family, so they wait until now."""
+        from saddlepath.replications import REPLICATIONS
+
+        if not self.replications.isEmpty():
+            return
+        papers: dict[str, QMenu] = {}
+        for replication in REPLICATIONS.values():
+            paper, subject = replication.paper_and_subject
+            if paper not in papers:
+                papers[paper] = self.replications.addMenu(paper)
+            papers[paper].addAction(_literal(subject), partial(self._replicate, replication.name))
+
+    def _replicate(self, name: str) -> None:
+        from saddlepath.replications import find_replication
+        from saddlepath_workbench.window.dialogs.replication_dialog import ReplicationDialog
+
+        ReplicationDialog(self._window, find_replication(name), self._files.open_study).show()
 
     def _about(self) -> None:
         text = f"Saddlepath {__version__}\nCompare the methods that solve dynamic economic models."

@@ -122,7 +122,7 @@ class RunCommands:
         options += [
             ("settings", field, job.settings)
             for field in fields
-            if field.applies(job.settings) and field.kind not in ("file", "text")
+            if field.name not in job.idle and field.kind not in ("file", "text")
         ]
         options += [("parameters", field, job.parameters) for field in job.model.fields]
         dialog = VaryDialog(self._window, session.name(entry), options)

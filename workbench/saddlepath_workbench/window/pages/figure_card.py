@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVB
 from saddlepath.base.fields import Field, Value
 from saddlepath.figures.extent import Extent
 from saddlepath.figures.figure import Figure
+from saddlepath.figures.markers import DASH_GLYPHS
 from saddlepath.figures.shapes import Callout, Plot, Table
 from saddlepath.figures.view import RunView
 from saddlepath_workbench.session.edits import Change
@@ -35,8 +36,9 @@ class Frame:
 
 
 def _key(plot: Plot) -> str:
-    references = dict.fromkeys(series.label for series in plot.series if series.colour is None)
-    return "   ".join(filter(None, [plot.note, *(f"╌\N{NO-BREAK SPACE}{name}" for name in references if name)]))
+    dashes = {series.label: series.dash for series in plot.series if series.colour is None and series.label}
+    entries = [f"{DASH_GLYPHS[dash % len(DASH_GLYPHS)]}\N{NO-BREAK SPACE}{name}" for name, dash in dashes.items()]
+    return "   ".join(filter(None, [plot.note, *entries]))
 
 
 class FigureCard(QFrame):

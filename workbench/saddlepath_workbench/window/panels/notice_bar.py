@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout
 
 from saddlepath.base.errors import shorten
 from saddlepath.base.runtime import COMPILING
-from saddlepath.figures.error_table import note
+from saddlepath.figures.error_table import note_on_screen
 from saddlepath.study.remedies import Remedy, remedies
 from saddlepath_workbench.session.document import Entry
 from saddlepath_workbench.session.session import Session
@@ -55,7 +55,7 @@ class NoticeBar(QFrame):
         views = dict(zip((entry.id for entry in session.document.in_view), session.views(), strict=True))
         for entry in (session.selected, *session.document.in_view):
             view = views[entry.id]
-            if view.record and view.state != "cancelled" and (text := note(view.run)):
+            if view.record and view.state != "cancelled" and (text := note_on_screen(view.run)):
                 return f"{view.label}: {text}", entry
         return "", None
 
@@ -76,7 +76,7 @@ class NoticeBar(QFrame):
             self._add_button("Details", "Show where the error arose, to copy into a report", show)
         if entry:
             run = self._session.run(entry)
-            for remedy in remedies(run, note(run))[:_MOST_BUTTONS]:
+            for remedy in remedies(run, note_on_screen(run))[:_MOST_BUTTONS]:
                 if remedy.field.shared or not entry.pinned:
                     self._offer(entry, remedy)
 

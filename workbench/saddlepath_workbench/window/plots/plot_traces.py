@@ -16,6 +16,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from saddlepath.base.arrays import Floats
 from saddlepath.figures.extent import Points
+from saddlepath.figures.markers import DASHES
 from saddlepath.figures.shapes import Series
 from saddlepath_workbench.window.plots.plot_axes import Placement
 from saddlepath_workbench.window.widgets.parts import marker_outline
@@ -48,11 +49,11 @@ def _stamp(shape: int, rgba: int, pixels: float) -> QPixmap:
 
 
 @functools.lru_cache(maxsize=512)
-def _pen(colours: Theme, colour: int | None, strength: float, width: float) -> QPen:
+def _pen(colours: Theme, colour: int | None, strength: float, width: float, dash: int) -> QPen:
     """Opaque, since Qt draws translucent lines several times more slowly. A reference's is dashed."""
     pen = QPen(colours.washed(colours.run_colour(colour), strength), width)
     if colour is None:
-        pen.setDashPattern([5, 3])
+        pen.setDashPattern(DASHES[dash % len(DASHES)])
     return pen
 
 
@@ -118,7 +119,7 @@ class Traces:
         for at, (series, points) in enumerate(rest):
             if series.colour is None:
                 path = pg.arrayToQPath(*self._pixels(points), connect="finite")
-                painter.strokePath(path, self._pen(None, series.faint, width=1))
+                painter.strokePath(path, self._pen(None, series.faint, width=1, dash=series.dash))
                 continue
             width = (2.8 if series.colour in self._lit else 2) * self._weight
             by_hairlines = width == 2 and painter.device().devicePixelRatioF() == 1
@@ -129,9 +130,9 @@ class Traces:
                 size = _marker_size(series, runs_above=len(set(colours[at:]) - {None}) - 1)
                 self._markers(painter, series, _marked(series, *points), pen.color(), size * self._weight)
 
-    def _pen(self, colour: int | None, faint: bool, width: float) -> QPen:
+    def _pen(self, colour: int | None, faint: bool, width: float, dash: int = 0) -> QPen:
         unlit = self._lit and colour is not None and colour not in self._lit
-        return _pen(theme(), colour, (theme().faint if faint else 1) * (_UNLIT if unlit else 1), width)
+        return _pen(theme(), colour, (theme().faint if faint else 1) * (_UNLIT if unlit else 1), width, dash)
 
     def _pixels(self, points: Points) -> Points:
         x, y = self._place.x(points[0]), self._place.y(points[1])
