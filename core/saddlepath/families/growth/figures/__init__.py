@@ -1,5 +1,5 @@
 """The figures of rules for capital, and of the regressions that fit them."""
 
-from saddlepath.families.growth.figures import conditioning, judged, rules
+from saddlepath.families.growth.figures import conditioning, examples, judged, rules
 
-FIGURES = [*rules.FIGURES, *conditioning.FIGURES, *judged.FIGURES]
+FIGURES = [*rules.FIGURES, *conditioning.FIGURES, *examples.FIGURES, *judged.FIGURES]
