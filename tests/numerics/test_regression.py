@@ -122,3 +122,23 @@ def test_data_that_are_not_finite_are_refused():
     x[3, 1] = np.inf
     with pytest.raises(np.linalg.LinAlgError):
         Regression().fit(x, y)
+
+
+@pytest.mark.parametrize("estimator", LAD)
+@pytest.mark.parametrize("penalty", [0.0, 25.0])
+def test_lad_without_preconditioning_solves_the_same_program(estimator, penalty):
+    x, y = sample(8, responses=2)
+    found = Regression(f"r{estimator}", penalty, normalise=False, precondition=False).fit(x, y).coefficients
+    expected = [lad_by_scipy(x, response, [0, penalty, penalty, penalty]) for response in y.T]
+    np.testing.assert_allclose(found.T, expected, atol=1e-5)
+
+
+def test_a_fixed_step_penalty_takes_the_step_of_equation_53(monkeypatch):
+    monkeypatch.setattr("saddlepath.numerics.regression.fit._MAX_LINEARISATIONS", 1)
+    x, y = exponential_sample()
+    start = np.array([[0.4], [0.1], [0.0]])
+    fitted = np.exp(x @ start)
+    jacobian = fitted * x
+    step = np.linalg.solve(jacobian.T @ jacobian + 300 * np.eye(3), jacobian.T @ (y - fitted))
+    regression = Regression("levenberg-marquardt", normalise=False, exponentiated=True, step_penalty=300.0)
+    np.testing.assert_allclose(regression.fit(x, y, start).coefficients, start + step)
