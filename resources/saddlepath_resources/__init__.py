@@ -20,3 +20,8 @@ def published_path(paper: str) -> Path:
 
 def lesson_paths() -> list[Path]:
     return sorted((_FOLDER / "lessons").glob("*.lesson"))
+
+
+def sketch_study(model: str) -> Path:
+    """What is drawn while kernels compile, for a model whose opening study is slow to give its first iterate."""
+    return opening_study(model).parent / "sketches" / f"{model}.toml"

@@ -2,6 +2,8 @@
 
 A new user waits for every kernel to compile. So kernels keep to plain loops over arrays that their callers allocate:
 each NumPy function inside one costs up to a second, and a constant passed to another kernel compiles that again.
+
+Code that cannot wait may run its kernels as the Python that they are written in: see `interpreting`.
 """
 
 import functools
@@ -11,12 +13,13 @@ import shutil
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
-from saddlepath.base.runtime import COMPILING, current_monitor, off_clock
+from saddlepath.base.runtime import COMPILING, checkpoint, current_monitor, off_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _lock = threading.RLock()
@@ -24,13 +27,39 @@ _CACHE_PREFIX = "saddlepath-"
 _ABANDONED_SECONDS = 30 * 24 * 3600
 
 
+class _Thread(threading.local):
+    interpreting = False
+
+
+_thread = _Thread()
+
+
+@contextmanager
+def interpreting() -> Iterator[None]:
+    """Meanwhile this thread compiles nothing, and runs kernels some hundreds of times more slowly.
+
+    The last digits may differ from the compiled code's, and so may what a division by zero does. So this is for a
+    picture to look at while waiting, and never for a result.
+    """
+    outer, _thread.interpreting = _thread.interpreting, True
+    try:
+        yield
+    finally:
+        _thread.interpreting = outer
+
+
+def is_interpreting() -> bool:
+    return _thread.interpreting
+
+
+@functools.cache
 def _fingerprint() -> str:
     """Of every file that declares a kernel. numba notices an edit to a kernel's own file, but not to its callee's."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     return hashlib.sha256(b"".join(source for source in sources if __name__.encode() in source)).hexdigest()[:16]
 
 
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """A writable folder outside the installation, which may be read-only."""
     from platformdirs import user_cache_path
 
@@ -52,7 +81,7 @@ def _cache_folder() -> Path | None:
 @functools.cache
 def _numba() -> tuple[ModuleType, bool]:
     """numba, set up to report its compiling, and whether its work can be cached."""
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder:
         os.environ["NUMBA_CACHE_DIR"] = str(folder)
     import numba
@@ -76,7 +105,7 @@ class _Kernel:
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
-        self._function = function
+        self._function = self.interpreted = function
         self._options = options
         self._compiled: Any = None
 
@@ -96,6 +125,9 @@ class _Kernel:
         return self.dispatcher._numba_type_
 
     def __call__(self, *arguments: Any) -> Any:
+        if _thread.interpreting:
+            checkpoint()
+            return self.interpreted(*arguments)
         return self.dispatcher(*arguments)
 
 
@@ -118,3 +150,13 @@ def inner_kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered and fused, so that they use vector instructions."""
     return cast(Function, _Kernel(function, {"fastmath": {"reassoc", "contract"}}))
+
+
+def numpy_form_of(compiled: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Declares what stands in for a kernel while `interpreting`, where its loops would be too slow even for that."""
+
+    def declare(function: Function) -> Function:
+        cast(_Kernel, compiled).interpreted = function
+        return function
+
+    return declare

@@ -6,9 +6,11 @@ import os
 import sys
 import threading
 
+from saddlepath_workbench.cli.deferred_imports import defer_unused_imports
+
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS")
 # Importing and compiling make little garbage but many objects, and at the default spend a quarter of their time on it.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def _leave(status: object) -> None:
@@ -23,7 +25,8 @@ def main() -> None:
     # One BLAS thread for each run: side-by-side runs would multiply them, and results would depend on cores.
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, "1")
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    defer_unused_imports()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -34,6 +37,7 @@ def main() -> None:
         app(prog_name="saddlepath")
     except SystemExit as leaving:
         _leave(leaving.code)
+        gc.freeze()  # or Python would search every module for garbage on its way out
         raise
     except MemoryError:
         sys.exit("Error: The computer ran out of memory. Make the problem smaller.")

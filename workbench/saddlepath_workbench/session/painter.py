@@ -12,6 +12,7 @@ from saddlepath.figures.figure import Drawing, Figure
 from saddlepath.figures.shapes import Axis, Plot
 from saddlepath.figures.sweeps import SweepView
 from saddlepath.figures.view import RunView
+from saddlepath_workbench.session.sketch import draw_sketch
 from saddlepath_workbench.session.workers import LatestOnly
 
 View: TypeAlias = RunView | SweepView
@@ -47,7 +48,12 @@ class Painter:
         return self._worker.busy
 
     def request(
-        self, figures: Sequence[Figure], views: Sequence[View], picks: dict[str, Value], replaying: bool
+        self,
+        figures: Sequence[Figure],
+        views: Sequence[View],
+        picks: dict[str, Value],
+        replaying: bool,
+        sketching: bool = False,
     ) -> bool:
         """Starts on these figures, unless it is busy or has just drawn the same. Says whether it started."""
         subject = tuple(figures), tuple(picks.items())
@@ -57,7 +63,13 @@ class Painter:
         self._requested = wanted
         self._views = {view.identity: self._views.get(view.identity, view) for view in views}
         kept, made = list(self._views.values()), dict(picks)
-        self._worker.start(lambda: self._paint(figures, kept, made, subject if replaying else None))
+
+        def paint() -> Painting:
+            if not sketching:
+                return self._paint(figures, kept, made, subject if replaying else None)
+            return Painting(kept, {figure: draw_sketch(figure, kept, made) for figure in figures}, {})
+
+        self._worker.start(paint)
         return True
 
     def take(self, views: Sequence[View], patience: float = 0.0) -> Painting | None:

@@ -8,6 +8,7 @@ from saddlepath.base.errors import Status
 from saddlepath.study.driver import Run
 from saddlepath.study.spec import RunSpec
 from saddlepath_workbench.session.document import Entry
+from saddlepath_workbench.session.sketch import Sketch
 from saddlepath_workbench.session.workers import Runner
 
 _REMEMBERED_RUNS = 24
@@ -16,6 +17,7 @@ _REMEMBERED_RUNS = 24
 class Running:
     def __init__(self) -> None:
         self.paused = False
+        self.sketch: Sketch | None = None
         self._runner = Runner()
         self._runs: dict[int, Run] = {}
         self._retired: OrderedDict[str, Run] = OrderedDict()
@@ -74,7 +76,17 @@ class Running:
             self._runs[entry.id] = self._start(entry.spec)
 
     def poll(self) -> None:
-        self._runner.dispatch()
+        if self.sketch and not self.sketch.stands_for(list(self._runs.values())):
+            self._end_sketch()
+        if self.sketch:
+            self.sketch.poll()
+        if not (self.sketch and self.sketch.goes_first):
+            self._runner.dispatch()
+
+    def _end_sketch(self) -> None:
+        if self.sketch:
+            self.sketch.close()
+        self.sketch = None
 
     def giving_way(self) -> AbstractContextManager[None]:
         return self._runner.giving_way()
@@ -95,4 +107,5 @@ class Running:
             run.stop()
 
     def close(self) -> None:
+        self._end_sketch()
         self._runner.close()

@@ -11,28 +11,36 @@ from types import TracebackType
 from PySide6.QtCore import QBuffer, QTimer
 from PySide6.QtWidgets import QApplication
 
-from saddlepath.base.errors import InputError
+from saddlepath.base.errors import InputError, Status
 from saddlepath.base.files import replacing
+from saddlepath.contracts.registry import MODELS
 from saddlepath.study.workspace import Workspace
+from saddlepath_resources import opening_study
+from saddlepath_workbench.session.compiling_ahead import CompilingAhead, is_compiled, mark_compiled, uncompiled_models
 from saddlepath_workbench.session.opening import saved_at
 from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
+from saddlepath_workbench.session.sketch import Sketch
 from saddlepath_workbench.window.dialogs.prompts import show_internal_error
 from saddlepath_workbench.window.main_window import MainWindow
 
 # The window needs the GIL many times for one repaint, and would wait the default 5 ms for each.
 _SWITCH_SECONDS = 5e-4
 _COLLECT_MILLISECONDS = 200
+_IDLE_MILLISECONDS = 500
 _PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 
 
-def open_window(workspace: Workspace, path: Path | None) -> MainWindow:
+def open_window(workspace: Workspace, path: Path | None, sketched: bool = False) -> MainWindow:
     """Sets this process up for a window with runs behind it, and shows that window."""
     sys.setswitchinterval(_SWITCH_SECONDS)
     if QApplication.instance() is None:
         QApplication(["saddlepath"])
     QApplication.setStyle("Fusion")
-    window = MainWindow(Session(workspace, path))
+    session = Session(workspace, path)
+    if sketched:
+        session.running.sketch = Sketch(session.runs)
+    window = MainWindow(session)
     _collect_garbage_here(window)
     window.show()
     return window
@@ -58,7 +66,9 @@ def _collect_garbage_here(window: MainWindow) -> None:
 def run_window(workspace: Workspace, name: str, screenshot: Path | None) -> None:
     if screenshot and screenshot.suffix.lower() not in _PICTURE_FORMATS:
         raise InputError(f"Cannot save a picture as {screenshot}: end the name with .png or .jpg.")
-    window = open_window(workspace, saved_at(name))
+    first_use = not screenshot and name in MODELS and opening_study(name).exists() and not is_compiled(name)
+    window = open_window(workspace, saved_at(name), sketched=first_use)
+    ahead = CompilingAhead()
     window.files.opened(name)
     signal.signal(signal.SIGINT, lambda *_: QApplication.exit())
     if screenshot:
@@ -69,12 +79,30 @@ def run_window(workspace: Workspace, name: str, screenshot: Path | None) -> None
     else:
         sys.excepthook = _Apology(window)
         QTimer.singleShot(0, window, window.files.offer_unsaved)
+        _compile_when_idle(window, ahead, name if first_use else None)
     try:
         QApplication.exec()
         if screenshot:
             _save_picture(window, screenshot)
     finally:
+        ahead.close()
         window.shut_down(keep_unsaved=not screenshot)
+
+
+def _compile_when_idle(window: MainWindow, ahead: CompilingAhead, opened: str | None) -> None:
+    """The other models wait for the opening runs, which compile the kernels of the model that was `opened`."""
+    opening_runs, timer = window.session.runs, QTimer(window)
+
+    def look() -> None:
+        if not all(run.record for run in opening_runs):
+            return
+        timer.stop()
+        if opened and all(run.state != Status.CANCELLED for run in opening_runs):
+            mark_compiled(opened)
+        ahead.start(uncompiled_models())
+
+    timer.timeout.connect(look)
+    timer.start(_IDLE_MILLISECONDS)
 
 
 def _save_picture(window: MainWindow, path: Path) -> None:

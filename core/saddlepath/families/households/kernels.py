@@ -12,7 +12,7 @@ Indices are unsigned where speed matters, which spares the test for a negative o
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.compiled import inner_kernel, kernel, vector_kernel
+from saddlepath.base.compiled import inner_kernel, kernel, numpy_form_of, vector_kernel
 from saddlepath.numerics.powers import powers
 
 _MOST_NEWTON_STEPS, _NEWTON_SETTLED = 200, 1e-8  # the step after one this small would be rounding
@@ -35,6 +35,16 @@ def mix(matrix: Floats, table: Floats, scale: float, out: Floats) -> None:
             p = scale * matrix[s, k]
             for i in range(len(target)):
                 target[i] += p * table[k, i]
+
+
+@numpy_form_of(mix)
+def _mix_at_once(matrix: Floats, table: Floats, scale: float, out: Floats) -> None:
+    out[:] = scale * matrix @ table
+
+
+@numpy_form_of(powers)
+def _powers_at_once(x: Floats, exponent: float, out: Floats) -> None:
+    out[:] = x**exponent
 
 
 @inner_kernel
@@ -108,6 +118,45 @@ def choose(
             saving[s, i], consumption[s, i] = saved, held + wage * n + transfer - saved
 
 
+@numpy_form_of(choose)
+def _choose_at_once(
+    expected: Floats,
+    knots: Floats,
+    grid: Floats,
+    skills: Floats,
+    preferences: Floats,
+    prices: Floats,
+    work: Floats,
+    saving: Floats,
+    consumption: Floats,
+    hours: Floats,
+) -> None:
+    _, gamma, frisch, disutility = preferences
+    held = (1 + prices[0]) * grid
+    wage, transfer = prices[1] * skills[:, None], prices[2] * skills[:, None]
+    effort = (wage / disutility) ** frisch if frisch > 0 else np.ones_like(wage)
+    wanted = expected ** (-1 / gamma)
+    worked = effort * wanted ** (-gamma * frisch)
+    wealth = wanted + knots - wage * worked - transfer
+
+    rows = np.arange(len(skills))[:, None]
+    at = np.array([row[1:-1].searchsorted(held) for row in wealth])
+    share = (held - wealth[rows, at]) / (wealth[rows, at + 1] - wealth[rows, at])
+    saving[:] = knots[at] + share * (knots[at + 1] - knots[at])
+    n = worked[rows, at] + share * (worked[rows, at + 1] - worked[rows, at])
+    at_limit = held < wealth[:, :1]
+    saving[at_limit] = grid[0]
+    if frisch > 0:
+        for s, i in np.argwhere(at_limit).tolist():
+            unearned = float(held[i] + transfer[s, 0] - grid[0])
+            c = _at_the_limit(unearned, float(wage[s, 0] * effort[s, 0]), float(gamma * frisch), float(wanted[s, 0]))
+            n[s, i] = (c - unearned) / wage[s, 0]
+        hours[:] = n
+    consumption[:] = held + wage * n + transfer - saving
+    starving = at_limit & ~(consumption > 0)
+    saving[starving] = consumption[starving] = np.nan
+
+
 @kernel
 def backward(
     marginal: Floats,
@@ -163,6 +212,15 @@ def push(mass: Floats, below: Integers, share: Floats, arrivals: Floats, periods
                 moved[s, at] += mass[s, i] - up
                 moved[s, at + _ONE] += up
         mix(arrivals, moved, 1.0, mass)
+
+
+@numpy_form_of(push)
+def _push_at_once(mass: Floats, below: Integers, share: Floats, arrivals: Floats, periods: int, moved: Floats) -> None:
+    lower = (below + moved.shape[1] * np.arange(len(mass))[:, None]).ravel()
+    for _ in range(periods):
+        up = (share * mass).ravel()
+        cells = np.bincount(lower, mass.ravel() - up, moved.size) + np.bincount(lower + 1, up, moved.size)
+        mass[:] = arrivals @ cells.reshape(moved.shape)
 
 
 @kernel

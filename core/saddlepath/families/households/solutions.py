@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from saddlepath.base.arrays import Floats
+from saddlepath.base.compiled import is_interpreting
 from saddlepath.base.errors import Failure
 from saddlepath.contracts.method import Solution
 from saddlepath.families.households.beliefs import Beliefs, Nodes
@@ -73,6 +74,8 @@ class Stationary(HouseholdSolution):
 
     def curves(self, rough: bool = False) -> Curves:
         """Around this guess, on a coarse grid. Nearby guesses share the answer."""
+        if is_interpreting():  # they solve households at many prices, which only compiled code does in time
+            return Curves(*np.empty((3, 0)))
         x = self.steady.x
         middle = round(x[0]), *np.round(x[1:], 2).tolist()
         return _curves(self.steady.form, float(self.steady.grid[-1]), middle, *(_ROUGH_CURVE if rough else _CURVE))

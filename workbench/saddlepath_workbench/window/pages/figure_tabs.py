@@ -48,6 +48,7 @@ class FigureTabs(QTabWidget):
         self._lit: frozenset[int] = frozenset()
         self._drawn: object = None  # the runs that are on screen
         self._motion: Motion = "rest"
+        self._sketching = False
         self.addTab(self.source, "Source")
         for page, title in zip(self._descriptions, ("Model", "Method"), strict=True):
             self.addTab(page, title)
@@ -96,6 +97,10 @@ class FigureTabs(QTabWidget):
             view for entry, view in zip(entries, self._session.views(), strict=True) if entry.shown and view.run.job
         ]
 
+    def _views_to_draw(self) -> list[RunView]:
+        sketch = self._session.running.sketch
+        return sketch.views() if sketch else self.views()
+
     def stage(self, step: LessonStep | None) -> None:
         """Shows a lesson's step as it asks to be shown, or goes back to showing everything."""
         self._step = step
@@ -111,7 +116,8 @@ class FigureTabs(QTabWidget):
 
     def refresh(self) -> None:
         """Follows a change of the document or the selection."""
-        session, views = self._session, self.views()
+        session, views = self._session, self._views_to_draw()
+        self._sketching = session.running.sketch is not None
         sweeping, known, self._sweeping = session.sweeping, self._sweeping, session.sweeping
         arrived = self._model != session.document.model
         if arrived:
@@ -199,12 +205,16 @@ class FigureTabs(QTabWidget):
     def awaiting_runs(self) -> bool:
         """Whether an edit is so fresh that its runs would be drawn before they have anything to show."""
         session, waited = self._session, time.monotonic() - self._session.showing.began_at
+        if self._sketching:
+            return False
         if self.caught_up or waited > _TO_BEGIN_SECONDS or all(run.computed for run in session.runs):
             return False
         return waited < _TO_END_SECONDS or not all(run.history.steps or run.record for run in session.runs)
 
     def draw(self) -> bool:
         """Brings the page in view up to the playhead. False if it is there already, and so awaits the next iterate."""
+        if self._sketching != (self._session.running.sketch is not None):
+            self.refresh()  # a sketch may have other figures than its runs
         session, page = self._session, self.page
         self._follow_verdict()
         if page is None:
@@ -215,13 +225,13 @@ class FigureTabs(QTabWidget):
             return True
         page.fill()
         sweeping = self._sweeping if page is self.pages.get(_SWEEP) else None
-        views: Sequence[View] = [sweeping.view] if sweeping else self.views()
+        views: Sequence[View] = [sweeping.view] if sweeping else self._views_to_draw()
         motion = self._motion_now(sweeping)
         if motion != self._motion:
             self._motion = motion
             self._painter.forget()
         self._present(page, self._painter.take(views))
-        if self._painter.request(page.shown, views, self.picks, replaying=motion == "replay"):
+        if self._painter.request(page.shown, views, self.picks, motion == "replay", self._sketching):
             self._present(page, self._painter.take(views, _PATIENCE_SECONDS))
             return True
         if not self._painter.busy:
@@ -238,7 +248,7 @@ class FigureTabs(QTabWidget):
         session = self._session
         if sweeping:
             return "live" if sweeping.busy else "rest"
-        if session.playhead.iteration is not None:
+        if session.playhead.iteration is not None and not self._sketching:
             return "replay"
         return "live" if session.hand.dragging or not all(run.record for run in session.runs) else "rest"
 
@@ -250,6 +260,8 @@ class FigureTabs(QTabWidget):
         runs = [view for view in painting.views if isinstance(view, RunView)]
         frame = Frame(runs, self._motion, self._lit if runs else (), self._session.playhead.premiere)
         page.present(painting, frame, self._callouts(page, runs))
+        if self._session.running.sketch:
+            self._session.running.sketch.mark_drawn(runs)
         self._drawn = self._session.runs
 
     def _callouts(self, page: FigurePage, views: Sequence[RunView]) -> dict[str, list[Callout]]:

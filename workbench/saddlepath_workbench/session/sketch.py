@@ -1,0 +1,102 @@
+"""Something true to look at while a model's kernels compile, which takes some seconds on first use.
+
+A sketch is the first iterate of each opening run, found with kernels that are interpreted. Where even one iterate is
+too much for that, the model brings a smaller study to sketch instead. Sketches are only ever drawn. The real runs start
+from nothing, so that no result, count or time depends on whether there was one.
+"""
+
+import itertools
+import logging
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from saddlepath.base.compiled import interpreting
+from saddlepath.base.errors import Failure
+from saddlepath.base.fields import Values
+from saddlepath.base.runtime import Monitor, monitored
+from saddlepath.figures.figure import Drawing, Figure
+from saddlepath.figures.shapes import WAITING, Axis, Plot
+from saddlepath.figures.view import RunView, views_of
+from saddlepath.study.driver import Run
+from saddlepath.study.study_file import read_study
+from saddlepath_resources import sketch_study
+from saddlepath_workbench.session.workers import LatestOnly
+
+_LONGEST_SECONDS = 2.0  # for which a sketch may hold the real runs back
+_MOST_STEPS = 2  # a starting point, if the method shows one, and the first iterate
+_SECONDS_A_FIGURE = 0.15  # one that solves the model again, to have something to compare with, is left for later
+_SHORTCOMINGS = (Failure, ArithmeticError, ValueError)  # interpreted code raises where compiled code gives NaN
+
+
+def draw_sketch(figure: Figure, views: Sequence[Any], picks: Values) -> Drawing:
+    """It says what it is on the plot, since the list of runs beside that is of the real ones."""
+    limit = Monitor(_SECONDS_A_FIGURE)
+    limit.set_timing(True)
+    try:
+        with interpreting(), monitored(limit):
+            drawing = figure.draw(views, picks)
+    except _SHORTCOMINGS:
+        return Drawing(Plot(Axis(""), Axis(""), [], WAITING))
+    if not isinstance(drawing.content, Plot):
+        return drawing
+    return replace(drawing, content=replace(drawing.content, note="a sketch, while compiling"))
+
+
+class Sketch:
+    """Stands in for `runs` in the figures until they have all begun."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self._real = list(runs)
+        smaller = sketch_study(runs[0].spec.model)
+        specs = read_study(smaller).runs if smaller.exists() else [run.spec for run in runs]
+        self._runs = [Run(spec) for spec in specs]
+        self._worker, self._monitor = LatestOnly[None]("sketch"), Monitor()
+        self._began_at: float | None = None
+        self._drawn = False
+
+    def views(self) -> list[RunView]:
+        return views_of(self._runs)
+
+    def stands_for(self, runs: Sequence[Run]) -> bool:
+        """Not once they have something to show themselves, or have been stopped or replaced."""
+        return list(runs) == self._real and not all(run.history.steps or run.record for run in runs)
+
+    def poll(self) -> None:
+        if self._began_at is None:
+            self._began_at = time.monotonic()
+            self._worker.start(self._compute)
+
+    def mark_drawn(self, views: Sequence[RunView]) -> None:
+        self._drawn = any(view.steps for view in views)
+
+    @property
+    def goes_first(self) -> bool:
+        """Compiling holds the GIL, so the real runs wait until there is a picture."""
+        return not self._drawn and (self._began_at is None or time.monotonic() < self._began_at + _LONGEST_SECONDS)
+
+    def close(self) -> None:
+        self._monitor.stop()
+        self._worker.close()
+
+    def _compute(self) -> None:
+        with interpreting(), monitored(self._monitor), np.errstate(all="ignore"):
+            for run in self._runs:
+                try:
+                    self._first_iterate(run)
+                except _SHORTCOMINGS as error:  # the real run will say what is wrong
+                    logging.getLogger("saddlepath").debug("A run could not be sketched: %r", error)
+                # The other runs would compete with the drawing of this one.
+                while self.goes_first and run.history.steps and not self._monitor.over:
+                    time.sleep(0.02)
+
+    def _first_iterate(self, run: Run) -> None:
+        assert run.job, "the runs of a built-in study are valid"
+        self._monitor.check()
+        for step in itertools.islice(run.job.method.steps(run.job.problem), _MOST_STEPS):
+            run.history.append(step)
+            if step.iteration >= 1:
+                return
