@@ -1,6 +1,7 @@
 """The replications of Judd, Maliar and Maliar (2009): a few rows of each table, and every figure."""
 
 import functools
+import itertools
 import math
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Context
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 from numpy.polynomial.hermite_e import HermiteE
 
+from saddlepath.families.growth.methods.simulation.iteration import Iteration
 from saddlepath.replications import find_replication
 from saddlepath.replications.replication import FAILED, Outcome
 from saddlepath.study.driver import Run
@@ -75,6 +77,23 @@ def test_damping_fails_at_high_risk_aversion_and_acceleration_does_not():
     line = lines_of("table-4")["OLS", "hermite", "γ = 10, capital", "3"]
     assert line.published[0] == FAILED and line.computed(records_of(line.specs, degree=3)).values == [None] * 3
     assert line.computed(records_of(line.improved, degree=3)).values[0] < 2e-3
+
+
+@pytest.mark.parametrize(("rule", "nudge", "stable"), [("capital", 1e-6, False), ("marginal-utility", 1e-3, True)])
+def test_the_reasons_for_failing_at_degree_two(rule, nudge, stable):
+    line = lines_of("table-4")["OLS", "hermite", f"γ = 10, {rule}", "2"]
+    accelerated = prepare(replace(line.improved[0], settings={**line.improved[0].settings, "degree": 2}))
+    *_, last = accelerated.method.steps(accelerated.problem)
+    answer = accelerated.solution(last)
+    coefficients = answer.coefficients.copy()
+    coefficients[0] *= 1 + nudge
+    damped = replace(accelerated.method, acceleration="none", tolerance=1e-12)
+    iteration = Iteration(damped, accelerated.problem, accelerated.problem.productivity(damped.seed, damped.periods))
+    steps = iteration.converge(iteration.simulate(replace(answer, coefficients=coefficients)))
+    criteria = [step.criterion for step in itertools.islice(steps, 100)]
+    assert (criteria[-1] < criteria[20]) == stable
+    (reason,) = set(line.computed(records_of(line.specs, degree=2, max_iterations=40)).reasons.values())
+    assert ("unstable" not in reason) == stable
 
 
 def test_a_degree_without_a_first_guess_says_so():

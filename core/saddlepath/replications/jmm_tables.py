@@ -49,6 +49,12 @@ _MARGINAL_UTILITY = (
     "marginal-utility rule fails below degree 3, its higher degrees come from a second run that begins there. "
 )
 _NO_FIRST_GUESS = "our first guess at this degree drives capital or consumption below zero on this draw"
+# Why least squares fails at degree 2 with γ = 10 on the first draw, by rule. Each was found by damping from a point
+# beside the answer that acceleration gives.
+_AT_DEGREE_2 = {
+    "capital": "on this draw damping is unstable at the answer: begun beside it, the iterates move away",
+    "marginal-utility": "with no answer at degree 1, the start is too far off: from a near one, damping converges",
+}
 
 
 class _Variant(NamedTuple):
@@ -100,26 +106,30 @@ def _stage(record: Record, degree: int) -> dict[str, Any] | None:
     return next((stage for stage in record.stages if stage["level"] == degree), None)
 
 
-def _at_degree(degree: int, remark: str, records: Sequence[Record]) -> Found:
-    record, notes = records[0], []
+def _at_degree(row: Row, records: Sequence[Record]) -> Found:
+    degree, record, notes = int(row["degree"]), records[0], []
     if len(records) > 1 and _stage(record, _RESTART_DEGREE) is None:
         record = records[1]
         notes.append(f"begun at degree {_RESTART_DEGREE}")
     stage = _stage(record, degree)
     values: list[float | None] = [None] * len(_QUANTITIES)
-    reasons = {}
+    reason = ""
     if stage and stage["status"] == "solved":
         values = [stage["metrics"].get("euler_mean"), stage["metrics"].get("euler_max"), stage["seconds"]]
         if values[0] is None:
             notes.append("converged, but has no errors on the test path")
     elif stage:
         notes.append(stage["status"])
+        linear_least_squares = "LAD" not in row["method"] and row["specification"] == "polynomial"
+        if linear_least_squares and (degree, row["gamma"]) == (2, "10"):
+            reason = _AT_DEGREE_2[row["rule"]]
     elif record.stages and record.stages[0]["level"] > degree:
         notes.append("no feasible first guess")
-        reasons = {quantity.heading: _NO_FIRST_GUESS for quantity in _QUANTITIES}
+        reason = _NO_FIRST_GUESS
     else:
         notes.append(f"{record.status} before this degree")
-    return Found(values, "; ".join(filter(None, [*notes, remark])), reasons)
+    reasons = {quantity.heading: reason for quantity in _QUANTITIES if reason}
+    return Found(values, "; ".join(filter(None, [*notes, row["note"]])), reasons)
 
 
 def _is_slow(row: Row) -> bool:
@@ -146,7 +156,7 @@ def _lines(table: int) -> list[Line]:
             (row["method"], row["family"], _case(row), row["degree"]),
             (row["mean"], row["max"], row["seconds"]),
             _specs(row, _Variant()),
-            partial(_at_degree, int(row["degree"]), row["note"]),
+            partial(_at_degree, row),
             slow=_is_slow(row),
             improved=_specs(row, _Variant(improved=True)),
             redrawn=partial(_redrawn, row),

@@ -51,8 +51,8 @@ def regressors(example: str, phi: float) -> Floats:
 
 def _exact_coefficients(x: Floats) -> Floats:
     """Cramer's rule in fractions, which do not round."""
-    a, b, c, d = map(Fraction, x.ravel())
-    y1, y2 = map(Fraction, _Y.ravel())
+    a, b, c, d = map(Fraction, x.ravel().tolist())
+    y1, y2 = map(Fraction, _Y.ravel().tolist())
     determinant = a * d - b * c
     return np.array([float((y1 * d - b * y2) / determinant), float((a * y2 - c * y1) / determinant)])
 
