@@ -45,8 +45,8 @@ _COMMON = (
 )
 _LINEAR_PROGRAMS = "The linear programs are solved by interior-point methods, as in the paper, but not by Matlab's. "
 _MARGINAL_UTILITY = (
-    "With one draw for each expectation, sampling noise keeps the error from falling with the degree. Where the "
-    "marginal-utility rule fails below degree 3, its higher degrees come from a second run that begins there. "
+    "With one draw for each expectation, sampling noise keeps the error from falling with the degree. Where a "
+    "polynomial for marginal utility fails below degree 3, its higher degrees come from a second run begun there. "
 )
 _NO_FIRST_GUESS = "our first guess at this degree drives capital or consumption below zero on this draw"
 # Why least squares fails at degree 2 with γ = 10 on the first draw, by rule. Each was found by damping from a point
@@ -95,6 +95,8 @@ def _specs(row: Row, variant: _Variant) -> list[RunSpec]:
         return [_spec(row, variant)]
     if int(row["degree"]) < _RESTART_DEGREE:
         return [_spec(row, variant, degree=_RESTART_DEGREE - 1)]
+    if row["specification"] == "exponentiated":  # always positive, so that it can begin at degree 1
+        return [_spec(row, variant)]
     return [_spec(row, variant), _spec(row, variant, first_degree=_RESTART_DEGREE)]
 
 
@@ -183,7 +185,8 @@ REPLICATIONS = (
     _table(
         2,
         "regressions on the closed-form model",
-        _LINEAR_PROGRAMS + "Where a regression breaks down depends on rounding, and so can vary by machine.",
+        _LINEAR_PROGRAMS + "Where a regression breaks down depends on rounding, and so can vary by machine. For the "
+        "mean error at degree 5 the paper has about 5e-9, and its 2011 version 8e-10.",
         draws=7,
     ),
     _table(
