@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from saddlepath_workbench.session.controls import setting_controls
 from saddlepath_workbench.window.dialogs.vary_dialog import VaryDialog
 
 QUICK = {"degree": 2, "periods": 400}
@@ -149,3 +150,11 @@ def test_unsaved_work_is_not_lost_without_a_question(user, tmp_path, monkeypatch
     window.files.open(str(tmp_path / "missing.saddle"))
     assert "missing.saddle" in user.asked[-1] and len(user.listed) == 2
     assert window.close()
+
+
+def test_a_setting_without_effect_is_hidden_and_draws_no_note(user):
+    window = user.start({"periods": 20, "complementarity": True, "descent_weight": 1}, model="rbc", method="stacked")
+    user.wait()
+    controls = {control.field.name: control.applies for control in setting_controls(window.session)}
+    assert (controls["complementarity"], controls["descent_weight"], controls["solver"]) == (False, False, True)
+    assert len(window.session.runs[0].unheeded) == 2 and "no effect" not in window.notice.text()

@@ -53,6 +53,10 @@ class TestPath:
     )
 
 
+# For `Method.idle`, on a problem whose solutions are judged without a test path.
+NO_TEST_PATH = dict.fromkeys(("test_seed", "test_periods"), "this model's solutions are not judged on a random path")
+
+
 @dataclass(frozen=True)
 class Standard:
     """All that a judge is told of a run, besides its solution."""

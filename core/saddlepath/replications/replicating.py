@@ -78,8 +78,9 @@ class Replicating:
                 self.sweep.keep(number, earlier.sweep.finished(theirs))
 
     def report(self) -> Report:
+        finished = self.sweep.complete
         outcomes = [self._outcome(row, plan) for row, plan in enumerate(self._plans)]
-        return Report(self.replication, outcomes, self.scope.slow, bool(self.improved_runs), self.unmet)
+        return Report(self.replication, outcomes, self.scope.slow, bool(self.improved_runs), self.unmet, finished)
 
     def _outcome(self, row: int, plan: _Plan) -> Outcome:
         line = plan.line

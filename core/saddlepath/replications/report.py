@@ -24,6 +24,7 @@ class Report:
     with_slow: bool = False
     with_improved: bool = False
     unmet: Sequence[str] = ()
+    finished: bool = True
 
     @functools.cached_property
     def rows(self) -> list[list[Comparison]]:
@@ -113,6 +114,8 @@ class Report:
         times = [cell for cell in judged if cell.quantity.time]
         others = [cell for cell in judged if not cell.quantity.time]
         sentences = [_tally(cells, noun) for cells, noun in ((others, "cell"), (times, "time")) if cells]
+        if not self.finished:
+            sentences.insert(0, "Unfinished, so these verdicts may change.")
         if failures := {cell.row for cell in others if cell.text == FAILED}:
             alike = {cell.row for cell in others if cell.text == FAILED and cell.value is None}
             sentences.append(
@@ -126,8 +129,7 @@ class Report:
         if unjudged := len(printed) - len(judged):
             illegible = sum(cell.text != FAILED and not cell.printed for cell in printed)
             parts = {"not computed": unjudged - illegible, "illegible in our copy of the paper": illegible}
-            listed = " and ".join(f"{count} {what}" for what, count in parts.items() if count)
-            sentences.append(f"No verdict for {_count(unjudged, 'cell')}: {listed}.")
+            sentences += [f"Without a verdict: {count:,} {what}." for what, count in parts.items() if count]
         fitted = dict.fromkeys(quantity.fitted for quantity in self.replication.quantities if quantity.fitted)
         return sentences + [f"Fitted: {text}" for text in fitted]
 

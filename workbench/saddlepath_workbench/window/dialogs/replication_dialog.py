@@ -91,8 +91,9 @@ class ReplicationDialog(QDialog):
         self.improved.setVisible(any(line.improved for line in lines))
         self.draws.setVisible(any(line.redrawn for line in lines))
         self.jobs.setVisible(any(line.specs for line in lines))
-        for signal in (self.slow.toggled, self.improved.toggled, self.draws.valueChanged, self.jobs.valueChanged):
+        for signal in (self.slow.toggled, self.improved.toggled, self.draws.valueChanged):
             signal.connect(self._begin_again)
+        self.jobs.valueChanged.connect(self._use_processes)
 
     def _lay_out(self) -> None:
         self.gallery = PlotGallery()
@@ -134,6 +135,13 @@ class ReplicationDialog(QDialog):
         self.replicator = Replicator(self._replication, self._scope, self.jobs.value(), self.replicator)
         self._tick()
 
+    def _use_processes(self, jobs: int) -> None:
+        sweeping = self.replicator.sweeping
+        sweeping.jobs = jobs
+        if sweeping.busy:
+            sweeping.halt()
+            sweeping.resume()
+
     def _stop_or_resume(self) -> None:
         sweeping = self.replicator.sweeping
         sweeping.halt() if sweeping.busy else sweeping.resume()
@@ -156,7 +164,7 @@ class ReplicationDialog(QDialog):
         self.gallery.present(progress.plots)
         self._texts.setTabText(1, f"Warnings ({len(warnings)})" if warnings else "Warnings")
         for reader, paragraphs in ((self.notes, report.notes()), (self.warnings, warnings or ["No run has warned."])):
-            if reader.toPlainText() != (text := "\n".join(paragraphs)):
+            if reader.toPlainText() != (text := "\n\n".join(paragraphs)):
                 place = reader.verticalScrollBar().value()
                 reader.setPlainText(text)
                 reader.verticalScrollBar().setValue(place)

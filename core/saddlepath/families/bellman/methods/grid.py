@@ -1,6 +1,7 @@
 """What the Bellman methods share: the grid, the chain, and the checks on them."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -11,7 +12,7 @@ from saddlepath.base.errors import Failure, InputError, Status
 from saddlepath.base.fields import choice, integer, numbers, real, text
 from saddlepath.base.limits import require_memory
 from saddlepath.base.runtime import warn
-from saddlepath.contracts.judge import TestPath
+from saddlepath.contracts.judge import NO_TEST_PATH, TestPath
 from saddlepath.contracts.method import Method, Solution, Step
 from saddlepath.families.bellman.discrete import Discrete
 from saddlepath.families.bellman.form import BellmanForm
@@ -105,6 +106,9 @@ class GridMethod(TestPath, Method[BellmanForm]):
         if self.points not in (None, len(grid)):
             raise InputError(f"grid has {len(grid)} points, not {self.points}. Leave points empty.", "points")
         return grid
+
+    def idle(self, problem: BellmanForm) -> Mapping[str, str]:
+        return {} if problem.twin else NO_TEST_PATH
 
     def resolved(self, problem: BellmanForm) -> Self:
         if problem.process:

@@ -10,7 +10,7 @@ Steps.
    regime of the constraints that is worth trying (`common.steady`).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -18,7 +18,7 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
 from saddlepath.base.errors import Failure, InputError, counted, listing, shorten
-from saddlepath.base.fields import Values, flag, text
+from saddlepath.base.fields import Values, fields_of, flag, text
 from saddlepath.base.runtime import warn
 from saddlepath.contracts.method import Method, Step, Steps
 from saddlepath.contracts.model import Description
@@ -143,6 +143,18 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         if len(fixed) == len(equations.variables) * (1 + growth):
             raise InputError("Every unknown is fixed, so nothing is left to solve. Free one.", "fix_level")
         return replace(self, growth=growth, blocks=not (growth or fixed) if self.blocks is None else self.blocks)
+
+    def idle(self, problem: EquationForm) -> Mapping[str, str]:
+        point = problem.outline.steady
+        if problem.outline.provisional:
+            return {}
+        if not point.formula:
+            return {"formulas": "the file has no steady_state_model"}
+        searching = not self.formulas or self.guess or self.growth or self.fix_level
+        if searching or problem.equations.conduct or not formulas_hold(problem.equations, point):
+            return {}
+        reason = "the file's formulas give the steady state. To search for it, set formulas = false"
+        return {field.name: reason for field in fields_of(SolverSettings)}
 
     def _unknowns(self, equations: Equations, point: Point) -> SteadyUnknowns:
         fixed = self._fixed(equations, point.values)

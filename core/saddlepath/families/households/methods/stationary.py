@@ -1,6 +1,6 @@
 """The stationary equilibrium (Aiyagari 1994). `clearing` states the search, and `block` the usual two inner solvers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +8,7 @@ from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import counted
 from saddlepath.base.fields import Values, choice, integer, real, seed
 from saddlepath.base.limits import require_memory
+from saddlepath.contracts.judge import NO_TEST_PATH
 from saddlepath.contracts.method import Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.fitting import limit_field
@@ -102,6 +103,9 @@ class StationaryEquilibrium(OnGrid[StationaryForm]):
             {"distribution": "direct"},
             {"distribution": "monte-carlo"},
         ]
+
+    def idle(self, problem: StationaryForm) -> Mapping[str, str]:
+        return {} if isinstance(problem, RiskyForm) else NO_TEST_PATH
 
     def resolved(self, problem: StationaryForm) -> Self:
         if self.distribution == "direct":

@@ -58,6 +58,11 @@ def given_shocks(shocks: FileText | None, form: EquationForm) -> Floats | None:
     return equations.graph.remember(read_shocks, str(shocks), shocks.text, equations.shocks)
 
 
+def idle_complementarity(form: EquationForm) -> dict[str, str]:
+    tagged = any(equation.bound for equation in form.equations.dynamic)
+    return {} if tagged else {"complementarity": "no equation has an mcp tag"}
+
+
 def padded(rows: Floats, periods: int) -> Floats:
     return np.vstack([rows[:periods], np.zeros((max(periods - len(rows), 0), rows.shape[1]))])
 

@@ -43,7 +43,7 @@ from saddlepath.families.equations.methods.common.experiment import (
 )
 from saddlepath.families.equations.methods.common.first_order import Expansion, Linearised
 from saddlepath.families.equations.methods.common.omissions import warn_of_omissions
-from saddlepath.families.equations.methods.common.settings import tolerance_field
+from saddlepath.families.equations.methods.common.settings import idle_complementarity, tolerance_field
 from saddlepath.families.equations.methods.common.sides import without_constraints
 from saddlepath.families.equations.methods.common.steady import set_up, settle
 from saddlepath.families.equations.methods.extended_path.plans import Outlook, Planner
@@ -129,6 +129,9 @@ class ExtendedPath(Experiment, TestPath, Method[EquationForm]):
         telling = problem.twin or equations.kinked or any(equation.bound for equation in equations.dynamic)
         quick = small and file_draws(setup) <= _MOST_RACED_PERIODS
         return [_RACED] if telling and quick and not equations.constraints else []
+
+    def idle(self, problem: EquationForm) -> Mapping[str, str]:
+        return idle_complementarity(problem)
 
     def resolved(self, problem: EquationForm) -> Self:
         setup = problem.outline

@@ -1,7 +1,7 @@
 """What stacked time and period-by-period simulation share: their settings, their scenario and their solution."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -18,6 +18,7 @@ from saddlepath.families.equations.methods.common.experiment import FEWER_PERIOD
 from saddlepath.families.equations.methods.common.settings import (
     SolverSettings,
     given_shocks,
+    idle_complementarity,
     periods_field,
     shocks_field,
     size_field,
@@ -106,6 +107,9 @@ class DeterministicSimulation(SolverSettings, Method[EquationForm]):
     @classmethod
     def contenders(cls, problem: EquationForm) -> Sequence[Values]:
         return [{}] if problem.outline.deterministic else []
+
+    def idle(self, problem: EquationForm) -> Mapping[str, str]:
+        return idle_complementarity(problem)
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
