@@ -8,11 +8,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Record", "run_study", "solve", "solve_lcp", "solve_market"]
+__all__ = [
+    "InputError",
+    "Record",
+    "decision_rule",
+    "plot",
+    "run_study",
+    "solve",
+    "solve_lcp",
+    "solve_market",
+    "to_pandas",
+]
 
 if TYPE_CHECKING:
     from saddlepath.base.errors import InputError
     from saddlepath.families.markets.public import solve_market
+    from saddlepath.notebook.plots import plot
+    from saddlepath.notebook.rules import decision_rule
+    from saddlepath.notebook.tables import to_pandas
     from saddlepath.numerics.lcp.public import solve_lcp
     from saddlepath.study.batch import run_study, solve
     from saddlepath.study.record import Record
@@ -20,6 +33,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "base.errors",
     "Record": "study.record",
+    "decision_rule": "notebook.rules",
+    "plot": "notebook.plots",
+    "to_pandas": "notebook.tables",
     "run_study": "study.batch",
     "solve": "study.batch",
     "solve_market": "families.markets.public",

@@ -16,10 +16,12 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 
+from saddlepath.export.tables import texts
 from saddlepath.figures.extent import Extent, Span, extent_of
 from saddlepath.figures.markers import DASHES, RUN_COLOURS, marker
-from saddlepath.figures.shapes import FAINT, Axis, Plot, Series, power_of_ten
+from saddlepath.figures.shapes import FAINT, Axis, Plot, Series, Table, power_of_ten
 
 _STYLE: Any = {
     "text.parse_math": False,  # a user's text stays text, and the window's typesetting has mathtext to itself
@@ -191,10 +193,26 @@ def _draw(figure: Figure | SubFigure, plot: Plot) -> Axes:
     return axes
 
 
-def drawn(plot: Plot) -> Figure:
-    figure = Figure(_INCHES, layout="constrained")
+def drawn(plot: Plot, kind: type[Figure] = Figure) -> Figure:
+    figure = kind(_INCHES, layout="constrained")
     _draw(figure, plot)
     add_legend(figure, legend_entries(plot))
+    return figure
+
+
+def drawn_table(table: Table, kind: type[Figure] = Figure) -> Figure:
+    headings, *rows = texts(table)
+    letters = sum(max(map(len, column)) + 3 for column in zip(headings, *rows, strict=True))
+    figure = kind((letters / 13, 0.24 * (len(rows) + 1) + 0.1))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
+    cells = axes.table([headings, *rows], bbox=Bbox.unit(), edges="open")
+    cells.auto_set_font_size(False)
+    cells.auto_set_column_width(range(len(headings)))
+    for (row, column), cell in cells.get_celld().items():
+        side = "right" if table.columns[column].format else "left"
+        cell.set_text_props(horizontalalignment=side, fontweight="normal" if row else "bold")
+        cell.visible_edges = "" if row else "B"
     return figure
 
 

@@ -37,7 +37,7 @@ _ACCENTS |= dict(zip("\u030a\u030b\u030c\u0323\u0326\u0327\u0328", "rHvdccc", st
 _GREEK_CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
 
 
-def _texts(table: Table) -> list[list[str]]:
+def texts(table: Table) -> list[list[str]]:
     rows = ([column.text(cell) for column, cell in zip(table.columns, row.cells, strict=True)] for row in table.rows)
     return [[" ".join(text.split()) for text in row] for row in ([column.heading for column in table.columns], *rows)]
 
@@ -85,7 +85,7 @@ def _latex_cell(text: str, numeric: bool) -> str:
 
 def as_latex(table: Table) -> str:
     numeric = [bool(column.format) for column in table.columns]
-    head, *body = (" & ".join(map(_latex_cell, row, numeric)) + r" \\" for row in _texts(table))
+    head, *body = (" & ".join(map(_latex_cell, row, numeric)) + r" \\" for row in texts(table))
     columns = "".join("r" if each else "l" for each in numeric) or "l"
     lines = [
         rf"\begin{{tabular}}{{{columns}}}",
@@ -100,7 +100,7 @@ def as_latex(table: Table) -> str:
 
 
 def as_markdown(table: Table) -> str:
-    head, *body = ([re.sub(r"([\\|<>*_`\[\]&$~])", r"\\\1", text) for text in row] for row in _texts(table))
+    head, *body = ([re.sub(r"([\\|<>*_`\[\]&$~])", r"\\\1", text) for text in row] for row in texts(table))
     rule = ["--:" if column.format else "---" for column in table.columns]
     return "".join(f"| {' | '.join(row)} |\n" for row in (head, rule, *body))
 
@@ -111,7 +111,7 @@ def as_html(table: Table) -> str:
         cells = (f'<{tag} align="{side}">{escape(text)}</{tag}>' for side, text in zip(sides, row, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
-    head, *body = _texts(table)
+    head, *body = texts(table)
     return "\n".join(["<table>", line(head, "th"), *(line(row, "td") for row in body), "</table>"])
 
 

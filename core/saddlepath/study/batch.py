@@ -9,6 +9,7 @@ from typing import Any
 from saddlepath.base.errors import InputError
 from saddlepath.base.fields import Field
 from saddlepath.study.driver import Run
+from saddlepath.study.origins import remember, remember_run
 from saddlepath.study.record import Record, Records, refusal
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
@@ -41,9 +42,11 @@ def solve(
     given = dict(parameters or {}), dict(settings or {})
     spec = RunSpec(os.fspath(model), method, *given, "", dict(files or {}), str(Path.cwd()), command)
     try:
-        return Run(spec, checked_timeout(timeout), complete=with_files).execute()
+        run = Run(spec, checked_timeout(timeout), complete=with_files)
     except InputError as error:
         return refusal(spec.model, method, error)
+    run.execute()
+    return remember_run(run)
 
 
 def run_study(
@@ -59,6 +62,6 @@ def run_study(
     sweep = Sweep(read_study(Path(path)).runs, checked_timeout(timeout))
     try:
         sweep.execute(int(jobs) if int(jobs) > 1 else 0, scheduler)
-        return Records(map(sweep.record, range(len(sweep.specs))))
+        return Records(remember(sweep.record(number), spec) for number, spec in enumerate(sweep.specs))
     finally:
         sweep.close()

@@ -1,0 +1,1 @@
+"""Records as a notebook wants them: a pandas table, a matplotlib figure, and a decision rule to call."""
