@@ -6,6 +6,7 @@ import pytest
 
 from saddlepath import solve
 from saddlepath.numerics.markov import rouwenhorst, tauchen
+from saddlepath.study.spec import RunSpec, prepare
 
 CASES = json.loads((Path(__file__).parents[2] / "reference/gomme_policies.json").read_text())["cases"]
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -168,3 +169,28 @@ def test_refusals(parameters, settings, words):
 @pytest.mark.parametrize("method", ["value-iteration", "policy-iteration", "evolutionary"])
 def test_the_edge_of_the_grid_gives_a_warning(method):
     assert "chooses the highest capital, 20" in solve("growth-markov", method, settings={"highest": 20}).warnings[0]
+
+
+def test_the_best_rules_update_values_one_rule_and_still_reaches_the_closed_form():
+    def first_step(update):
+        job = prepare(RunSpec("growth-markov", "evolutionary", {"delta": 1}, {"points": 50, "update": update}))
+        return job.solution(next(job.method.steps(job.problem)))
+
+    best, largest = first_step("best-rule"), first_step("maximum")
+    grid, z = best.problem.grid, best.problem.z[:, None]
+    utility = np.log(z * grid**0.36 - grid[best.policy])  # V starts at zero, so the first value is one period's
+    assert best.value == pytest.approx(utility)
+    assert (largest.value >= best.value).all()
+    record = solve("growth-markov", "evolutionary", {"delta": 1}, {"points": 100, "update": "best-rule"})
+    assert record.metrics["steps_from_exact"] < 1
+
+
+def test_the_two_updates_part_ways():
+    runs = [solve("growth-markov", "evolutionary", settings={"update": each}) for each in ("maximum", "best-rule")]
+    assert runs[0].iterations != runs[1].iterations
+
+
+def test_noise_in_hours_warns_where_hours_are_fixed():
+    for labour in (False, True):
+        record = solve("growth-markov", "evolutionary", {"labour": labour}, {"points": 20, "hours_noise": 0.1})
+        assert any("hours_noise has no effect" in warning for warning in record.warnings) != labour

@@ -7,7 +7,8 @@ Fortran listing, which mutates first.
 1. Start from V = 0 (20), with every rule at the lowest capital (21).
 2. Replace the worse half of the rules by copies of the better half, each choice moved by normal noise (15), (16).
 3. Value each rule in each state, v_i = u(c) + beta E V(h_i, z') (11), and rank the rules by their totals (13), (14).
-4. Set V to the largest v_i in each state (17). The choices that attain it replace rule m / 2.
+4. Set V to the largest v_i in each state (17), or to the best rule's v_1, the alternative that he names beside it.
+   The choices that attain the largest v_i replace rule m / 2.
 5. Repeat from step 2. Halve the noise when the best rule stops changing, and stop once the noise is negligible.
 6. Evaluate the best rule. This step is not in the paper, whose V has not converged when its rule has.
 """
@@ -21,7 +22,8 @@ import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.base.errors import Failure, InputError, Status
-from saddlepath.base.fields import Values, flag, integer, real, seed
+from saddlepath.base.fields import Values, choice, flag, integer, real, seed
+from saddlepath.base.runtime import warn
 from saddlepath.contracts.method import Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.bellman.discrete import Discrete
@@ -29,7 +31,7 @@ from saddlepath.families.bellman.form import BellmanForm
 from saddlepath.families.bellman.methods.evolutionary_kernels import breed, compete
 from saddlepath.families.bellman.methods.grid import GridMethod, warn_at_edges
 
-_FIRST_HOURS = 0.24  # as in the Fortran listing
+_FIRST_HOURS, _HOURS_NOISE = 0.24, 0.05  # as in the Fortran listing
 _FIRST_HOURS_IRREVERSIBLE = 0.5  # higher, since a rule that starts at k' = k must pay for depreciation
 _SAMPLED_STOCKS, _SAMPLED_RULES = 100, 20  # as much of the population as a step keeps, for drawing
 
@@ -67,11 +69,14 @@ class _Population:
             noise = random.standard_normal((1 + problem.form.labour, *self.value.shape), dtype=np.float32)
             breed(*problem.parts, self.rule(rank), self.rule(rank + half), noise, sizes)
 
-    def select(self, keep_best_choices: bool) -> None:
+    def select(self, keep_best_choices: bool, update: str) -> None:
         """Steps 3 and 4. Rules are ranked first by their number of infeasible states, where Gomme has a penalty."""
         future = self._problem.discounted @ self.value
         faults, totals, self.value, winners = compete(self.policies, self.rewards, future)
         self.ranking = self.ranking[np.lexsort((-totals[self.ranking], faults[self.ranking]))]
+        if update == "best-rule":
+            policy, _, rewards = self.rule(0)
+            self.value = rewards + np.take_along_axis(future, policy, axis=1)
         if keep_best_choices:
             last_survivor = self.ranking[len(self.ranking) // 2 - 1]
             for part in (self.policies, self.hours, self.rewards):
@@ -115,6 +120,17 @@ class Evolutionary(GridMethod):
     maximising: bool = flag(
         True, "Keep best choices", "Keep the rule made of each state's best choice. It is essential."
     )
+    update: str = choice(
+        "maximum",
+        "Update of V",
+        "Where each generation's value function comes from.",
+        {"maximum": "Best in each state", "best-rule": "The best rule's"},
+        advanced=True,
+        explanations={
+            "maximum": "In each state, takes the highest value that any rule reaches there.",
+            "best-rule": "Takes the values of the rule with the highest total. Gomme found that slower.",
+        },
+    )
     seed: int = seed(0, "Seed", "Draws the mutations.")
     last_noise: float = real(
         0.1,
@@ -125,9 +141,9 @@ class Evolutionary(GridMethod):
         decades=(-2, 1),
     )
     hours_noise: float = real(
-        0.05,
+        _HOURS_NOISE,
         "Mutation of hours",
-        "Its size at first; it halves too.",
+        "Its size at first, if the model has hours to choose; it halves too.",
         at_least=0,
         at_most=1,
         advanced=True,
@@ -169,6 +185,8 @@ class Evolutionary(GridMethod):
 
     def steps(self, problem: BellmanForm) -> Steps:
         discrete, random = self.begin(problem), np.random.default_rng(self.seed)
+        if self.hours_noise != _HOURS_NOISE and not problem.labour:
+            warn("hours_noise has no effect, since hours are fixed in this model.")
         rules = _Population(discrete, self.population, self.start_capital)
         count, sizes = 0, (self.noise, self.hours_noise)
         sampled = np.unique(np.linspace(0, self.points - 1, _SAMPLED_STOCKS).astype(int))
@@ -184,7 +202,7 @@ class Evolutionary(GridMethod):
             unchanged = 1
             for _ in range(self.generations):
                 rules.mutate(random, sizes)
-                rules.select(self.maximising)
+                rules.select(self.maximising, self.update)
                 earlier, best = best, rules.rule(0)[0].copy()
                 unchanged = unchanged + 1 if np.array_equal(earlier, best) else 0
                 count += 1
