@@ -8,6 +8,7 @@ import numpy as np
 from saddlepath.base.arrays import Floats
 from saddlepath.contracts.registry import METRICS
 from saddlepath.families.bounds.global_figures import crisis_table, existence
+from saddlepath.families.bounds.planner_figures import policy_function, value_function
 from saddlepath.families.bounds.solutions import Bounded, Gaps, Guessed, consequences
 from saddlepath.families.equations.figures.dynamics import (
     LEGIBLE_PERIODS,
@@ -215,6 +216,8 @@ FIGURES = [
     classes,
     error_against_uncertainty,
     distance_from_yardstick,
+    value_function,
+    policy_function,
     existence,
     crisis_table,
 ]

@@ -85,6 +85,12 @@ class CapitalFloor(_Shared, Planner):
         deviation = self.sig * np.sqrt((1 + alph * rho) / ((1 - alph * rho) * (1 - alph**2) * (1 - rho**2)))
         return centre - 16 * deviation, centre + 16 * deviation
 
+    def stock_slope(self, stock: Floats) -> Floats:
+        return np.exp(stock)
+
+    def utility(self, levels: Mapping[str, Floats]) -> Floats:
+        return levels["c"] - np.exp((1 + self.nu) * levels["l"]) / (1 + self.nu)
+
     def first_guess(self, state: Floats, stock: Floats) -> Floats:
         return self.alph / (1 - self.alph * self.betta) * np.exp(-stock)
 
@@ -149,6 +155,9 @@ class BorrowingLimit(_Shared, Planner):
     def stock_range(self) -> tuple[float, float]:
         """The paper's upper end is 7.5."""
         return -self.ymin / (self.R - 1), 0.3 * self.ymin / (self.R - 1) * max(1, self.sig / 0.05)
+
+    def utility(self, levels: Mapping[str, Floats]) -> Floats:
+        return -(np.maximum(1 - levels["x"], 0) ** 2 + self.phi * levels["b"] ** 2) / 2
 
     def first_guess(self, state: Floats, stock: Floats) -> Floats:
         return self.R * np.maximum(1 - self.mu - (state - self.mu) / 2 - stock / 10, 0)

@@ -8,6 +8,12 @@ Steps, with a the state, k the stock and W(a, k′) = β E[V_k(a′, k′) | a].
 2. Take its expectation W, exactly, as that of a function that is piecewise linear in the normal variable a′.
 3. At each point of the grid, let the planner choose k′ given W, which gives a new V_k.
 4. Go back to step 2 until W stops changing: first on a coarser grid, and from that solution on the fine one.
+
+The value itself then follows from its slope. With k₀ a fixed stock, u the period's utility and k′ the choice,
+
+    V(a, k) = u + β E[V(a′, k₀) | a] + ∫ W(a, x) dx,    the integral running from k₀ to k′.
+
+At k = k₀ that is a linear system for V(a, k₀), with one equation for each state of the grid.
 """
 
 import threading
@@ -31,6 +37,7 @@ _FINE = STATE_POINTS, STOCK_POINTS
 _DEVIATIONS = 4  # of the state, that the grid spans on each side of its mean
 _COARSER, _COARSEST = 4, (32, 64)  # the first grid has a quarter of the points on each axis, but at least these
 _ROWS_IN_CACHE = 64  # a block of the grid that stays in the processor's cache
+_SHOWN_STATES = 16  # as many curves as the paper draws
 _MOST_ITERATIONS = 3000
 _BATCH = 2000
 _REMEMBERED = 8
@@ -58,6 +65,14 @@ class Planner(Yardstick, ABC):
 
     @abstractmethod
     def stock_range(self) -> tuple[float, float]: ...
+
+    def stock_slope(self, stock: Floats) -> Floats:
+        """The derivative of the stock's level in the variable `stock`, which may be its log."""
+        return np.ones_like(stock)
+
+    @abstractmethod
+    def utility(self, levels: Mapping[str, Floats]) -> Floats:
+        """Of one period, given the levels of the model's variables in it."""
 
     @abstractmethod
     def first_guess(self, state: Floats, stock: Floats) -> Floats:
@@ -88,10 +103,22 @@ class PlanningForm(Form):
     equations: EquationForm
 
 
+class PlannedFunctions(NamedTuple):
+    """The value function and the planner's `variable`, with a row for each state and a column for each stock held."""
+
+    states: Floats
+    stocks: Floats
+    value: Floats
+    policy: Floats
+
+
 class PlannedPaths(Paths, ABC):
     """A planner's choices. On the judge's batch grid they are the yardstick, and so have no distance from it."""
 
     is_yardstick: bool
+
+    @abstractmethod
+    def functions(self) -> PlannedFunctions: ...
 
 
 class MarginalValues(NamedTuple):
@@ -118,13 +145,53 @@ class MarginalValues(NamedTuple):
             )
         return {name: np.concatenate([part[name][:, 0] for part in parts]) for name in parts[0]}
 
+    def _value_less_base(self, states: Floats, stocks: Floats) -> tuple[Floats, dict[str, Floats]]:
+        """u + ∫ W and the choices, with a row for each state and a column for each stock. k₀ is mid-grid."""
+        planner, (grid_states, grid) = self.planner, self.grids()
+        expected = between_rows(grid_states, self.expected, states)
+        levels = planner.chooser(states[:, None], np.tile(stocks, (len(states), 1)), grid)(expected).levels()
+        slopes = expected * planner.stock_slope(grid)
+        up_to_choice = _integrate_rows(levels[planner.stock], grid, slopes)
+        up_to_base = _integrate_rows(np.full((len(states), 1), grid.mean()), grid, slopes)
+        return planner.utility(levels) + up_to_choice - up_to_base, levels
+
+    def functions(self) -> PlannedFunctions:
+        """At evenly spaced states from the lowest of the grid to the highest, as in Holden's Figures 3 to 6."""
+        planner, (grid_states, grid) = self.planner, self.grids()
+        weights = _discounted_weights(planner, grid_states, grid_states)
+        flow, _ = self._value_less_base(grid_states, grid.mean(keepdims=True))
+        base_value = np.linalg.solve(np.eye(len(weights)) - weights, flow)
+        states = np.linspace(grid_states[0], grid_states[-1], _SHOWN_STATES)
+        stocks = np.linspace(grid[0], grid[-1], min(len(grid), STOCK_POINTS))
+        flow, levels = self._value_less_base(states, stocks)
+        value = flow + _discounted_weights(planner, grid_states, states) @ base_value
+        return PlannedFunctions(states, stocks, value, levels[planner.variable])
+
+
+def _integrate_rows(ends: Floats, grid: Floats, values: Floats) -> Floats:
+    """For each row, the integral of its piecewise linear function from the start of a uniform grid to its `ends`."""
+    step = grid[1] - grid[0]
+    areas = step * (values[:, 1:] + values[:, :-1]) / 2
+    up_to_knots = np.cumsum(areas, axis=1) - areas
+    knot = np.clip(np.nan_to_num((ends - grid[0]) / step), 0, len(grid) - 2).astype(int)
+    left, right = np.take_along_axis(values, knot, 1), np.take_along_axis(values, knot + 1, 1)
+    rest = ends - grid[knot]
+    return np.take_along_axis(up_to_knots, knot, 1) + rest * left + rest**2 * (right - left) / (2 * step)
+
+
+def _discounted_weights(planner: Planner, grid_states: Floats, states: Floats) -> Floats:
+    """They turn a function on the grid of states into β times its expectation, given each of `states`."""
+    means = planner.mean + planner.rho * (states - planner.mean)
+    weights = planner.betta * normal_weights(grid_states, means, planner.sig)
+    weights[np.abs(weights) < 1e-17] = 0.0  # subnormal numbers would slow the product down
+    return weights
+
 
 def _on_grid(
     planner: Planner, shape: tuple[int, int], coarser: MarginalValues | None
 ) -> Iterator[tuple[Floats, float]]:
     states, grid = MarginalValues(planner, np.empty(shape)).grids()
-    weights = planner.betta * normal_weights(states, planner.mean + planner.rho * (states - planner.mean), planner.sig)
-    weights[np.abs(weights) < 1e-17] = 0.0  # subnormal numbers would slow the product down
+    weights = _discounted_weights(planner, states, states)
     stocks = np.tile(grid, (len(states), 1))
     if coarser is None:
         start = weights @ planner.first_guess(states[:, None], stocks)

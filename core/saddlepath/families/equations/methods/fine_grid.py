@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from saddlepath.families.equations.planning import (
     STOCK_POINTS,
     TOLERANCE,
     MarginalValues,
+    PlannedFunctions,
     PlannedPaths,
     PlanningForm,
     iterate,
@@ -64,6 +65,16 @@ class GridPaths(PlannedPaths):
     def _paths(self) -> Floats:
         return self._simulate(self.shocks)
 
+    def functions(self) -> PlannedFunctions:
+        return self._functions
+
+    @functools.cached_property
+    def _functions(self) -> PlannedFunctions:
+        return self.table.functions()
+
+    def results(self) -> dict[str, Any]:
+        return super().results() | {"functions": self.functions()._asdict()}
+
 
 class GridResponses(GridPaths, Responses):
     def responses(self) -> dict[str, Floats]:
@@ -91,6 +102,7 @@ class FineGrid(Experiment, Method[PlanningForm]):
             r"$W(a, k') = \beta\, \mathrm{E}[V_k(a', k') \mid a]$",
             "At each point, find the best $k'$ given $W$, bounds included, and the marginal value that follows.",
             "Repeat until $W$ stops changing, first on a coarser grid.",
+            "Find the value function by integrating $W$ over the stock.",
         ),
         "After Holden (2016), appendices F and G.",
     )
