@@ -38,7 +38,7 @@ def test_every_method_rests_at_the_bound(solve_text, rule, block, sign):
     assert record.results["paths"]["x"] == pytest.approx(x, abs=1e-12)
     assert record.results["paths"]["v"][0] == pytest.approx(x @ 0.95 ** np.arange(60))
     assert record.results["periods_at_bound"] == [list(range(5, 61))]
-    assert record.metrics == pytest.approx({"residual": 0, "bound_violation": 0}, abs=1e-12)
+    assert [record.metrics["residual"], record.metrics["bound_violation"]] == pytest.approx([0, 0], abs=1e-12)
 
 
 @pytest.mark.parametrize(("rule", "block"), FLOORS)

@@ -72,7 +72,7 @@ def test_the_residual_of_bounds_is_the_error_of_its_expansion(solve_text):
     x = 0.2  # in period 2, after the impulse
     for order, expansion in enumerate(np.cumsum([1 + x, x**2 / 2, x**3 / 6]), 1):
         metrics = solve_text(text, "bounds", order=order, size=0.4).metrics
-        assert metrics == pytest.approx({"residual": np.exp(x) - expansion, "bound_violation": 0})
+        assert [metrics["residual"], metrics["bound_violation"]] == pytest.approx([np.exp(x) - expansion, 0])
 
 
 @pytest.mark.parametrize("term", ["x(+3)", "EXPECTATION(-1)(x(+1))", "x(-2) + e(-1) + e(+1)"])

@@ -20,6 +20,16 @@ FAMILY = Family(
     },
     metrics={
         "bound_violation": Metric("Past bound", "Largest distance by which the path is on the wrong side of a bound"),
+        "jin_judd_mean": Metric(
+            "Mean path error",
+            "Mean unit-free error of the worst equation along the run's own path, with the bounds imposed anew after "
+            "each of next period's shocks",
+            precedence=5,
+        ),
+        "jin_judd_max": Metric("Max path error", "Largest such error", tabled=False),
+        "jin_judd_undefined": Metric(
+            "Unchecked", "Share of the checked periods after which some shock has no solution", tabled=False
+        ),
     },
     judges=f"{__name__}.judge:JUDGES",
     figures=f"{__name__}.figures:FIGURES",

@@ -8,26 +8,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from saddlepath.base.arrays import Floats
-from saddlepath.base.runtime import checkpoint
 from saddlepath.contracts.judge import Judge, Verdict
-from saddlepath.families.bounds.solutions import Beliefs, Bounded
+from saddlepath.families.bounds.expectations import Expectations, in_regime, on_the_future
+from saddlepath.families.bounds.jin_judd import judge_outcomes
+from saddlepath.families.bounds.solutions import Bounded
 from saddlepath.families.equations.expected import BOUNDS
 from saddlepath.families.equations.judge import written
 from saddlepath.families.equations.judge.written import LARGEST_MISS, LARGEST_VIOLATION, Miss
-from saddlepath.families.equations.regimes import conditions, forms_of, regime_wanted
+from saddlepath.families.equations.regimes import conditions, forms_of
 from saddlepath.language.equations import Equation, Equations
-from saddlepath.language.statements import SHOCK, VARIABLE
-from saddlepath.language.translation import EXPECTATION, shifted
-from saddlepath.numerics.symbolic.graph import Node, Symbol, topological_order
-from saddlepath.numerics.symbolic.operations import OPERATIONS
+from saddlepath.language.translation import EXPECTATION
+from saddlepath.numerics.symbolic.graph import Node, topological_order
 
 _POSITIVE_WEIGHTS = "A rule with negative weights can do that: use cubature = monomial."
-
-
-def _on_the_future(node: Node, equations: Equations) -> bool:
-    """A kink in leads alone is a later period's bound, so that its expectation is taken outside it."""
-    return all(symbol.value.shift > 0 for symbol in node.symbols(equations.moving))
 
 
 def _is_exact(equation: Equation, equations: Equations) -> bool:
@@ -37,67 +30,13 @@ def _is_exact(equation: Equation, equations: Equations) -> bool:
         if node.op == "symbol":
             linear = node.value.kind != EXPECTATION and node.value.shift <= 1
         elif node.op in BOUNDS:
-            linear = not _on_the_future(node, equations)
+            linear = not on_the_future(node, equations)
         else:
             scaled = (node.op == "*" and not all(moving)) or (node.op == "/" and not moving[1])
             linear = scaled or node.op in ("+", "-", "negative")
         if not linear:
             return False
     return True
-
-
-class _Expectations:
-    """Expressions as expected in each of the first `periods`."""
-
-    def __init__(self, path: Bounded, beliefs: Beliefs, periods: int) -> None:
-        self._equations, self._levels, self._beliefs, self._periods = (
-            path.form.equations,
-            path.paths(),
-            beliefs,
-            periods,
-        )
-
-    def _lagged(self, series: Floats, symbol: Symbol, resting: float) -> Floats:
-        history, dates = self._beliefs.history, range(symbol.shift + 1, 1)
-        before = [resting if history is None else history.get(symbol._replace(shift=date), 0.0) for date in dates]
-        return np.concatenate([before, series[: self._periods]])[: self._periods]
-
-    def _symbol(self, symbol: Symbol) -> Floats | float:
-        beliefs, (kind, index, shift) = self._beliefs, symbol
-        if kind == EXPECTATION:
-            expected = shifted(self._equations.expectations[index], max(shift, 0))
-            at_rest = self._mean(self._equations.resting(expected), at_rest=True)
-            return self._lagged(self([expected])[0], symbol._replace(shift=min(shift, 0)), float(at_rest))
-        resting = beliefs.point.lookup(symbol)
-        if kind not in (VARIABLE, SHOCK):
-            return resting
-        if shift > 0:
-            return beliefs.futures[shift - 1, index + len(self._levels) * (kind == SHOCK), :, : self._periods]
-        return self._lagged((self._levels if kind == VARIABLE else beliefs.shocks)[index], symbol, resting)
-
-    def _mean(self, root: Node, at_rest: bool = False) -> Floats:
-        """A value that depends on next period's shocks has a row for each of them until it is averaged."""
-
-        def averaged(value: Floats) -> Floats:
-            return value.mean(axis=0) if np.ndim(value) == 2 else value
-
-        checkpoint()
-        values: dict[Node, Floats] = {}
-        for node in topological_order([root]):
-            arguments = [values[part] for part in node.arguments]
-            if node.op in BOUNDS and not _on_the_future(node, self._equations):
-                arguments = [averaged(argument) for argument in arguments]
-            if arguments:
-                value = OPERATIONS[node.op](*arguments)
-            elif node.op == "symbol":
-                value = self._beliefs.point.lookup(node.value) if at_rest else self._symbol(node.value)
-            else:
-                value = node.value
-            values[node] = np.asarray(value, dtype=float)
-        return averaged(values[root])
-
-    def __call__(self, nodes: Sequence[Node]) -> Floats:
-        return np.array([np.broadcast_to(self._mean(node), self._periods) for node in nodes])
 
 
 def _kink_violations(equation: Equation, equations: Equations, values: written.Valuation) -> Iterator[Miss]:
@@ -128,24 +67,25 @@ def judge_bounded(path: Bounded) -> Verdict:
         ahead = any(symbol.shift > 0 or symbol.kind == EXPECTATION for symbol in symbols)
         return beliefs.futures.shape[-1] if ahead else binding.shape[1]
 
+    def expected_in(first_periods: int) -> Expectations:
+        return Expectations(path, beliefs, np.arange(first_periods))
+
     # A histval that reads a steady state is known here only from guesses.
     exactly = beliefs.certain and (beliefs.history is None or not path.form.outline.provisional)
     misses, exact, tags, kinks = (list[Miss]() for _ in range(4))
     for form in (form for equation in equations.dynamic for form in forms_of(equations, equation)):
         periods = span(form.complementarity)
-        values, applies = _Expectations(path, beliefs, periods), np.ones(periods, dtype=bool)
-        for name, binds in regime_wanted(form).items():
-            applies &= regimes[name][:periods] == binds
+        values, applies = expected_in(periods), in_regime(path, form)[:periods]
         title, amounts, shares = written.equation_misses([form], values)[0]
         misses.append(Miss(title, np.where(applies, amounts, 0), np.where(applies, shares, 0)))
         if exactly and _is_exact(form, equations):
             exact.append(misses[-1])
         kinks += _kink_violations(form, equations, values)
         if form.bound:
-            tags += written.tag_violations([form], _Expectations(path, beliefs, span(form.bound[1])))
+            tags += written.tag_violations([form], expected_in(span(form.bound[1])))
     periods = span(*(condition for pair in conditions(equations).values() for condition in pair))
     regimes = {name: binds[:periods] for name, binds in regimes.items()}
-    switches = written.condition_violations(equations, regimes, _Expectations(path, beliefs, periods))
+    switches = written.condition_violations(equations, regimes, expected_in(periods))
 
     metrics = {
         "residual": written.largest(_finite(misses)),
@@ -163,4 +103,7 @@ def judge_bounded(path: Bounded) -> Verdict:
     return Verdict(metrics, warnings=warnings, fault=fault)
 
 
-JUDGES = [Judge(Bounded, lambda solution, _: judge_bounded(solution))]
+JUDGES = [
+    Judge(Bounded, lambda solution, _: judge_bounded(solution)),
+    Judge(Bounded, lambda solution, _: judge_outcomes(solution)),
+]

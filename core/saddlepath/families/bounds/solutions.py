@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saddlepath.base.arrays import AnyArray, Floats
+from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.families.equations.form import Paths
 from saddlepath.language.setup import Point
 from saddlepath.numerics.lcp.matrix_classes import Diagnosis
@@ -33,6 +33,16 @@ class Beliefs(NamedTuple):
     shocks: Floats
     futures: Floats
     certain: bool
+
+
+class Outcomes(NamedTuple):
+    """What the method would do after the periods `dates`, which count from 0. `levels` is laid out as the `futures` of
+    Beliefs, but its draws have `weights`, and it is NaN in a period after which some shock has no known solution.
+    """
+
+    dates: Integers
+    weights: Floats
+    levels: Floats
 
 
 class Gaps(NamedTuple):
@@ -72,6 +82,10 @@ class Bounded(Paths, ABC):
     @abstractmethod
     def beliefs(self) -> Beliefs | None:
         """None until the path is complete."""
+
+    @abstractmethod
+    def outcomes(self) -> Outcomes | None:
+        """None until the path is complete, and if no period is to be checked."""
 
     @abstractmethod
     def diagnosis(self) -> Diagnosis | None: ...

@@ -30,7 +30,7 @@ SOLVERS = {
 class Solver:
     """With `stride`, the entries in each period, it wants the solution that escapes the bound earliest; then `omega`
     chooses. If `trusting`, `auto` keeps a checked pivot even where it cannot show that the MILP would choose the same,
-    and `doubted` says whether it has.
+    and `doubted` says whether it has. With `pivots_only`, it never turns to the MILP.
     """
 
     name: str
@@ -41,6 +41,7 @@ class Solver:
     stride: int = 0
     trusting: bool = False
     doubted: bool = False
+    pivots_only: bool = False
 
     @functools.cached_property
     def certified(self) -> int:
@@ -88,7 +89,7 @@ class Solver:
     def _solve(self, problem: Problem) -> Outcome:
         if self.name == "guess-verify":
             return guess_and_verify(problem)
-        if self.name == "lemke":
+        if self.name == "lemke" or self.pivots_only:
             return lemke(problem)
         if self.name == "auto" and (self.trusting or self.unique):
             ending, y = outcome = lemke(problem)

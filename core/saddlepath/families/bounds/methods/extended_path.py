@@ -141,7 +141,8 @@ class ExtendedPath:
         self.effects = np.full_like(self.components[0], np.nan)
         self.news = np.zeros((len(shocks), len(planner.model.news)))
         self.binding = np.zeros((len(shocks), len(planner.model.titles)), dtype=bool)
-        self._surprised = np.array(shocks.any(axis=1))
+        self.omegas = planner.settings.omegas(len(shocks))
+        self._surprised = np.array(shocks.any(axis=1)) | planner.settings.draws_omega  # a sunspot is a surprise too
         self._surprised[0] = True
         problems = len(shocks) * planner.node_count if planner.node_count > 1 else self._surprised.sum()
         self._done = 0
@@ -168,7 +169,7 @@ class ExtendedPath:
         block = max(min(_BLOCK_PERIODS, _MOST_BLOCK_NODES // self.planner.node_count), periods // _MOST_BLOCKS, 1)
         while self._done < periods:
             planner, start = self.planner, self._done
-            planner.solver.trusting = self.long
+            planner.solver.trusting = self.long and not planner.settings.draws_omega  # pivots take no notice of ω
             forecasts = self.forecasts(start, start + block)
             while planner is self.planner and self._done < start + len(forecasts):
                 checkpoint()
@@ -199,7 +200,7 @@ class ExtendedPath:
             solver.name != "auto"
             or planner.settings.uncertainty
             or planner.model.switches
-            or not (self.long or solver.unique)
+            or not (solver.trusting or solver.unique)
         ):
             return False
         fresh = np.append(self._surprised[self._done :][: len(forecasts)] | solver.unique, False)
@@ -213,6 +214,7 @@ class ExtendedPath:
         """Steps 1 to 3, for one period."""
         planner, period = self.planner, self._done
         q = forecast + planner.news.ahead @ self._state
+        planner.solver.omega = float(self.omegas[period])
         kept = None if self._surprised[period] else planner.kept(q, self._plan)
         plan = kept or planner.plan(q, self.components[0][period])
         if isinstance(plan, Ending):

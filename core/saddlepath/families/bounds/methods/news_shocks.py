@@ -18,7 +18,7 @@ linear complementarity problem (Problem 4), which may have no solution or severa
 2. Perturb that model, to order 1, 2 or 3 with pruning.
 3. Build M from the first-order solution (`news_matrix`). It serves at every order (section 3.1).
 4. In each period, forecast q, solve for y, and add this period's effect of y (`extended_path`).
-5. Off the clock, store what the judge needs (`beliefs`), classify M, and list other equilibria.
+5. Off the clock, store what the judge needs (`beliefs`, `outcomes`), classify M, and list other equilibria.
 """
 
 import itertools
@@ -36,6 +36,7 @@ from saddlepath.contracts.model import Description
 from saddlepath.families.bounds.methods.beliefs import futures
 from saddlepath.families.bounds.methods.constraints import Unbounded, without_bounds
 from saddlepath.families.bounds.methods.extended_path import ExtendedPath, NewsPlanner
+from saddlepath.families.bounds.methods.outcomes import outcomes
 from saddlepath.families.bounds.methods.settings import Settings
 from saddlepath.families.bounds.methods.solution import BoundedPaths, BoundedResponses, GuessedPaths, GuessedResponses
 from saddlepath.families.equations.file_options import has_variance
@@ -77,6 +78,8 @@ class _Trail:
         }
         broken = (path.forecasts(0, _FOCUS_PERIODS) < 0).any(axis=1)
         self._focus = int((broken if broken.any() else shocks.any(axis=1)).argmax())
+        if path.planner.settings.draws_omega:
+            self._shared["omegas"] = path.omegas
         self._count = 0
         self.arrays: dict[str, AnyArray] = {}
         self.values: dict[str, float] = {}
@@ -131,13 +134,12 @@ class _Trail:
         self.values = {name: np.nan if verdict is None else verdict for name, verdict in diagnosis._asdict().items()}
         self.values["period"] = self._focus + 1
         self.arrays |= {"m": planner.news.square(), "q": self._by_constraint(problem.square().q)}
+        planner.solver.omega = omega = float(self._path.omegas[self._focus])
         chosen = planner.solver.solve_each(problem.q[None]) if status is Status.SOLVED else None
         solutions = [] if isinstance(chosen, Ending | None) else [chosen[0]]
         searched = planner.news.horizon if diagnosis.p_matrix or status is Status.NO_SOLUTION else 0
         if most > 1 and not (searched or self._path.long or status is Status.TIMEOUT):
-            solutions, searched = milp.listing(
-                problem, planner.settings.omega, len(planner.model.news), solutions, most
-            )
+            solutions, searched = milp.listing(problem, omega, len(planner.model.news), solutions, most)
         self.values["searched"] = searched
         if len(solutions) > 1 and status is Status.SOLVED:
             warn(
@@ -264,6 +266,9 @@ class Bounds(Settings, Method[EquationForm]):
 
         # Step 3: the planner builds M.
         planner = NewsPlanner(self, model, first, rule, factor, self.horizon)
+        if self.draws_omega and (model.switches or planner.solver.unique):
+            reason = "these regimes are only guessed and verified" if model.switches else "the equilibrium is unique"
+            warn(f"sunspots has no effect, since {reason}.")
 
         # Step 4: simulate.
         start = None
@@ -285,9 +290,11 @@ class Bounds(Settings, Method[EquationForm]):
 
         # Step 5: what the judge and the figures need. M is examined after a failure too, since it may explain it.
         if not failure:
-            risk = factor if self.order > 1 or self.random else 0 * factor
+            risk, leads = factor if self.order > 1 or self.random else 0 * factor, problem.equations.reach[1]
             with off_clock("running checks"):
-                expected = futures(path, steady.values, steady.shocks, risk, problem.equations.reach[1])
+                expected = futures(path, steady.values, steady.shocks, risk, leads)
+                if self.checked_periods != 0:
+                    trail.arrays |= outcomes(path, steady.values, steady.shocks, factor, leads, self.checked_periods)
             trail.arrays |= {"surprises": shocks, "futures": expected}
         if self.responding and not failure:
             trail.arrays |= self._responses(problem, path, factor)
@@ -310,7 +317,8 @@ class Bounds(Settings, Method[EquationForm]):
         for at, (name, shocks) in enumerate(self.impulses(problem, factor).items()):
             try:
                 if at == 0:
-                    baseline = deviations(0 * shocks) if self.order > 1 or self.uncertainty else 0.0
+                    restless = self.order > 1 or self.uncertainty or self.draws_omega
+                    baseline = deviations(0 * shocks) if restless else 0.0
                 responses[f"irf {name}"] = deviations(shocks, None if at else main) - baseline
             except Failure as failure:
                 checkpoint()

@@ -1,11 +1,15 @@
 """The settings of the method."""
 
 import functools
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
+from saddlepath.base.arrays import Floats
 from saddlepath.base.errors import InputError
-from saddlepath.base.fields import choice, flag, integer, real
+from saddlepath.base.fields import Value, choice, flag, integer, real, seed
 from saddlepath.base.runtime import off_clock
 from saddlepath.families.equations.file_options import file_order, has_variance
 from saddlepath.families.equations.form import EquationForm
@@ -17,9 +21,11 @@ from saddlepath.numerics.lcp.solvers import SOLVERS
 LONGEST_HORIZON = 512  # M is dense, so its cost grows with the cube of this
 _LONGEST_LOOKAHEAD = 2000
 _OMEGA, _HORIZON, _LOOKAHEAD, _UNCERTAINTY = 1000.0, 32, 64, 16
+_LEAST_OMEGA, _GREATEST_OMEGA = 1e-6, 1e6  # beyond these, the integer program is badly scaled
 _MOST_NODES = 200_000  # each node is a complementarity problem in every period
 _INTEGRATING = {"cubature": ["monomial", "sparse", "sobol"]}
 _CHOOSING = {"solver": ["auto", "milp"]}
+_SUNSPOTS: Mapping[str, Collection[Value]] = {**_CHOOSING, "sunspots": [True]}
 
 
 def lookahead_for(horizon: int) -> int:
@@ -98,7 +104,8 @@ class Settings(Experiment):
     selection: str = choice(
         None,
         "Which equilibrium",
-        "Among several solutions: the earliest to leave the bound, or omega's choice. The latter if omega is changed.",
+        "Among several solutions: the earliest to leave the bound, or omega's choice. The latter if omega is changed "
+        "or random.",
         {"earliest": "Earliest escape", "full": "Whole horizon"},
         explanations={
             "earliest": "Of several solutions, takes the one that leaves the bound for good soonest.",
@@ -110,11 +117,29 @@ class Settings(Experiment):
         _OMEGA,
         "Selection weight ω",
         "Among several equilibria, a large ω favours little news, and a small one staying close to the bound.",
-        at_least=1e-6,
-        at_most=1e6,
+        at_least=_LEAST_OMEGA,
+        at_most=_GREATEST_OMEGA,
         decades=(-3, 3),
         when=_CHOOSING,
     )
+    sunspots: bool = flag(
+        False,
+        "Random ω",
+        "Draws ω anew in each period, so that the economy can jump between equilibria without any shock.",
+        advanced=True,
+        when=_CHOOSING,
+    )
+    omega_spread: float = real(
+        3.0,
+        "Spread of ω",
+        "The standard deviation of log10 ω, whose median is omega.",
+        above=0,
+        at_most=12,
+        slider=(0.5, 6),
+        advanced=True,
+        when=_SUNSPOTS,
+    )
+    omega_seed: int = seed(0, "Seed of ω", "Draws the sunspots.", when=_SUNSPOTS)
     horizon: int = integer(
         _HORIZON,
         "Horizon T",
@@ -142,9 +167,25 @@ class Settings(Experiment):
         slider=(1, 10),
         advanced=True,
     )
+    checked_periods: int | None = integer(
+        None,
+        "Periods checked",
+        "For the accuracy check, evenly spaced. Automatic: 20, or fewer if they are costly. 0 skips it.",
+        at_least=0,
+        at_most=2000,
+        slider=(0, 200),
+        advanced=True,
+    )
     shock_scale: float = scale_field(advanced=True)
     time_limit: float = real(
-        30.0, "Time limit", "Seconds for each integer program.", above=0, at_most=1e6, decades=(-1, 3), advanced=True
+        30.0,
+        "Time limit",
+        "Seconds for each integer program.",
+        above=0,
+        at_most=1e6,
+        decades=(-1, 3),
+        advanced=True,
+        when=_CHOOSING,
     )
     adaptive: float = real(
         0.0,
@@ -180,7 +221,7 @@ class Settings(Experiment):
         at_least=1,
         at_most=2,
         advanced=True,
-        when=_INTEGRATING,
+        when={**_INTEGRATING, "order": [2, 3]},
     )
 
     def resolved(self, problem: EquationForm) -> Self:
@@ -213,9 +254,21 @@ class Settings(Experiment):
             order=order,
             cubature=name,
             uncertainty=uncertainty,
-            selection=self.selection or ("earliest" if self.omega == _OMEGA else "full"),
+            selection=self.selection or ("earliest" if self.omega == _OMEGA and not self.draws_omega else "full"),
             lookahead=self.lookahead or max(lookahead_for(max(self.horizon, uncertainty)), asked),
         )
+
+    @property
+    def draws_omega(self) -> bool:
+        return self.sunspots and self.solver in _CHOOSING["solver"]
+
+    def omegas(self, periods: int) -> Floats:
+        """The weight that chooses among equilibria in each period. A random one is a sunspot (section 2.5)."""
+        if not self.draws_omega:
+            return np.full(periods, self.omega)
+        # A stream of its own, so that it is independent of shocks that have the same seed.
+        normals = np.random.default_rng([self.omega_seed, 1]).standard_normal(periods)
+        return np.clip(self.omega * 10 ** (self.omega_spread * normals), _LEAST_OMEGA, _GREATEST_OMEGA)
 
     def smaller_shocks(self, share: float = 0.25) -> str:
         """Advice that cuts this experiment's shocks to a share of themselves."""

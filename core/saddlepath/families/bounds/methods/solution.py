@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.arrays import AnyArray, Floats
-from saddlepath.families.bounds.solutions import Beliefs, Bounded, Equilibrium, Gaps, Guessed, consequences
+from saddlepath.families.bounds.solutions import Beliefs, Bounded, Equilibrium, Gaps, Guessed, Outcomes, consequences
 from saddlepath.families.equations.form import EquationForm, Responses
 from saddlepath.language.setup import Point
 from saddlepath.numerics.lcp.matrix_classes import Diagnosis
@@ -55,6 +55,12 @@ class BoundedPaths(Bounded):
         point = Point(self.steady_state, arrays["shocks"], arrays["parameters"])
         return Beliefs(point, self.history, (point.shocks + arrays["surprises"]).T, arrays["futures"], self.certain)
 
+    def outcomes(self) -> Outcomes | None:
+        arrays = self.arrays
+        if "outcomes" not in arrays:
+            return None
+        return Outcomes(arrays["outcome_dates"], arrays["outcome_weights"], arrays["outcomes"])
+
     def diagnosis(self) -> Diagnosis | None:
         verdicts = [self.values[name] for name in Diagnosis._fields if name in self.values]
         return Diagnosis(*(None if np.isnan(each) else bool(each) for each in verdicts)) if verdicts else None
@@ -75,6 +81,8 @@ class BoundedPaths(Bounded):
             "periods_at_bound": _periods(arrays["binding"]),
             "news": arrays["news"],
         }
+        if "omegas" in arrays:
+            results["omega"] = arrays["omegas"]
         if self.burn_in is not None:
             sample = self.paths()[:, self.burn_in :]
             results["sample_moments"] = {"mean": by_variable(sample.mean(1)), "std": by_variable(sample.std(1))}
