@@ -1,30 +1,39 @@
-"""Holden (2016), Table 1 and Figures 1 and 2."""
+"""Holden (2016): Table 1 here, Figures 1 and 2 in `holden_errors`, and Figures 3 to 7 in `holden_functions`."""
 
 import re
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from saddlepath.contracts.registry import MODELS
 from saddlepath.families.equations.judge.yardstick import BURN_IN
+from saddlepath.replications import holden_errors, holden_functions
+from saddlepath.replications.holden_runs import (
+    ABOUT_TIMES,
+    ANOTHER_DRAW,
+    SECONDS,
+    bounds_run,
+    log_errors,
+    on_draw,
+    seconds_of,
+)
 from saddlepath.replications.replication import Found, Line, Quantity, Replication, published, status_note
 from saddlepath.study.record import Record
 from saddlepath.study.spec import RunSpec
 
-_METRICS = {"mean": "error_mean", "rms": "error_rms", "max": "error_max", "at_bound": "error_at_bound"}
-_ROUNDING = 1e-17
+_ERRORS = ("mean", "rms", "max", "at_bound")
+_QUANTITIES = tuple(Quantity(f"log10 {name.replace('_', ' ')}", ".3f") for name in _ERRORS)
+_SMALLEST_ERROR = 1e-17  # stands for an error of exactly zero, which has no log
+_ROUNDING = 1e-14  # some tens of units in the last place of numbers near 1
+_ONLY_ROUNDING = "The solution is exact, so each side's error is its own rounding."
 
 
-def _rule(row: dict[str, str]) -> dict[str, Any]:
-    rule, _, size = row["cubature"].partition(" ")
-    return {"cubature": rule} | ({"degree" if rule == "sparse" else "points": int(size)} if size else {})
-
-
-def _logs(names: Sequence[str], records: Sequence[Record]) -> Found:
-    errors = (records[0].metrics.get(_METRICS[name]) for name in names)
-    return Found([float(np.log10(error)) if error else None for error in errors], status_note(records[0]))
+def _bounded_found(records: Sequence[Record]) -> Found:
+    record = records[0]
+    drawn = _QUANTITIES[:-1]  # the error at the bound is the same on every draw
+    reasons = {quantity.heading: ANOTHER_DRAW for quantity in drawn if record.status == "solved"}
+    return Found([*log_errors(record, _ERRORS), seconds_of(record)], status_note(record), reasons)
 
 
 def _unbounded(order: int) -> RunSpec:
@@ -32,72 +41,42 @@ def _unbounded(order: int) -> RunSpec:
     return RunSpec("unbounded-growth.mod", "perturbation", {}, {"order": order}, files={"unbounded-growth.mod": text})
 
 
-def _unbounded_logs(records: Sequence[Record]) -> Found:
+def _unbounded_found(records: Sequence[Record]) -> Found:
     """Growth is then normal, so the interest rate is linear in its mean."""
-    if note := status_note(record := records[0]):
-        return Found([None] * len(_METRICS), note)
+    record = records[0]
+    if note := status_note(record):
+        return Found([None] * (len(_ERRORS) + 1), note)
     g, r = (np.array(record.results["paths"][name][BURN_IN:]) for name in "gr")
     beta, gamma, mean, rho, sigma = (record.parameters[name] for name in ("betta", "gam", "gbar", "rho", "sig"))
     errors = np.abs(r + np.log(beta) - gamma * ((1 - rho) * mean + rho * g) + (gamma * sigma) ** 2 / 2)
-    sizes = np.maximum([errors.mean(), np.sqrt((errors**2).mean()), errors.max()], _ROUNDING)
-    return Found([*np.log10(sizes).tolist(), None], "")
+    sizes = np.maximum([errors.mean(), np.sqrt((errors**2).mean()), errors.max()], _SMALLEST_ERROR)
+    reasons = {quantity.heading: _ONLY_ROUNDING for quantity in _QUANTITIES if errors.max() < _ROUNDING}
+    return Found([*np.log10(sizes).tolist(), None, record.seconds], reasons=reasons)
 
 
-def _table() -> list[Line]:
+def _lines() -> list[Line]:
     lines = []
     for row in published("holden", "table-1"):
-        names, figures = (row["bound"], row["order"], row["cubature"]), tuple(row[name] for name in _METRICS)
-        order = int(row["order"])
+        names, order = (row["bound"], row["order"], row["cubature"]), int(row["order"])
+        cells = tuple(row[name] for name in (*_ERRORS, "seconds"))
         if row["bound"] == "no":
-            lines.append(Line(names, figures, [_unbounded(order)], _unbounded_logs))
+            lines.append(Line(names, cells, [_unbounded(order)], _unbounded_found))
         else:
-            spec = RunSpec("bounded-growth", "bounds", {}, {"order": order, "uncertainty": 1, **_rule(row)})
-            lines.append(Line(names, figures, [spec], partial(_logs, tuple(_METRICS))))
+            spec = bounds_run("bounded-growth", row["cubature"], 1, order=order)
+            lines.append(Line(names, cells, [spec], _bounded_found, redrawn=partial(on_draw, spec)))
     return lines
 
 
-def _points(figure: int, model: str) -> list[Line]:
-    return [
-        Line(
-            (row["uncertainty"], row["cubature"]),
-            (row["mean"], row["max"]),
-            [
-                RunSpec(
-                    model,
-                    "bounds",
-                    {},
-                    {"horizon": int(row["horizon"]), "uncertainty": int(row["uncertainty"]), **_rule(row)},
-                )
-            ],
-            partial(_logs, ("mean", "max")),
-        )
-        for row in published("holden", f"figure-{figure}")
-    ]
-
-
-def _figure(figure: int, model: str, subject: str) -> Replication:
-    return Replication(
-        f"holden-figure-{figure}",
-        f"Holden, Figure {figure}: error against periods of uncertainty, {subject}",
-        "Four points of the figure, from the author's data. The shocks here are another draw, which can move the mean "
-        "by 0.1 to 0.3; the yardstick is computed afresh, and covariances are of first order.",
-        ("Periods", "Cubature"),
-        (Quantity("log10 mean", ".3f"), Quantity("log10 max", ".3f")),
-        partial(_points, figure, model),
-    )
-
-
-REPLICATIONS = (
-    Replication(
-        "holden-table-1",
-        "Holden, Table 1: accuracy with bounded growth",
-        "The error at the bound does not depend on the shocks drawn, and should agree to the last digit. The mean and "
-        "the root mean square do, by about 0.1. Below −14 there is only rounding error.",
-        ("Bound", "Order", "Cubature"),
-        tuple(Quantity(f"log10 {name.replace('_', ' ')}", ".3f") for name in _METRICS),
-        _table,
-        results=("paths",),
-    ),
-    _figure(1, "capital-floor", "with a floor under capital"),
-    _figure(2, "borrowing-limit", "with a borrowing limit"),
+_TABLE = Replication(
+    "holden-table-1",
+    "Holden, Table 1: accuracy with bounded growth",
+    "Errors in the log interest rate, against its closed form. Those at the bound, and those of the model without it, "
+    f"do not depend on the shocks drawn; for the others, the author's draw is not ours. {ABOUT_TIMES}",
+    ("Bound", "Order", "Cubature"),
+    (*_QUANTITIES, SECONDS),
+    _lines,
+    draws=10,
+    results=("paths",),
 )
+
+REPLICATIONS = (_TABLE, *holden_errors.REPLICATIONS, *holden_functions.REPLICATIONS)
