@@ -95,15 +95,24 @@ def fill_rewards(
 
 
 @kernel
-def search_fully(table: Floats, future: Floats) -> tuple[Integers, Floats]:
-    """The best choices and their rewards. `future` is the discounted expected value of each choice."""
+def search_fully(table: Floats, future: Floats, guess: Integers) -> tuple[Integers, Floats]:
+    """The best choices and their rewards. `future` is the discounted expected value of each choice.
+
+    Every choice is first compared with `guess`, which vector instructions can do. Only if one is as good does the
+    slower search follow, so the guess changes the time taken and never the answer.
+    """
     policy, rewards = np.empty(future.shape, np.int32), np.empty(future.shape)
     for z in range(len(future)):
         for k in range(future.shape[1]):
-            row, ahead, best, chosen = table[z, k], future[z], -np.inf, 0
+            row, ahead, chosen = table[z, k], future[z], guess[z, k]
+            best, as_good = row[chosen] + ahead[chosen], 0
             for choice in range(len(row)):
-                if row[choice] + ahead[choice] > best:
-                    best, chosen = row[choice] + ahead[choice], choice
+                as_good += row[choice] + ahead[choice] >= best
+            if as_good != 1 or best == -np.inf:  # the guess itself counts as one
+                best, chosen = -np.inf, 0
+                for choice in range(len(row)):
+                    if row[choice] + ahead[choice] > best:
+                        best, chosen = row[choice] + ahead[choice], choice
             policy[z, k], rewards[z, k] = chosen, row[chosen]
     return policy, rewards
 

@@ -41,7 +41,14 @@ def _full_search(problem: Discrete) -> Callable[[Floats], tuple[Integers, Floats
             checkpoint()
             rows = slice(start, start + _ROWS_AT_ONCE)
             kernels.fill_rewards(preferences, output[z, rows], kept[rows], grid, lowest[rows], table[z, rows])
-    return lambda value: kernels.search_fully(table, problem.discounted @ value)
+    policy: Integers = np.zeros(output.shape, np.int32)
+
+    def search(value: Floats) -> tuple[Integers, Floats]:
+        nonlocal policy  # the last one is the best guess, since the policy settles long before the value
+        policy, rewards = kernels.search_fully(table, problem.discounted @ value, policy)
+        return policy, rewards
+
+    return search
 
 
 def _standing_still(problem: Discrete) -> Floats:
