@@ -12,6 +12,7 @@ from saddlepath.contracts.registry import MODELS
 from saddlepath.families.households.block import Block, Lottery, asset_grid
 from saddlepath.families.markets.form import STEADY
 from saddlepath.figures import figures_for
+from saddlepath.numerics.polynomials import Basis
 from saddlepath.study.spec import RunSpec, prepare
 from saddlepath_workbench.session import compiling_ahead
 from saddlepath_workbench.session.compiling_ahead import CompilingAhead, is_compiled, mark_compiled, uncompiled_models
@@ -77,6 +78,17 @@ def test_the_numpy_forms_of_the_household_kernels_agree_with_them(model):
     assert (interpreted[1] == block.grid[0]).any(), "the debt limit is part of the test"
     for found, expected in zip(interpreted, some_periods(), strict=True):
         np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
+
+
+def test_the_numpy_form_of_a_basis_agrees_with_its_kernel():
+    random = np.random.default_rng(0)
+    points = random.normal(size=(300, 3))
+    basis = Basis.over(points, "hermite", 3)
+    coefficients = random.normal(size=(basis.size, 2))
+    with interpreting():
+        terms, sums = basis.terms(points), basis.combine(points, coefficients)
+    np.testing.assert_allclose(terms, basis.terms(points), atol=1e-12)
+    np.testing.assert_allclose(sums, basis.combine(points, coefficients), atol=1e-12)
 
 
 def test_the_steady_state_that_a_sketch_leaves_remembered_is_the_compiled_one():

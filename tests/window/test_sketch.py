@@ -14,12 +14,12 @@ def test_a_sketch_is_drawn_and_then_replaced_by_runs_that_it_has_not_touched(use
     def notes():
         return {content.note for _, content in window.tabs.on_show() if getattr(content, "series", None)}
 
-    user.wait(lambda: notes() == {"a sketch, while compiling"})
+    user.wait(lambda: notes() == {"sketch: ignoring the constraint"})
     assert not any(run.history.steps for run in runs)
 
     running.resume()
     user.wait(lambda: window.settled and running.sketch is None and "Constraint" in dict(window.tabs.on_show()))
-    user.wait(lambda: "a sketch, while compiling" not in notes())
+    user.wait(lambda: "sketch: ignoring the constraint" not in notes())
     for run in runs:
         alone = Run(run.spec).execute()
         assert (run.record.metrics, run.record.iterations) == (alone.metrics, alone.iterations)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlepath.base.arrays import Floats, Integers
-from saddlepath.base.compiled import inner_kernel, vector_kernel
+from saddlepath.base.compiled import inner_kernel, numpy_form_of, vector_kernel
 
 FAMILIES = {"ordinary": "Ordinary", "hermite": "Hermite", "chebyshev": "Chebyshev", "legendre": "Legendre"}
 _BLOCK = 128  # points at a time, so that their powers stay in the processor's cache
@@ -155,6 +155,16 @@ def _evaluate(recipe: Recipe, points: Floats, weights: Floats, powers: Floats, t
                 source, weight = (terms[j], weights[r, j]) if summed else (terms[r], 1.0)
                 for i in range(size):
                     target[i] += weight * source[i]
+
+
+@numpy_form_of(_evaluate)
+def _evaluate_at_once(
+    recipe: Recipe, points: Floats, weights: Floats, powers: Floats, terms: Floats, out: Floats
+) -> None:
+    """`terms_at` does the same arithmetic on whole columns as on single numbers."""
+    all_powers, all_terms = np.ones((len(powers), len(points))), np.empty((len(terms), len(points)))
+    terms_at(recipe, points.T, all_powers, all_terms)
+    out += weights @ all_terms if len(weights) else all_terms
 
 
 @inner_kernel

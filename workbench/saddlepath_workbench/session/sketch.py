@@ -43,7 +43,8 @@ def draw_sketch(figure: Figure, views: Sequence[Any], picks: Values) -> Drawing:
         return Drawing(Plot(Axis(""), Axis(""), [], WAITING))
     if not isinstance(drawing.content, Plot):
         return drawing
-    return replace(drawing, content=replace(drawing.content, note="a sketch, while compiling"))
+    label = views[0].run.spec.label if len(views) == 1 else ""
+    return replace(drawing, content=replace(drawing.content, note=f"sketch: {label or 'the first iterate'}"))
 
 
 class Sketch:
@@ -52,6 +53,7 @@ class Sketch:
     def __init__(self, runs: Sequence[Run]) -> None:
         self._real = list(runs)
         smaller = sketch_study(runs[0].spec.model)
+        self._most_steps = 1 if smaller.exists() else _MOST_STEPS
         specs = read_study(smaller).runs if smaller.exists() else [run.spec for run in runs]
         self._runs = [Run(spec) for spec in specs]
         self._worker, self._monitor = LatestOnly[None]("sketch"), Monitor()
@@ -96,7 +98,7 @@ class Sketch:
     def _first_iterate(self, run: Run) -> None:
         assert run.job, "the runs of a built-in study are valid"
         self._monitor.check()
-        for step in itertools.islice(run.job.method.steps(run.job.problem), _MOST_STEPS):
+        for step in itertools.islice(run.job.method.steps(run.job.problem), self._most_steps):
             run.history.append(step)
             if step.iteration >= 1:
                 return
