@@ -28,6 +28,10 @@ def run_dynare(model: str, script: str = "") -> str:
 
 
 def warm_seconds(model: str, work: str, repeats: int, reset: str = "") -> float:
-    """The median time of the MATLAB statement `work`, after the file itself has done the same once."""
-    loop = f"for turn = 1:{repeats}, {reset} tic; {work} took(turn) = toc; end\nprintf('took %.9f\\n', median(took));"
-    return float(re.findall(r"took (\S+)", run_dynare(model, loop))[-1])
+    """The median processor time of the MATLAB statement `work`, after the file itself has done the same once.
+
+    That is also the clock of our records.
+    """
+    loop = f"for turn = 1:{repeats}, {reset} began = cputime; {work} took(turn) = cputime - began; end\n"
+    printed = run_dynare(model, loop + "printf('took %.9f\\n', median(took));")
+    return float(re.findall(r"took (\S+)", printed)[-1])

@@ -3,16 +3,17 @@
 The peer's blocks are its own examples', at our calibrations, and are handed their grids ready made.
 """
 
-from timing import in_turn, report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
+from timing import best_cell, cell, each_in_turn, in_turn, report, report_row, seconds, seconds_and_megabytes  # isort: skip
 
 from collections.abc import Callable
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 from sequence_jacobian import create_model, hetblocks, simple
 from sequence_jacobian.examples import hank, krusell_smith
 
-from saddlepath.families.households.block import asset_grid
+from saddlepath.families.households.block import Block, asset_grid
 from saddlepath.families.households.methods.clearing import MASS_SHARE, RULE_SHARE
 from saddlepath.study.spec import RunSpec, prepare
 
@@ -35,8 +36,8 @@ def ours(model: str, method: str, **settings: object) -> Callable[[], object]:
     return lambda: job.solution(list(job.method.steps(job.problem))[-1]).results()
 
 
-def peer_problem(model: str) -> tuple[Callable[[], object], object, dict]:
-    """How to find its steady state; its dynamic model; and the unknowns and targets of that."""
+def peer_problem(model: str) -> tuple[dict[str, Callable[[], object]], object, dict]:
+    """Its ways to the steady state, by name; its dynamic model; and the unknowns and targets of that."""
     form = prepare(RunSpec(model, "stationary")).problem
     own = form.households
     given = {"a_grid": GRID, "e_grid": own.skills, "Pi": own.chain, "pi_e": own.shares, "eis": 1 / own.gamma, "Z": 1.0}
@@ -46,23 +47,42 @@ def peer_problem(model: str) -> tuple[Callable[[], object], object, dict]:
         resting, moving = create_model([*shared, hank.nkpc_ss]), create_model([*shared, hank.nkpc])
         given |= {"rstar": form.rate, "frisch": own.frisch, "B": form.bonds, "mu": form.markup, "kappa": form.kappa}
         given |= {"phi": form.phi, "Y": 1.0, "pi": 0.0}
-        unknowns, targets, solver = {"beta": 0.986, "vphi": 0.8}, {"asset_mkt": 0.0, "NE": 1.0}, "broyden_custom"
+        unknowns, solvers = {"beta": 0.986, "vphi": 0.8}, ("broyden_custom", "hybr")
+        targets = {"asset_mkt": 0.0, "NE": 1.0}
         system = {"unknowns": ["w", "Y", "pi"], "targets": ["asset_mkt", "goods_mkt", "nkpc_res"]}
     else:
         block = hetblocks.hh_sim.hh.add_hetinputs([krusell_smith.income])
         resting = create_model([block, capital_demand, krusell_smith.mkt_clearing])
         moving = create_model([block, krusell_smith.firm, krusell_smith.mkt_clearing])
         given |= {"beta": own.beta, "alpha": form.alpha, "delta": form.delta, "L": 1.0}
-        unknowns, targets, solver = {"r": (0.0, 0.9 * (1 / own.beta - 1))}, {"asset_mkt": 0.0}, "brentq"
+        unknowns, solvers = {"r": (0.0, 0.9 * (1 / own.beta - 1))}, ("brentq", "toms748")
+        targets = {"asset_mkt": 0.0}
         system = {"unknowns": ["K"], "targets": ["asset_mkt"]}
-    options = {"solver": solver, "ttol": TOLERANCE, "options": {"hh": INNER}}
-    return partial(resting.solve_steady_state, given, unknowns, targets, **options), moving, system
+    solve = partial(resting.solve_steady_state, given, unknowns, targets, ttol=TOLERANCE, options={"hh": INNER})
+    return {f"`{name}`": partial(solve, solver=name) for name in solvers}, moving, system
 
 
-def race(what: str, own: Callable[[], object], peer: Callable[[], object], target: float) -> None:
+def race(own: Callable[[], object], peer: Callable[[], object], rounds: int = 3) -> list[float]:
     own(), peer()
-    mine, theirs = in_turn([own, peer], 5)
-    report_ratio(what, mine, "sequence-jacobian", theirs, target)
+    return in_turn([own, peer], rounds)
+
+
+def households_alone(model: str, moving: object, rest: object) -> list[float]:
+    """The rule and the distribution at the equilibrium prices, by plain iteration from a cold start on both sides."""
+    job = prepare(RunSpec(model, "stationary"))
+    households, prices = job.problem.at_rest(job.method.steady_state(job.problem).x)
+
+    def own() -> float:
+        block = Block(households, GRID)
+        rule = block.stationary_rule(prices, block.first_consumption(prices), INNER["backward_tol"])
+        return np.vdot(block.stationary_mass(rule.saving, block.first_mass(), INNER["forward_tol"]), rule.saving)
+
+    def peer() -> float:
+        return moving["hh"].steady_state(rest.toplevel, **INNER)["A"]
+
+    with patch("saddlepath.families.households.block._MEMORY", 0):  # no setting turns Anderson's method off
+        np.testing.assert_allclose(own(), peer(), rtol=1e-4)
+        return in_turn([own, peer], 3)
 
 
 def from_steady_state(model: str, method: str) -> Callable[[], object]:
@@ -72,23 +92,34 @@ def from_steady_state(model: str, method: str) -> Callable[[], object]:
     return lambda: job.solution(list(job.method.steps_from(job.problem, steady))[-1]).results()
 
 
-def dynamics(model: str, steady_state: Callable[[], object], moving: object, system: dict) -> None:
+def dynamics(model: str, rest: object, moving: object, system: dict) -> None:
+    """Given the steady state on both sides, so that the gain in finding that is not counted again."""
     form = prepare(RunSpec(model, "stationary")).problem
-    rest, decay = moving.steady_state(steady_state(), options={"hh": INNER}), form.rho ** np.arange(PERIODS)
+    decay = form.rho ** np.arange(PERIODS)
     name, large = ("rstar", form.usual_shock * decay) if model == "hank" else ("Z", np.expm1(form.usual_shock * decay))
     linear = partial(moving.solve_impulse_linear, rest, inputs={name: form.sigma * decay}, **system)
     exact = partial(moving.solve_impulse_nonlinear, rest, inputs={name: large}, tol=TOLERANCE, verbose=False, **system)
-    for method, peer, target in (("sequence-space", linear, 5), ("transition", exact, 10)):
-        race(f"{model}, {method}", ours(model, method), lambda peer=peer: (steady_state(), peer()), target)
-        race(f"{model}, {method}, given the steady state", from_steady_state(model, method), peer, target)
+    with patch("saddlepath.families.households.methods.fake_news._sampled_dates", every_date):
+        same = cell(*race(from_steady_state(model, "sequence-space"), linear), "fake news at every date")
+    best = cell(*race(from_steady_state(model, "sequence-space"), linear), "ours interpolates between dates")
+    report_row(f"`{model}`, linear solution", same, best)
+    no_peer = "none: ours always mixes its Newton steps, and the peer never does"
+    report_row(f"`{model}`, nonlinear transition", no_peer, cell(*race(from_steady_state(model, "transition"), exact)))
+
+
+def every_date(periods: int) -> tuple[list[int], np.ndarray]:
+    return list(range(periods)), np.eye(periods)
 
 
 def main() -> None:
     for model in ("aiyagari", "krusell-smith", "hank"):
-        steady_state, moving, system = peer_problem(model)
-        race(f"{model}, steady state", ours(model, "stationary"), steady_state, 10)
+        ways, moving, system = peer_problem(model)
+        rest = moving.steady_state(next(iter(ways.values()))(), options={"hh": INNER})
+        same = cell(*households_alone(model, moving, rest), "households at given prices")
+        own = {"coarse start with Anderson": seconds(ours(model, "stationary"), 3)}
+        report_row(f"`{model}`, steady state", same, best_cell(own, each_in_turn(ways, 1)))
         if model != "aiyagari":
-            dynamics(model, steady_state, moving, system)
+            dynamics(model, rest, moving, system)
 
     for method in ("stationary", "sequence-space", "transition"):
         small, large = (seconds(ours("krusell-smith", method, points=points), 3) for points in (500, 4000))

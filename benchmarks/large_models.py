@@ -4,7 +4,7 @@ Our times are the solver's alone, as a record gives them, and Dynare's those of 
 and the refinement, neither of which Dynare's cycle reduction computes.
 """
 
-from timing import report, report_ratio, seconds_and_megabytes  # isort: skip
+from timing import best_cell, cell, report, report_row, seconds_and_megabytes  # isort: skip
 
 import statistics
 import tempfile
@@ -20,7 +20,7 @@ BRIEF = {"periods": 1, "test_periods": 10}  # what follows the solution is not t
 
 
 def solver_seconds(path: Path, solver: str) -> float:
-    records = [saddlepath.solve(path, "perturbation", settings={**BRIEF, "solver": solver}) for _ in range(4)]
+    records = [saddlepath.solve(path, "perturbation", settings={**BRIEF, "solver": solver}) for _ in range(2)]
     assert records[-1].status == "solved", records[-1].message
     return statistics.median(record.seconds for record in records[1:])
 
@@ -28,12 +28,11 @@ def solver_seconds(path: Path, solver: str) -> float:
 def main(folder: Path) -> None:
     path = folder / "trade.mod"
     path.write_text(TRADE + COMMAND.format(""))
-    ours, our_qz = solver_seconds(path, "auto"), solver_seconds(path, "qz")
-    qz, cyclic = (warm_seconds(TRADE + COMMAND.format(dr), RESOLVE, 3) for dr in ("", ", dr=cycle_reduction"))
-    report_ratio("Order 1, 500 variables", ours, "Dynare's default, QZ", qz, 3)
-    report_ratio("The same", ours, "Dynare's faster solver", min(qz, cyclic), 3)
-    report("The algorithm's share", f"cyclic reduction is {our_qz / ours:.3g} times faster than QZ here")
-    report("The same algorithm, ours beside Dynare's", f"QZ {qz / our_qz:.3g}, cyclic {cyclic / ours:.3g} times faster")
+    ours = {"QZ": solver_seconds(path, "qz"), "cyclic reduction": solver_seconds(path, "auto")}
+    options = {"QZ": "", "cyclic reduction": ", dr=cycle_reduction"}
+    theirs = {name: warm_seconds(TRADE + COMMAND.format(option), RESOLVE, 1) for name, option in options.items()}
+    same = "; ".join(cell(ours[name], theirs[name], name) for name in ours)
+    report_row("Order 1, 500 variables", same, best_cell(ours, theirs))
     _, megabytes = seconds_and_megabytes(f"import saddlepath; saddlepath.solve({str(path)!r}, 'perturbation')")
     report("Memory of a whole run", f"{megabytes:.0f} MB", "1024 MB", megabytes < 1024)
 

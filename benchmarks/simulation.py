@@ -1,19 +1,34 @@
 """Stochastic simulation beside a plain NumPy version, and one LAD fit beside cvxpy."""
 
-from timing import report, report_ratio, seconds, seconds_and_megabytes  # isort: skip
+from timing import best_cell, cell, each_in_turn, report, report_row, seconds, seconds_and_megabytes  # isort: skip
+
+from functools import partial
 
 import numpy as np
 
 import saddlepath
 from saddlepath.families.growth.models import Growth
 from saddlepath.numerics.polynomials import Basis
-from saddlepath.numerics.regression import Regression
+from saddlepath.numerics.regression import absolute
 
 ALPHA, BETA, DELTA, RHO, SIGMA, DAMPING, PERIODS = 0.36, 0.99, 0.02, 0.95, 0.01, 0.1, 10_000
+MEMORY = 10  # of Anderson's method, as in ours
 
 
-def plain_numpy(start: np.ndarray, z: np.ndarray) -> np.ndarray:
-    """The paper's algorithm as one would first write it, with our shocks, start and stopping rule."""
+def simulate(k: float, in_k: np.ndarray) -> np.ndarray:
+    """Row t of `in_k` is that period's rule as a polynomial in k. Python's floats are faster here than NumPy's."""
+    path = [k]
+    for row in in_k[:, ::-1].tolist():
+        following = 0.0
+        for coefficient in row:
+            following = following * k + coefficient
+        k = following
+        path.append(k)
+    return np.array(path)
+
+
+def plain_numpy(start: np.ndarray, z: np.ndarray, accelerated: bool) -> np.ndarray:
+    """The paper's algorithm, vectorised but not compiled, with our shocks, start and stopping rule."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(10)
     z_next = z[:, None] ** RHO * np.exp(SIGMA * nodes)
     k = start
@@ -21,52 +36,97 @@ def plain_numpy(start: np.ndarray, z: np.ndarray) -> np.ndarray:
     for degree in range(1, 6):
         k_power, z_power = np.array([(i, total - i) for total in range(degree + 1) for i in range(total + 1)]).T
         b = np.pad(b, (0, len(k_power) - len(b)))
+        z_powers, z_next_powers = (each[..., None] ** np.arange(degree + 1) for each in (z, z_next))
+        table, targets, residuals, metric = np.zeros((degree + 1, degree + 1)), [], [], None
+        while True:
+            k_now, k_next = k[:-1], k[1:, None]
+            table[z_power, k_power] = b
+            k_after = np.einsum("tnj,tj->tn", z_next_powers, np.vander(k[1:], degree + 1, True) @ table.T)
+            c = (1 - DELTA) * k_now + z * k_now**ALPHA - k[1:]
+            output = z_next * k_next**ALPHA
+            c_next = (1 - DELTA) * k_next + output - k_after
+            y = BETA * c * ((((1 - DELTA) * k_next + ALPHA * output) / c_next) @ (weights / weights.sum()))
 
-        def terms(k, z, k_power=k_power, z_power=z_power, degree=degree):
-            return np.vander(k, degree + 1, True)[:, k_power] * np.vander(z, degree + 1, True)[:, z_power]
+            terms = np.vander(k_now, degree + 1, True)[:, k_power] * z_powers[:, z_power]
+            mean, spread = terms[:, 1:].mean(0), terms[:, 1:].std(0)
+            slopes = np.linalg.lstsq((terms[:, 1:] - mean) / spread, y - y.mean(), rcond=0)[0] / spread
+            update = np.concatenate([[y.mean() - mean @ slopes], slopes]) - b
+            b = b + DAMPING * update
+            table[z_power, k_power] = b
+            old, k = k, simulate(float(k[0]), z_powers @ table)
+            if np.abs(k / old - 1).mean() < DAMPING * 1e-9:
+                break
+            if not accelerated:
+                continue
 
-        z_terms, change = z[:, None] ** z_power, np.inf
-        while change > DAMPING * 1e-9:
-            k_next = k[1:]
-            c = (1 - DELTA) * k[:-1] + z * k[:-1] ** ALPHA - k_next
-            y = np.zeros(PERIODS)
-            for ahead, weight in zip(z_next.T, weights / weights.sum(), strict=True):
-                c_next = (1 - DELTA) * k_next + ahead * k_next**ALPHA - terms(k_next, ahead) @ b
-                y += weight * BETA * c / c_next * (1 - DELTA + ALPHA * ahead * k_next ** (ALPHA - 1)) * k_next
-            x = terms(k[:-1], z)[:, 1:]
-            slopes = np.linalg.lstsq((x - x.mean(0)) / x.std(0), y - y.mean(), rcond=0)[0] / x.std(0)
-            b += DAMPING * (np.concatenate([[y.mean() - x.mean(0) @ slopes], slopes]) - b)
-            old, k = k, k.copy()
-            for t in range(PERIODS):
-                k[t + 1] = (k[t] ** k_power * z_terms[t]) @ b
-            change = np.abs(k / old - 1).mean()
+            metric = np.linalg.qr(terms, mode="r") if metric is None else metric
+            targets, residuals = [*targets[-MEMORY:], b], [*residuals[-MEMORY:], metric @ update]
+            if len(targets) > 1:
+                differences = np.diff(residuals, axis=0).T
+                lengths = np.linalg.norm(differences, axis=0)
+                mixture = np.linalg.lstsq(differences / lengths, residuals[-1], rcond=1e-10)[0] / lengths
+                table[z_power, k_power] = b = b - mixture @ np.diff(targets, axis=0)
+                k = simulate(float(k[0]), z_powers @ table)
     return k
 
 
 def whole_solve() -> None:
     form = Growth().euler_form()
     z = form.productivity(0, PERIODS)
-    settings = {"degree": 5, "nodes": 10, "periods": PERIODS}
-    ours = seconds(lambda: saddlepath.solve("growth", "simulation", {}, settings))
-    paths = []
     start = form.linearised_rule().simulate(z)[:, 0]
-    theirs = seconds(lambda: paths.append(plain_numpy(start, z[:, 0])), repeats=1, warm=False)
-    same_shocks = saddlepath.solve("growth", "simulation", {}, settings | {"test_seed": 0})
-    np.testing.assert_allclose(same_shocks.results["policy"]["k"], paths[0][:1000], rtol=1e-7)
-    report_ratio("Degrees 1-5, 10,000 periods, 10 nodes", ours, "plain NumPy", theirs, 30)
+    settings = {"degree": 5, "nodes": 10, "periods": PERIODS, "damping": DAMPING, "max_iterations": 10_000}
+    solve = partial(saddlepath.solve, "growth", "simulation", {})
+    expected = solve(settings | {"test_seed": 0}).results["policy"]["k"]
+
+    def own(acceleration: str) -> None:
+        record = solve(settings | {"acceleration": acceleration})
+        assert record.status == "solved", record.message
+
+    def peer(accelerated: bool) -> None:
+        np.testing.assert_allclose(plain_numpy(start, z[:, 0], accelerated)[:1000], expected, rtol=1e-7)
+
+    ours, theirs = {}, {}
+    for name, acceleration, rounds in (("damping", "none", 1), ("Anderson", "anderson", 3)):
+        works = {"ours": partial(own, acceleration), "peer": partial(peer, acceleration != "none")}
+        ours[name], theirs[name] = each_in_turn(works, rounds).values()
+    same = cell(ours["damping"], theirs["damping"], "the paper's damping")
+    report_row("Degrees 1 to 5, 10,000 periods, 10 nodes, δ = 0.02", same, best_cell(ours, theirs))
+
+
+def cvxpy_lad(x: np.ndarray, y: np.ndarray, solver: str, **options: object) -> np.ndarray:
+    """By the dual program, which has a constraint for each term where the primal has one for each row."""
+    import cvxpy as cp
+
+    signs = cp.Variable(len(y), bounds=[-1, 1])
+    balance = x.T @ signs == 0
+    cp.Problem(cp.Maximize(y @ signs), [balance]).solve(solver=solver, **options)
+    return balance.dual_value
 
 
 def lad_fit() -> None:
+    """Both sides get the same preconditioned problem: orthogonal terms, and a response of size 1."""
     form = Growth(delta=1.0).euler_form()
     z = form.productivity(0, PERIODS)
     k = form.exact_rule().simulate(z)
     points = np.hstack([k[:-1], z])
-    terms = Basis.over(points, "hermite", 5).terms(points)
-    routes = ("lad", "lad-dual", "lad-primal")
-    times = {name: seconds(lambda name=name: Regression(name).fit(terms, k[1:]), repeats=3) for name in routes}
-    ours = times.pop("lad")
-    best = min(times, key=times.__getitem__)
-    report_ratio("One LAD fit, 10,000 by 20", ours, f"cvxpy ({best})", times[best], 8)
+    q = np.linalg.qr(Basis.over(points, "hermite", 5).terms(points))[0]
+    residual = k[1:, 0] - q @ (q.T @ k[1:, 0])
+    x, y = np.asfortranarray(np.sqrt(PERIODS) * q), residual / np.abs(residual).mean()
+    own = {
+        "interior point": partial(absolute.frisch_newton_on_all_rows, x, y),
+        "interior point on the doubtful rows": partial(absolute.frisch_newton, x, y),
+    }
+    peer = {
+        "Clarabel": partial(cvxpy_lad, x, y, "CLARABEL"),
+        "HiGHS's simplex": partial(cvxpy_lad, x, y, "HIGHS"),
+        "HiGHS's interior point": partial(cvxpy_lad, x, y, "HIGHS", highs_options={"solver": "ipm"}),
+    }
+    losses = [np.abs(y - x @ fit()).sum() for fit in (own | peer).values()]
+    np.testing.assert_allclose(losses, min(losses), rtol=1e-7)
+    ours, theirs = {name: seconds(fit) for name, fit in own.items()}, each_in_turn(peer, 3)
+    interior = min(theirs["Clarabel"], theirs["HiGHS's interior point"])
+    same = cell(ours["interior point"], interior, "interior point on all rows")
+    report_row("One LAD fit, 10,000 by 21", same, best_cell(ours, theirs))
 
 
 def ten_countries() -> None:
