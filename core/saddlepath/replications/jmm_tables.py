@@ -195,11 +195,11 @@ REPLICATIONS = (
         _LINEAR_PROGRAMS + "The third panel is headed RLAD-PP, but is the dual by its timing.",
         draws=7,
     ),
-    _table(4, "partial depreciation", _LINEAR_PROGRAMS + _MARGINAL_UTILITY.strip(), draws=4),
+    _table(4, "partial depreciation", _LINEAR_PROGRAMS + _MARGINAL_UTILITY.strip(), draws=3),
     _table(
         5,
         "nonlinear least squares",
         _MARGINAL_UTILITY + "The paper does not say whether it normalises; these runs do.",
-        draws=3,
+        draws=2,
     ),
 )
