@@ -5,7 +5,6 @@ too much for that, the model brings a smaller study to sketch instead. Sketches 
 from nothing, so that no result, count or time depends on whether there was one.
 """
 
-import itertools
 import logging
 import time
 from collections.abc import Sequence
@@ -15,29 +14,39 @@ from typing import Any
 import numpy as np
 
 from saddlepath.base.compiled import interpreting
-from saddlepath.base.errors import Failure
+from saddlepath.base.errors import Failure, Status
 from saddlepath.base.fields import Values
 from saddlepath.base.runtime import Monitor, monitored
 from saddlepath.figures.figure import Drawing, Figure
 from saddlepath.figures.shapes import WAITING, Axis, Plot
 from saddlepath.figures.view import RunView, views_of
 from saddlepath.study.driver import Run
+from saddlepath.study.history import History
 from saddlepath.study.study_file import read_study
 from saddlepath_resources import sketch_study
 from saddlepath_workbench.session.workers import LatestOnly
 
-_LONGEST_SECONDS = 2.0  # for which a sketch may hold the real runs back
-_MOST_STEPS = 2  # a starting point, if the method shows one, and the first iterate
+_LONGEST_SECONDS = 4.0  # for which a sketch may hold the real runs back, on a slow computer
 _SECONDS_A_FIGURE = 0.15  # one that solves the model again, to have something to compare with, is left for later
 _SHORTCOMINGS = (Failure, ArithmeticError, ValueError)  # interpreted code raises where compiled code gives NaN
 
 
+class _FigureLimit(Monitor):
+    """Counts the thread's own work, so that a busy computer draws the same figures as an idle one."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._deadline = time.thread_time() + _SECONDS_A_FIGURE
+
+    def check(self) -> None:
+        if time.thread_time() > self._deadline:
+            raise Failure(Status.TIMEOUT, "This figure takes too long to sketch.")
+
+
 def draw_sketch(figure: Figure, views: Sequence[Any], picks: Values) -> Drawing:
     """It says what it is on the plot, since the list of runs beside that is of the real ones."""
-    limit = Monitor(_SECONDS_A_FIGURE)
-    limit.set_timing(True)
     try:
-        with interpreting(), monitored(limit):
+        with interpreting(), monitored(_FigureLimit()):
             drawing = figure.draw(views, picks)
     except _SHORTCOMINGS:
         return Drawing(Plot(Axis(""), Axis(""), [], WAITING))
@@ -53,8 +62,8 @@ class Sketch:
     def __init__(self, runs: Sequence[Run]) -> None:
         self._real = list(runs)
         smaller = sketch_study(runs[0].spec.model)
-        self._most_steps = 1 if smaller.exists() else _MOST_STEPS
-        specs = read_study(smaller).runs if smaller.exists() else [run.spec for run in runs]
+        self._smaller = smaller.exists()
+        specs = read_study(smaller).runs if self._smaller else [run.spec for run in runs]
         self._runs = [Run(spec) for spec in specs]
         self._worker, self._monitor = LatestOnly[None]("sketch"), Monitor()
         self._began_at: float | None = None
@@ -88,17 +97,21 @@ class Sketch:
         with interpreting(), monitored(self._monitor), np.errstate(all="ignore"):
             for run in self._runs:
                 try:
-                    self._first_iterate(run)
+                    self._take_steps(run)
                 except _SHORTCOMINGS as error:  # the real run will say what is wrong
                     logging.getLogger("saddlepath").debug("A run could not be sketched: %r", error)
                 # The other runs would compete with the drawing of this one.
                 while self.goes_first and run.history.steps and not self._monitor.over:
                     time.sleep(0.02)
 
-    def _first_iterate(self, run: Run) -> None:
+    def _take_steps(self, run: Run) -> None:
+        """Up to the first iterate, or to the end where a smaller study gives `max_iterations`."""
         assert run.job, "the runs of a built-in study are valid"
         self._monitor.check()
-        for step in itertools.islice(run.job.method.steps(run.job.problem), self._most_steps):
-            run.history.append(step)
-            if step.iteration >= 1:
-                return
+        to_the_end = self._smaller and "max_iterations" in run.spec.settings
+        steps = []
+        for step in run.job.method.steps(run.job.problem):
+            steps.append(step)
+            if step.iteration >= 1 and not to_the_end:
+                break
+        run.history = History(steps)
