@@ -46,10 +46,10 @@ def beside_occbin(path: Path) -> None:
         for solver in ("guess-verify", "auto"):
             ours[f"`{solver}`, {periods} ahead"] = solver_seconds(path, 5, solver=solver, horizon=periods)
         took, total = map(float, re.findall(r"took (\S+) total (\S+)", run_dynare(text, OCCBIN))[-1])
-        theirs[f"{periods} ahead"] = took
+        theirs[f"OccBin, {periods} ahead"] = took
         totals.append(total)
     np.testing.assert_allclose(totals[1], totals[0], rtol=1e-10)
-    same = cell(ours[f"`guess-verify`, {LOOK_AHEAD} ahead"], theirs[f"{LOOK_AHEAD} ahead"], "guess and verify")
+    same = cell(ours[f"`guess-verify`, {LOOK_AHEAD} ahead"], theirs[f"OccBin, {LOOK_AHEAD} ahead"], "guess and verify")
     report_row("1000 periods of surprise shocks", same, best_cell(ours, theirs))
 
 

@@ -77,9 +77,14 @@ def study(folder: str, method: str, parameters: dict, settings: str) -> Path:
 def main() -> None:
     beside_scipy()
     with tempfile.TemporaryDirectory() as folder:
-        path = study(folder, "gauss-seidel", GRID | {"m": [3, 4]}, "damping = [0.04, 0.06, 0.1], tolerance = 1e-8")
+        path = study(folder, "gauss-seidel", GRID | {"m": [3, 4]}, "damping = [0.06, 0.1], tolerance = 1e-8")
         one, two = in_turn([partial(saddlepath.run_study, path, jobs=jobs) for jobs in (1, 2)], 1)
-        report("Two jobs", f"{two:.1f} s, one job {one:.1f} s, {one / two:.2f} times faster", "1.7", one / two >= 1.7)
+        report(
+            "324 transitions, two jobs",
+            f"{two:.1f} s, one job {one:.1f} s, {one / two:.2f} times faster",
+            "1.7",
+            one / two >= 1.7,
+        )
 
         many = {name: np.linspace(values[0], values[-1], 10).tolist() for name, values in GRID.items()}
         path = study(folder, "gsqn", many | {"m": 1}, "")

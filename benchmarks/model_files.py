@@ -17,8 +17,7 @@ RBC, REGIONS = ((MODELS / name).read_text() for name in ("rbc15.mod", "regions40
 FORESIGHT = RBC + "shocks; var e_z; periods 1; values 0.1; end;\nperfect_foresight_setup(periods=2000);\n"
 # Dynare's ways through stacked time: the options of its model block, and those of its solver.
 FORESIGHT_WAYS = {
-    "sparse LU": ("model;", ""),
-    "relaxation": ("model;", ", stack_solve_algo=6"),
+    "the default, sparse LU": ("model;", ""),
     "relaxation in bytecode": ("model(bytecode);", ", stack_solve_algo=1"),
     "elimination in bytecode": ("model(bytecode);", ", stack_solve_algo=5"),
     "bytecode with sparse LU": ("model(bytecode);", ""),
@@ -55,8 +54,8 @@ def main(folder: Path) -> None:
     for name, (block, options) in FORESIGHT_WAYS.items():
         text = FORESIGHT.replace("model;", block, 1) + f"perfect_foresight_solver(noprint{options});\n"
         work = "perfect_foresight_solver; assert(oo_.deterministic_simulation.status == 1);"
-        theirs[name] = warm_seconds(text, work, 1, reset="perfect_foresight_setup;")
-    by_period = min(theirs[name] for name in ("relaxation", "relaxation in bytecode", "elimination in bytecode"))
+        theirs[name] = warm_seconds(text, work, 3 if "bytecode" in block else 1, reset="perfect_foresight_setup;")
+    by_period = min(theirs[name] for name in ("relaxation in bytecode", "elimination in bytecode"))
     same = cell(ours, by_period, "Newton, eliminating period by period")
     report_row("Stacked time, 15 variables, 2000 periods", same, best_cell({"elimination": ours}, theirs))
     report_growth("The same over 20,000 periods", "stacked", ours, path, path, periods=20_000)
