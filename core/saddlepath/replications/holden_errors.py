@@ -26,14 +26,22 @@ from saddlepath.study.record import Record
 _MARGIN = 0.01  # in log10: about the height of a marker in the printed figures
 _QUANTITIES = (Quantity("log10 mean", ".3f", _MARGIN), Quantity("log10 max", ".3f", _MARGIN), SECONDS)
 _RULES = {"monomial": "Monomial", "sparse 5": "Sparse, degree 5", "sobol 1023": "1023 Sobol points"}
-# With a floor under capital, the largest errors still differ on the author's own shocks.
-_EXPLAINED_BY_THE_DRAW = {"capital-floor": ["log10 mean"], "borrowing-limit": ["log10 mean", "log10 max"]}
 _REDRAWN_PERIODS = (0, 10, 22)  # of Figure 1, whose runs are too slow to repeat everywhere
+
+
+def _explained_by_the_draw(record: Record) -> list[str]:
+    """With a floor under capital, the largest errors still differ on the author's own shocks, and the sparse and Sobol
+    rules have been tried on them at only a few points."""
+    if record.status != "solved":
+        return []
+    if record.model == "borrowing-limit":
+        return ["log10 mean", "log10 max"]
+    return ["log10 mean"] if record.settings["cubature"] in ("none", "monomial") else []
 
 
 def _found(records: Sequence[Record]) -> Found:
     record = records[0]
-    reasons = dict.fromkeys(_EXPLAINED_BY_THE_DRAW[record.model], ANOTHER_DRAW) if record.status == "solved" else {}
+    reasons = dict.fromkeys(_explained_by_the_draw(record), ANOTHER_DRAW)
     return Found([*log_errors(record, ("mean", "max")), seconds_of(record)], status_note(record), reasons)
 
 
