@@ -109,7 +109,10 @@ class DeterministicSimulation(SolverSettings, Method[EquationForm]):
         return [{}] if problem.outline.deterministic else []
 
     def idle(self, problem: EquationForm) -> Mapping[str, str]:
-        return idle_complementarity(problem)
+        setup, idle = problem.outline, idle_complementarity(problem)
+        if not (self.shocks or setup.provisional or setup.transition.moves or setup.surprises or setup.transition.news):
+            idle["size"] = "there are no dated shocks to multiply"
+        return idle
 
     def resolved(self, problem: EquationForm) -> Self:
         setup, given = problem.outline, given_shocks(self.shocks, problem)
