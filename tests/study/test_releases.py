@@ -79,8 +79,9 @@ def test_nothing_is_public_by_accident_and_nothing_public_is_lost():
 
 
 def test_the_reference_is_current():
-    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "make_reference.py"))
-    assert script["PATH"].read_text("utf-8") == script["reference"]()
+    script = runpy.run_path(str(Path(__file__).parents[2] / "tools" / "make_reference.py"))
+    for path, text in script["pages"]().items():
+        assert path.read_text("utf-8") == text, "Run python tools/make_reference.py"
 
 
 def test_every_setting_and_figure_has_a_line_of_help():

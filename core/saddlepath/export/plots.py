@@ -223,16 +223,23 @@ def picture(plot: Plot, format: str) -> bytes:
     return content.getvalue()
 
 
-def sheet(title: str, plots: Mapping[str, Plot], format: str, dots_per_inch: int = _DOTS_PER_INCH // 2) -> bytes:
+def sheet(
+    title: str,
+    plots: Mapping[str, Plot],
+    format: str,
+    dots_per_inch: int = _DOTS_PER_INCH // 2,
+    inches: tuple[float, float] = _INCHES,
+) -> bytes:
     """The plots, two abreast, each under its title and over its legend."""
     columns = min(len(plots), 2)
-    rows, (width, height) = -(-len(plots) // columns), _INCHES
+    rows, (width, height) = -(-len(plots) // columns), inches
     content = io.BytesIO()
     with styled():
         legends = [legend_entries(plot) for plot in plots.values()]
         height += max(_legend_height(named, width) for named in legends)
-        figure = Figure((width * columns, height * rows + 0.3), layout="constrained")
-        figure.suptitle(title, fontweight="bold", fontsize=10, wrap=True)
+        figure = Figure((width * columns, height * rows + (0.3 if title else 0)), layout="constrained")
+        if title:
+            figure.suptitle(title, fontweight="bold", fontsize=10, wrap=True)
         panels = figure.subfigures(rows, columns, squeeze=False).flat
         for panel, (heading, plot), named in zip(panels, plots.items(), legends, strict=False):
             panel.suptitle(heading, fontsize=10)
