@@ -25,3 +25,13 @@ def lesson_paths() -> list[Path]:
 def sketch_study(model: str) -> Path:
     """What is drawn while kernels compile, for a model whose opening study is slow to give its first iterate."""
     return opening_study(model).parent / "sketches" / f"{model}.toml"
+
+
+def icon_path() -> Path:
+    return _FOLDER / "icon.svg"
+
+
+def manual_folder() -> Path:
+    """A wheel carries the manual here. A checkout has it in `docs`."""
+    packaged = _FOLDER / "manual"
+    return packaged if packaged.is_dir() else _FOLDER.parents[1] / "docs"

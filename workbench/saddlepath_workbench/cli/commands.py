@@ -193,3 +193,13 @@ def export(source: str, out: Path, figure: str | None, tab: str | None, picks: t
     from saddlepath_workbench.cli import publishing
 
     sys.exit(publishing.export(source, out, figure, tab, list(picks)))
+
+
+@app.command()
+@click.option("--remove", is_flag=True, help="Take them away again.")
+@_debug
+def desktop(remove: bool) -> None:
+    """Add a menu entry and the file types, on Linux."""
+    from saddlepath_workbench.cli.desktop import integrate
+
+    sys.exit(integrate(remove))

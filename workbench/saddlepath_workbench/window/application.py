@@ -1,5 +1,6 @@
 """The Qt application around the window."""
 
+import ctypes
 import gc
 import logging
 import signal
@@ -9,19 +10,20 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QBuffer, QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from saddlepath.base.errors import InputError, Status
 from saddlepath.base.files import replacing
 from saddlepath.contracts.registry import MODELS
 from saddlepath.study.workspace import Workspace
-from saddlepath_resources import opening_study
+from saddlepath_resources import icon_path, opening_study
 from saddlepath_workbench.session.compiling_ahead import CompilingAhead, is_compiled, mark_compiled, uncompiled_models
 from saddlepath_workbench.session.opening import saved_at
 from saddlepath_workbench.session.playhead import FULL_SPEED
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.session.sketch import Sketch
-from saddlepath_workbench.window.dialogs.prompts import show_internal_error
+from saddlepath_workbench.window.dialogs.prompts import ask, show_internal_error
 from saddlepath_workbench.window.main_window import MainWindow
 
 # The window needs the GIL many times for one repaint, and would wait the default 5 ms for each.
@@ -31,12 +33,26 @@ _IDLE_MILLISECONDS = 500
 _PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 
 
-def open_window(workspace: Workspace, path: Path | None, sketched: bool = False) -> MainWindow:
-    """Sets this process up for a window with runs behind it, and shows that window."""
-    sys.setswitchinterval(_SWITCH_SECONDS)
+def _start_qt() -> None:
     if QApplication.instance() is None:
         QApplication(["saddlepath"])
     QApplication.setStyle("Fusion")
+    QApplication.setDesktopFileName("saddlepath")  # by which Wayland finds the icon
+    QApplication.setWindowIcon(QIcon(str(icon_path())))
+    if sys.platform == "win32":  # or the taskbar would show Python's icon
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("Saddlepath")
+
+
+def show_refusal(message: str) -> None:
+    """Why no window could open."""
+    _start_qt()
+    ask(None, message)
+
+
+def open_window(workspace: Workspace, path: Path | None, sketched: bool = False) -> MainWindow:
+    """Sets this process up for a window with runs behind it, and shows that window."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    _start_qt()
     session = Session(workspace, path)
     if sketched:
         session.running.sketch = Sketch(session.runs)

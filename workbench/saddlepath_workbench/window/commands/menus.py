@@ -6,15 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu
 
-from saddlepath import __version__
 from saddlepath.export import export_comparison
 from saddlepath.study.lessons import Lesson, read_lesson
 from saddlepath_resources import lesson_paths
 from saddlepath_workbench.session.preferences import recent_files
 from saddlepath_workbench.session.session import Session
 from saddlepath_workbench.window.commands.file_commands import FileCommands
+from saddlepath_workbench.window.commands.help_menu import HelpMenu
 from saddlepath_workbench.window.commands.run_commands import RunCommands
 from saddlepath_workbench.window.commands.tabs_menu import TabsMenu
 from saddlepath_workbench.window.dialogs.exporting import export_replay, fill_menu, save_as
@@ -76,10 +76,8 @@ class Menus:
         bar = window.menuBar()
         bar.addMenu(self.lessons)
         bar.addMenu(self.replications)
-        menu = bar.addMenu("&Help")
-        menu.addAction(command(window, "This &model", partial(figures.show_tab, "Model"), "Shift+F1"))
-        menu.addAction(command(window, "This me&thod", partial(figures.show_tab, "Method"), "F1"))
-        menu.addAction(command(window, "&About Saddlepath", self._about))
+        self.help = HelpMenu(window, session, figures)
+        bar.addMenu(self.help)
 
     def _add_file(self) -> None:
         window, files = self._window, self._files
@@ -176,7 +174,3 @@ class Menus:
         from saddlepath_workbench.window.dialogs.replication_dialog import ReplicationDialog
 
         ReplicationDialog(self._window, find_replication(name), self._files.open_study).show()
-
-    def _about(self) -> None:
-        text = f"Saddlepath {__version__}\nCompare the methods that solve dynamic economic models."
-        QMessageBox.about(self._window, "About Saddlepath", text)

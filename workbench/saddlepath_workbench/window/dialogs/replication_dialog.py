@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -20,8 +21,10 @@ from PySide6.QtWidgets import (
 from saddlepath.replications import Replication, Scope
 from saddlepath.replications.replication import Line
 from saddlepath.study.study_file import Study
+from saddlepath_workbench.session import manual
 from saddlepath_workbench.session.replicator import Progress, Replicator
 from saddlepath_workbench.window.dialogs.exporting import fill_menu, offer_export
+from saddlepath_workbench.window.dialogs.manual_dialog import show_manual
 from saddlepath_workbench.window.plots.plot_gallery import PlotGallery
 from saddlepath_workbench.window.widgets.parts import ElidedLabel, Picker, Splitter, label, tip
 from saddlepath_workbench.window.widgets.table_view import TableView
@@ -58,6 +61,7 @@ class ReplicationDialog(QDialog):
         self._make_table()
         self._make_controls()
         self._lay_out()
+        QShortcut(QKeySequence("F1"), self, self._explain)
         self.replicator = Replicator(replication, self._scope, self.jobs.value())
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._tick)
@@ -191,6 +195,9 @@ class ReplicationDialog(QDialog):
             if self._open_study(Study(title, (*line.specs, *line.improved))):
                 self._main.raise_()
                 self._main.activateWindow()
+
+    def _explain(self) -> None:
+        show_manual(self._main, manual.REPLICATIONS)
 
     def _list_exports(self) -> None:
         self._exports.clear()
