@@ -14,7 +14,7 @@ Fortran listing, which mutates first.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -23,7 +23,6 @@ import numpy as np
 from saddlepath.base.arrays import AnyArray, Floats, Integers
 from saddlepath.base.errors import Failure, InputError, Status
 from saddlepath.base.fields import Values, choice, flag, integer, real, seed
-from saddlepath.base.runtime import warn
 from saddlepath.contracts.method import Step, Steps
 from saddlepath.contracts.model import Description
 from saddlepath.families.bellman.discrete import Discrete
@@ -165,6 +164,9 @@ class Evolutionary(GridMethod):
     def bytes_per_state(self, points: int) -> float:
         return super().bytes_per_state(points) + 20 * self.population
 
+    def idle(self, problem: BellmanForm) -> Mapping[str, str]:
+        return {**super().idle(problem), **({} if problem.labour else {"hours_noise": "hours are fixed in this model"})}
+
     def resolved(self, problem: BellmanForm) -> Self:
         if self.population % 2:
             raise InputError(
@@ -185,8 +187,6 @@ class Evolutionary(GridMethod):
 
     def steps(self, problem: BellmanForm) -> Steps:
         discrete, random = self.begin(problem), np.random.default_rng(self.seed)
-        if self.hours_noise != _HOURS_NOISE and not problem.labour:
-            warn("hours_noise has no effect, since hours are fixed in this model.")
         rules = _Population(discrete, self.population, self.start_capital)
         count, sizes = 0, (self.noise, self.hours_noise)
         sampled = np.unique(np.linspace(0, self.points - 1, _SAMPLED_STOCKS).astype(int))
