@@ -33,7 +33,7 @@ def _against_stock(views: Sequence[RunView], label: str, function: Callable[[Pla
                 series.append(Series(view.label, view.colour, functions.stocks[shown], curve[shown]))
     planner = _planner(views)
     x = Axis(f"{level_label(form_of(views), planner.stock)}, held")
-    return Plot(x, Axis(label), series, note=f"a curve for each of six levels of {planner.driver}" if series else "")
+    return Plot(x, Axis(label), series, note="six exogenous states, the lowest at the bottom" if series else "")
 
 
 @figure("Policy", "Planner's value", _planned)
