@@ -1,4 +1,7 @@
-"""What a package needs to add a model, a method, a judge, a figure or a whole family. See docs/extending.md."""
+"""What a package needs to add a model, a method, a judge, a figure or a whole family.
+
+See docs/reference/extending.md.
+"""
 
 from saddlepath.base.errors import Failure, Status
 from saddlepath.base.fields import choice, flag, integer, real

@@ -3,11 +3,12 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
-EXTENDING = Path(__file__).parents[2] / "docs" / "extending.md"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def command(*arguments, path=""):
@@ -18,13 +19,16 @@ def command(*arguments, path=""):
 
 @pytest.fixture
 def package(tmp_path):
-    """The example of the docs, as installed."""
-    points, code = re.findall(r"```\w+\n(.*?)```", EXTENDING.read_text("utf-8"), re.DOTALL)
-    (tmp_path / "my_methods.py").write_text(code, "utf-8")
+    """The manual's method and its model, installed as one package beside an entry point that is broken."""
+    points = {"broken": "no_such_module:Method"}
+    for page in ("guides/add-a-method.md", "reference/extending.md"):
+        files = dict(re.findall(r"```\w+\n# (\S+)\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL))
+        points |= tomllib.loads(files.pop("pyproject.toml"))["project"]["entry-points"]["saddlepath"]
+        for name, code in files.items():
+            (tmp_path / name).write_text(code, "utf-8")
     (info := tmp_path / "my_methods-1.dist-info").mkdir()
     (info / "METADATA").write_text("Name: my-methods\nVersion: 1\n")
-    declared = points.replace("project.entry-points.", "").replace('"', "")
-    (info / "entry_points.txt").write_text(f"{declared}broken = no_such_module:Method\n")
+    (info / "entry_points.txt").write_text("\n".join(["[saddlepath]", *map(" = ".join, points.items())]))
     return tmp_path
 
 

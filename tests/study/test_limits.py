@@ -1,4 +1,4 @@
-"""Each limit in docs/formats.md refuses by name."""
+"""Each limit in docs/reference/formats.md refuses by name."""
 
 import pytest
 

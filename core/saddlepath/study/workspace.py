@@ -1,6 +1,6 @@
 """Workspace files (.saddle): runs with their results and histories, as JSON and arrays in a zip.
 
-docs/formats.md describes the layout. Nothing in a workspace is executed or unpickled.
+docs/reference/formats.md describes the layout. Nothing in a workspace is executed or unpickled.
 """
 
 import json
