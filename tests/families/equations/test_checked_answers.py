@@ -102,3 +102,13 @@ def test_sample_moments_leave_out_what_the_file_drops(solve_text):
     record = solve_text(text, "bounds")
     assert record.results["sample_moments"]["mean"]["x"] == pytest.approx(np.mean(record.results["paths"]["x"][7:]))
     assert record.warnings == []
+
+
+def test_the_chi_square_tail_is_scipys():
+    from scipy.stats import chi2
+
+    from saddlepath.families.equations.judge.policy import chi_square_tail
+
+    for degrees in (1, 2, 3, 8, 51, 400):
+        for statistic in (0, 1e-9, 0.3 * degrees, degrees, 3 * degrees + 50, float("inf")):
+            assert chi_square_tail(statistic, degrees) == pytest.approx(chi2.sf(statistic, degrees), rel=1e-10)

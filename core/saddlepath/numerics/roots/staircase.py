@@ -85,7 +85,15 @@ class Staircase(Jacobian):
         return _sparse_solve(augmented, np.concatenate([f, np.zeros_like(f)]))[len(f) :]
 
     def times(self, x: Floats, absolute: bool = False) -> Floats:
-        return (abs(self.matrix) if absolute else self.matrix) @ x
+        """Period by period, which is quicker than building the sparse matrix."""
+        width, values, ending = len(self._ending), self._values, self._ending
+        if absolute:
+            values, ending = np.abs(values), np.abs(ending)
+        three_periods = np.lib.stride_tricks.sliding_window_view(np.pad(x, width), 3 * width)[::width]
+        places = width * np.arange(len(values))[:, None] + self._rows
+        product = np.bincount(places.ravel(), (values * three_periods[:, self._columns]).ravel(), len(x))
+        product[-width:] += ending @ x[-width:]
+        return product
 
 
 def _sparse_solve(matrix: Any, right: Floats) -> Floats:
@@ -103,7 +111,9 @@ def _sparse_solve(matrix: Any, right: Floats) -> Floats:
 @inner_kernel
 def _load(window: Floats, rows: Integers, columns: Integers, values: Floats, right: Floats, back: int) -> None:
     """Writes one period's equations, with their columns moved `back` to the left."""
-    window[:] = 0.0
+    for row in range(len(window)):
+        for column in range(window.shape[1]):
+            window[row, column] = 0.0
     for entry in range(len(rows)):
         if columns[entry] >= back:
             window[rows[entry], columns[entry] - back] = values[entry]
@@ -138,8 +148,9 @@ def _eliminate(rows: Integers, columns: Integers, values: Floats, ending: Floats
     periods, n = len(values), len(ending)
     window, spare = np.zeros((2 * n, 3 * n + 1)), np.zeros((2 * n, 3 * n + 1))
     weights, spare_weights = np.zeros(2 * n), np.zeros(2 * n)
-    order, hits = np.empty(2 * n, np.int64), np.empty(2 * n, np.int64)
-    upper, upper_columns = np.empty(3 * n * periods), np.empty(3 * n * periods, np.int32)
+    # Indices are unsigned, so that no lookup has to allow for a negative one.
+    order, hits = np.empty(2 * n, np.uint32), np.empty(2 * n, np.uint32)
+    upper, upper_columns = np.empty(3 * n * periods), np.empty(3 * n * periods, np.uint32)
     starts, x = np.zeros(n * periods + 1, np.int64), np.empty(n * periods)
     used = 0
     for t in range(-1, periods):
@@ -162,36 +173,38 @@ def _eliminate(rows: Integers, columns: Integers, values: Floats, ending: Floats
             order[at] = at
         for j in range(n):  # Step 2.
             count, best, chosen = 0, 0.0, 0
-            for at in range(j, active):
+            for at in range(np.uint64(j), np.uint64(active)):
                 row = order[at]
                 if window[row, j] != 0.0:
                     hits[count] = row
                     count += 1
                     merit = abs(window[row, j]) * weights[row] * (_PIVOT_ADVANTAGE if row < n else 1.0)
                     if merit > best:
-                        best, chosen = merit, at
+                        best, chosen = merit, int(np.int64(at))
             if best == 0.0:
                 return np.full(n * periods, np.nan)
             pivot = order[chosen]
             order[chosen] = order[j]
             inverse, first = 1.0 / window[pivot, j], used
-            for column in range(j + 1, 3 * n):
+            for column in range(np.uint64(j + 1), np.uint64(3 * n)):
                 if window[pivot, column] != 0.0:
                     upper[used], upper_columns[used] = window[pivot, column] * inverse, column
                     used += 1
             starts[t * n + j + 1] = used
             x[t * n + j] = window[pivot, -1] * inverse
-            for row in hits[:count]:
+            for hit in range(count):
+                row = hits[hit]
                 if row != pivot:
                     factor = window[row, j]
-                    for at in range(first, used):
+                    for at in range(np.uint64(first), np.uint64(used)):
                         window[row, upper_columns[at]] -= factor * upper[at]
                     window[row, -1] -= factor * x[t * n + j]
         for at in range(active - n):  # Step 3.
             row = order[n + at]
             for column in range(2 * n):
                 spare[at, column] = window[row, n + column]
-            spare[at, 2 * n : 3 * n] = 0.0
+            for column in range(n):
+                spare[at, 2 * n + column] = 0.0
             spare[at, -1], spare_weights[at] = window[row, -1], weights[row]
         window, spare, weights, spare_weights = spare, window, spare_weights, weights
     for unknown in range(n * periods - 1, -1, -1):  # Step 4.

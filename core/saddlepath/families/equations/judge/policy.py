@@ -9,6 +9,7 @@ Steps.
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -42,9 +43,16 @@ _GROSS_ERROR = 0.1  # of an equation's largest term, on average
 
 
 def chi_square_tail(statistic: float, degrees: int) -> float:
-    from scipy.special import chdtrc
+    """A finite sum for whole degrees (Abramowitz and Stegun, 26.4.4 and 26.4.5).
 
-    return float(chdtrc(degrees, statistic))
+    SciPy has it too, but importing that would be a tenth of the time of a whole first-order solution.
+    """
+    half = statistic / 2
+    if not 0 < half < math.inf:
+        return math.nan if math.isnan(half) else float(half <= 0)
+    powers = (degrees / 2 - count for count in range(1, degrees // 2 + 1))
+    terms = (math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
+    return min(math.fsum(terms) + (math.erfc(math.sqrt(half)) if degrees % 2 else 0.0), 1.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,6 +86,8 @@ def without_constraints(equations: Equations, tags: bool) -> Equations:
 
 def regime_at(equations: Equations, point: Point) -> Regime:
     """The regime whose equations fit `point` best. A tie goes to the slack side."""
+    if not equations.binding and not any(equation.bound for equation in equations.static):
+        return frozenset()
     values, binding = resting_values(equations, point), set[str]()
     for equation in equations.static:
         if equation.bound:
