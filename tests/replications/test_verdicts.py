@@ -32,7 +32,8 @@ EXACT = Quantity("Error", ".2e")
     ],
 )
 def test_a_printed_figure_stands_for_the_values_that_round_to_it(text, read):
-    assert read_printed(text) == (read and pytest.approx(read))
+    printed = read_printed(text)
+    assert (printed and printed[:3]) == (read and pytest.approx(read))
 
 
 @pytest.mark.parametrize(

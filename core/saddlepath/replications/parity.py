@@ -15,7 +15,7 @@ def parity_plots(cells: Sequence[Comparison]) -> dict[str, Plot]:
     groups: dict[object, list[Comparison]] = {}
     for cell in cells:
         quantity = cell.quantity
-        if cell.printed:
+        if cell.printed and not cell.printed.is_bound:
             groups.setdefault("time" if quantity.time else (quantity.format, quantity.log), []).append(cell)
     return {f"{_subject(group)}: ours against published": _parity(group) for group in groups.values()}
 

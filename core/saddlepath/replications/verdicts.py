@@ -24,6 +24,7 @@ class Printed(NamedTuple):
     value: float
     low: float
     high: float
+    is_bound: bool = False  # the paper says only that the figure is no larger
 
 
 def read_printed(text: str) -> Printed | None:
@@ -36,7 +37,7 @@ def read_printed(text: str) -> Printed | None:
         return None
     value = float(sum(part * 60**power for power, part in enumerate(reversed(parts))))
     if bound != text:
-        return Printed(value, 0.0, value)
+        return Printed(value, 0.0, value, is_bound=True)
     return Printed(value, value - half_unit, value + half_unit)
 
 

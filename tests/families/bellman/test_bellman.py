@@ -193,4 +193,4 @@ def test_the_two_updates_part_ways():
 def test_noise_in_hours_warns_where_hours_are_fixed():
     for labour in (False, True):
         record = solve("growth-markov", "evolutionary", {"labour": labour}, {"points": 20, "hours_noise": 0.1})
-        assert any("hours_noise has no effect" in warning for warning in record.warnings) != labour
+        assert any("hours_noise (0.1) has no effect" in warning for warning in record.warnings) != labour
