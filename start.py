@@ -1,7 +1,7 @@
 """Sets Saddlepath up in .venv and starts it. Needs only Python 3.11 or newer.
 
 python start.py [arguments of saddlepath]
-python start.py --test [arguments of pytest]
+python start.py --test [--quick] [arguments of pytest]
 """
 
 import os
@@ -51,6 +51,7 @@ def install(extras: str) -> None:
 
 
 def run_tests(arguments: "list[str]") -> int:
+    arguments = ["@tests/quick.txt" if argument == "--quick" else argument for argument in arguments]
     probe = "from saddlepath_workbench.cli.screen import missing_libraries as m; print(m(), end='')"
     environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
     advice = subprocess.check_output([str(PYTHON), "-c", probe], env=environment, text=True)

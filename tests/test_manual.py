@@ -81,7 +81,9 @@ def examples(page):
     return [(kind, text) for kind, text in BLOCK.findall(page.read_text("utf-8")) if kind not in ("", "text")]
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.relative_to(ROOT).as_posix())
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 def test_every_command_and_example_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"):
