@@ -14,7 +14,7 @@ from saddlepath.replications.replication import FAILED, Outcome, Quantity, Repli
 from saddlepath.replications.verdicts import Agreement, Comparison, compare, finite
 
 _SHORT = {Agreement.AGREES: "agrees", Agreement.WITHIN_SPREAD: "within spread", Agreement.UNEXPLAINED: "unexplained"}
-_MOST_WARNINGS = 12
+_MOST_WARNINGS, _FEWEST_RATIOS = 12, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +114,7 @@ class Report:
         times = [cell for cell in judged if cell.quantity.time]
         others = [cell for cell in judged if not cell.quantity.time]
         sentences = [_tally(cells, noun) for cells, noun in ((others, "cell"), (times, "time")) if cells]
+        sentences += _typical_ratio(others)
         if not self.finished:
             sentences.insert(0, "Unfinished, so these verdicts may change.")
         if failures := {cell.row for cell in others if cell.text == FAILED}:
@@ -178,6 +179,22 @@ def _rule(quantity: Quantity) -> str:
         nearness += f" or is within a factor of {quantity.factor:g} of it"
     first = ", once each side's times are divided by their median" if quantity.time else ""
     return f"ours agrees if it {nearness}{first}."
+
+
+def _typical_ratio(cells: Sequence[Comparison]) -> list[str]:
+    """A count of verdicts does not say how large the differences are, nor in which direction."""
+    ratios = [
+        cell.value / cell.printed.value
+        for cell in cells
+        if cell.quantity.log and cell.value and cell.printed and cell.printed.value and not cell.printed.is_bound
+    ]
+    if len(ratios) < _FEWEST_RATIOS:
+        return []
+    near = sum(1 / 2 <= ratio <= 2 for ratio in ratios)
+    return [
+        f"The median ratio of ours to published is {statistics.median(ratios):.2g}, and {near} of {len(ratios)} are "
+        "within a factor of 2."
+    ]
 
 
 def _count(number: int, noun: str) -> str:

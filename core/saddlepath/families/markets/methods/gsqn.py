@@ -40,6 +40,7 @@ class Gsqn(Tatonnement):
         at_most=2,
         slider=(0.01, 1),
         symbol="w",
+        advanced=True,
     )
     backtracking: str = choice(
         "quadratic",
