@@ -58,7 +58,8 @@ def decision_rule(record: AnyRecord) -> Rule:
     Call it with a dictionary or with keywords, each a number or an array. It returns a dictionary of arrays, in levels.
     Its attribute `states` names the states, with the values taken by those that are left out. A model file's are its
     lagged variables, such as "k(-1)", and this period's shocks; a perturbation is evaluated without pruning.
-    Raises InputError for a method that finds only a path or a steady state.
+    Raises InputError for `bounds`, for a method that finds only a path or a steady state, and for every method on
+    households but `stationary`.
     """
     record = as_record(record)
     if record.status != Status.SOLVED:
@@ -68,7 +69,7 @@ def decision_rule(record: AnyRecord) -> Rule:
     if rule := _rule_of(run.job.solution(run.history.steps[-1])):
         return rule
     raise InputError(
-        f"{record.method} finds no decision rule: its answer is in the record's results. For a rule, use a method such "
+        f"{record.method} gives no decision rule to call: its answer is in the record's results. For a rule, use a method such "
         "as perturbation, galerkin or, for households, stationary."
     )
 
