@@ -69,8 +69,8 @@ def decision_rule(record: AnyRecord) -> Rule:
     if rule := _rule_of(run.job.solution(run.history.steps[-1])):
         return rule
     raise InputError(
-        f"{record.method} gives no decision rule to call: its answer is in the record's results. For a rule, use a method such "
-        "as perturbation, galerkin or, for households, stationary."
+        f"{record.method} gives no decision rule to call: its answer is in the record's results. For a rule, use a "
+        "method such as perturbation, galerkin or, for households, stationary."
     )
 
 
