@@ -9,9 +9,10 @@ _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>'
 
 
 def _typeset(formula: re.Match[str]) -> str:
+    tex = unescape(formula[2]).replace("'", r"\text{′}")  # as a superscript, browsers would raise a prime twice
     if formula[1] == "span":
-        return convert(unescape(formula[2]))
-    return f"<p>{convert(unescape(formula[2]), display='block')}</p>"
+        return convert(tex)
+    return f"<p>{convert(tex, display='block')}</p>"
 
 
 def on_page_content(html: str, **_: object) -> str:
