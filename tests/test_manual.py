@@ -9,6 +9,7 @@ import tomllib
 from contextlib import ExitStack
 from pathlib import Path
 
+import matplotlib
 import pytest
 from click.testing import CliRunner
 
@@ -66,10 +67,8 @@ class Reader:
             return
         program, *arguments = shlex.split(line.replace("ADDRESS", self.address), comments=True)
         assert program == "saddlepath"
-        opens_window = arguments[:1] in ([], ["open"])
-        if opens_window or self.installed:
-            picture = ["--screenshot", "window.png"] if opens_window else []
-            status, printed = self.apart("-m", "saddlepath_workbench", *arguments, *picture)
+        if self.installed:
+            status, printed = self.apart("-m", "saddlepath_workbench", *arguments)
         else:
             result = CliRunner().invoke(app, arguments, catch_exceptions=False)
             status, printed = result.exit_code, result.output
@@ -88,7 +87,9 @@ def test_every_command_and_example_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"):
         monkeypatch.setenv(name, str(tmp_path))
-    monkeypatch.setenv("MPLBACKEND", "agg")
+    # As on a computer without a display, where a command that would open the window prints its runs.
+    monkeypatch.setattr("saddlepath_workbench.cli.launch.has_display", lambda: False)
+    matplotlib.use("agg")
     with ExitStack() as resources:
         reader = Reader(tmp_path, resources)
         for kind, text in examples(page):

@@ -75,7 +75,9 @@ class Job:
     @functools.cached_property
     def idle(self) -> dict[str, str]:
         """The settings that have no effect here, each with the reason."""
-        return {**self.method.idle(self.problem), **idle_fields(_settings_of(type(self.method)), self.settings)}
+        with np.errstate(all="ignore"):
+            on_this_problem = self.method.idle(self.problem)
+        return {**on_this_problem, **idle_fields(_settings_of(type(self.method)), self.settings)}
 
     def unheeded(self, spec: RunSpec) -> list[str]:
         """A warning for each value that the user gave in vain."""

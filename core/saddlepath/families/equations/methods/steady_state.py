@@ -33,6 +33,7 @@ from saddlepath.families.equations.methods.common.steady import (
     SteadySearch,
     formulas_hold,
     refined,
+    rests,
     set_up,
     settle,
 )
@@ -44,6 +45,7 @@ from saddlepath.language.requests import unmet
 from saddlepath.language.setup import Point
 from saddlepath.numerics.roots.system import Iterate
 
+_SURELY_HOLDS = 1e-10  # a residual at which formulas are always accepted
 _HONOURED = ("mcp", "lmmcp", "occbin_constraints")
 
 
@@ -151,7 +153,7 @@ class SteadyStateMethod(SolverSettings, Method[EquationForm]):
         if not point.formula:
             return {"formulas": "the file has no steady_state_model"}
         searching = not self.formulas or self.guess or self.growth or self.fix_level
-        if searching or problem.equations.conduct or not formulas_hold(problem.equations, point):
+        if searching or problem.equations.conduct or not rests(problem.equations, point, _SURELY_HOLDS):
             return {}
         reason = "the file's formulas give the steady state. To search for it, set formulas = false"
         return {field.name: reason for field in fields_of(SolverSettings)}
