@@ -14,6 +14,7 @@ CASES = [
     ("growth-markov", "value-iteration", {"points": 30}, {"test_seed": 4}),
     ("growth-markov", "evolutionary", {"points": 30}, {"hours_noise": 0.2}),
     ("rbc", "perturbation", {"order": 1}, {"pruning": False}),
+    ("rbc", "perturbation", {"order": 1, "random": False}, {"draws": 50}),
     ("growth", "steady-state", {}, {"solver": "homotopy"}),
     ("rbc", "stacked", {"periods": 20}, {"complementarity": False}),
     ("rbc", "stacked", {"periods": 20}, {"descent_weight": 1}),

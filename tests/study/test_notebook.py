@@ -1,5 +1,6 @@
 import json
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from saddlepath import InputError, decision_rule, plot, solve, to_pandas
 from saddlepath.figures import figures_for
 from saddlepath.figures.view import views_of
 from saddlepath.study import origins
+from saddlepath.study.driver import Run
 
 CLOSED_FORM = {"delta": 1}
 
@@ -106,8 +108,48 @@ def test_a_record_whose_run_is_gone_is_solved_again(tmp_path):
     (record,) = saddlepath.run_study(study)
     direct = decision_rule(solve("rbc", "perturbation", settings={"order": 2}))(e_z=0.02)
     assert decision_rule(record)(e_z=0.02) == decision_rule(record.to_dict())(e_z=0.02) == direct
-    with pytest.raises(InputError, match="did not give this record"):
-        decision_rule(record.to_dict() | {"iterations": 99})
+
+
+def test_a_printed_record_is_refused_if_its_file_now_gives_other_numbers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = "var x; varexo e; model; x = 0.5*x(-1) + e; end; shocks; var e = 1; end; stoch_simul(order=1);"
+    (tmp_path / "m.mod").write_text(text + " shocks; var e = 4; end; stoch_simul(order=1);")
+    first, second = saddlepath.run_study("m.mod")
+    assert max(line.get_ydata()[0] for line in plot(second, "Response").axes[0].lines) == pytest.approx(2)
+    with pytest.raises(InputError, match="later command"):
+        plot(second.to_dict(), "Response")
+    (tmp_path / "m.mod").write_text(text.replace("0.5", "0.6"))
+    assert decision_rule(first)({"x(-1)": 1})["x"] == pytest.approx(0.5)
+    with pytest.raises(InputError, match="may have changed"):
+        decision_rule(first.to_dict())
+
+
+def test_a_workspace_gives_its_records_without_solving(monkeypatch):
+    monkeypatch.setattr(Run, "_solve", lambda *_: pytest.fail("It began to solve."))
+    formats = Path(__file__).parents[1] / "formats" / "1"
+    records = saddlepath.run_study(formats / "workspace.saddle")
+    assert plot(records[0], "Convergence").axes[0].lines
+    assert [record.status for record in saddlepath.run_study(formats / "sweep.saddle")] == [
+        "solved",
+        "solved",
+        "invalid",
+    ]
+
+
+def test_picks_go_by_the_windows_words_and_failures_are_named():
+    records = [solve("rbc", "perturbation", settings={"order": order, "test_periods": 50}) for order in (1, 2)]
+    lines = plot(records, "Response", picks={"Show": "levels", "variable": "Consumption"}).axes[0].lines
+    assert any(
+        np.allclose(line.get_ydata(), records[0].results["irf"]["e_z"]["c"])
+        for line in lines
+        if len(line.get_ydata()) > 2
+    )
+    with pytest.raises(InputError, match="'Responses', 'Minus order 1'"):
+        plot(records, "Response", picks={"show": "logs"})
+    with pytest.warns(UserWarning, match="Record 2 ended as invalid"):
+        plot([*records, solve("rbc", "perturbation", {"no": 1})], "Response")
+    with pytest.raises(InputError, match="nothing to draw"):
+        plot(solve("rbc", "perturbation", {"no": 1}), "Response")
 
 
 def test_a_method_without_a_rule_says_so():

@@ -1,9 +1,10 @@
 """Finding one of the window's figures, and the choices beside it, by the names that a user types."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from saddlepath.base.errors import InputError, unknown_name
+from saddlepath.base.errors import InputError, shorten, unknown_name
+from saddlepath.base.fields import Field
 from saddlepath.figures import figures_for
 from saddlepath.figures.error_table import note
 from saddlepath.figures.figure import Figure
@@ -35,18 +36,43 @@ def find_figure(tabs: list[list[Figure]], title: str | None) -> Figure:
     return figures[title.lower()]
 
 
-def checked_picks(picks: dict[str, str], figures: Sequence[Figure], views: Sequence[RunView]) -> dict[str, str]:
-    """A choice between runs may be given by the run's name, as any other may by its label."""
-    offered = {control.name: control for figure in figures for control in figure.draw(views, picks).controls}
-    # Each of a tab's panels has its own choice, "variable 0" and so on. For one figure the number is not needed.
-    stems = [name.rstrip(" 0123456789") for name in offered]
-    whole_names = {stem: name for stem, name in zip(stems, offered, strict=True) if stems.count(stem) == 1}
-    checked = {}
-    for given, value in picks.items():
-        name = whole_names.get(given, given)
-        if name not in offered:
-            raise unknown_name("choice", name, whole_names if len(whole_names) == len(offered) else offered)
-        by_label = {label.removeprefix("Minus "): key for key, label in offered[name].choices.items()}
-        known = value in offered[name].choices or value not in by_label
-        checked[name] = str(offered[name].read(value if known else by_label[value]))
+def _control_called(name: str, controls: Mapping[str, Field]) -> Field:
+    """By its own name or, where that leaves no doubt, by its label in the window."""
+    if name in controls:
+        return controls[name]
+    labels = [control.label.lower() for control in controls.values()]
+    spoken = {
+        label if labels.count(label) == 1 else each.name: each
+        for label, each in zip(labels, controls.values(), strict=True)
+    }
+    if name.lower() not in spoken:
+        raise unknown_name("choice", name, spoken)
+    return spoken[name.lower()]
+
+
+def _option_called(name: str, control: Field) -> str:
+    """By its own name, its label, or a part of that label: a run's name after "Minus", or a variable's long name."""
+    if name in control.choices:
+        return name
+    if name.lower() == "levels" and "" in control.choices:  # each figure has its own word for subtracting no run
+        return ""
+    for spelling in (str, lambda label: label.removeprefix("Minus "), lambda label: label.partition(", ")[2]):
+        for option, label in control.choices.items():
+            if name.lower() == spelling(label).lower():
+                return option
+    numbered = any(not option or option.isdigit() for option in control.choices)
+    names = [f"'{label}'" for label in control.choices.values()] if numbered else list(control.choices)
+    raise InputError(f"{control.label} cannot be '{shorten(name)}'. Choose from: {shorten(', '.join(names), 400)}.")
+
+
+def checked_picks(picks: Mapping[str, str], figures: Sequence[Figure], views: Sequence[RunView]) -> dict[str, str]:
+    """One choice can bring up another, so those that are not yet on offer wait for the rest."""
+    checked: dict[str, str] = {}
+    waiting = dict(picks)
+    while waiting:
+        controls = {control.name: control for figure in figures for control in figure.draw(views, checked).controls}
+        known = {*controls, *(control.label.lower() for control in controls.values())}
+        name = next((name for name in waiting if name in known or name.lower() in known), next(iter(waiting)))
+        control = _control_called(name, controls)
+        checked[control.name] = _option_called(waiting.pop(name), control)
     return checked

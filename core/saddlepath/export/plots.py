@@ -200,11 +200,12 @@ def drawn(plot: Plot, kind: type[Figure] = Figure) -> Figure:
     return figure
 
 
-def drawn_table(table: Table, kind: type[Figure] = Figure) -> Figure:
+def drawn_table(table: Table, title: str, kind: type[Figure] = Figure) -> Figure:
     headings, *rows = texts(table)
     letters = sum(max(map(len, column)) + 3 for column in zip(headings, *rows, strict=True))
-    figure = kind((letters / 13, 0.24 * (len(rows) + 1) + 0.1))
-    axes = figure.add_axes((0, 0, 1, 1))
+    figure = kind((max(letters, len(title)) / 13, 0.24 * (len(rows) + 2.5)))
+    axes = figure.add_axes((0, 0, 1, 1 - 1.5 / (len(rows) + 2.5)))
+    axes.set_title(title, fontsize=10)
     axes.set_axis_off()
     cells = axes.table([headings, *rows], bbox=Bbox.unit(), edges="open")
     cells.auto_set_font_size(False)

@@ -16,9 +16,9 @@ _TEXTS = ("message", "warnings")
 def to_pandas(records: AnyRecord | Iterable[AnyRecord]) -> "pandas.DataFrame":
     """A table with a row for each record. It needs pandas, which Saddlepath does not install by itself.
 
-    The columns are `label`, `model`, `method`, `status`, `iterations` and `seconds`; each metric under its own name;
-    each parameter as `parameters.NAME` and each setting as `settings.NAME`; and `message` and `warnings`.
-    Records may also be given as the dictionaries that `--json` prints.
+    The columns are `label` (empty unless a study gave one), `model`, `method`, `status`, `iterations` and `seconds`;
+    each metric under its own name; each parameter as `parameters.NAME` and each setting as `settings.NAME`; and
+    `message` and `warnings`. Records may also be given as the dictionaries that `--json` prints.
     """
     try:
         import pandas

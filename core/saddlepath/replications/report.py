@@ -130,7 +130,8 @@ class Report:
         if unjudged := len(printed) - len(judged):
             illegible = sum(cell.text != FAILED and not cell.printed for cell in printed)
             parts = {"not computed": unjudged - illegible, "illegible in our copy of the paper": illegible}
-            sentences += [f"Without a verdict: {count:,} {what}." for what, count in parts.items() if count]
+            listed = " and ".join(f"{count:,} {what}" for what, count in parts.items() if count)
+            sentences.append(f"Without a verdict: {listed}.")
         fitted = dict.fromkeys(quantity.fitted for quantity in self.replication.quantities if quantity.fitted)
         return sentences + [f"Fitted: {text}" for text in fitted]
 
@@ -182,9 +183,12 @@ def _rule(quantity: Quantity) -> str:
 
 
 def _typical_ratio(cells: Sequence[Comparison]) -> list[str]:
-    """A count of verdicts does not say how large the differences are, nor in which direction."""
+    """A count of verdicts does not say how large the differences are, nor in which direction.
+
+    It takes our median over the draws, since the first may be a lucky one.
+    """
     ratios = [
-        cell.value / cell.printed.value
+        statistics.median(cell.solved_draws) / cell.printed.value
         for cell in cells
         if cell.quantity.log and cell.value and cell.printed and cell.printed.value and not cell.printed.is_bound
     ]

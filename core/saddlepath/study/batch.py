@@ -14,6 +14,7 @@ from saddlepath.study.record import Record, Records, refusal
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath.study.study_file import read_study
 from saddlepath.study.sweep import Sweep
+from saddlepath.study.workspace import SUFFIX, load_workspace
 
 
 def checked_timeout(timeout: float | None) -> Any:
@@ -39,7 +40,7 @@ def solve(
     >>> solve("growth", "simulation", {"delta": 1}, {"regression": "lad", "degree": 2}).status
     'solved'
     """
-    given = dict(parameters or {}), dict(settings or {})
+    given = dict({} if parameters is None else parameters), dict({} if settings is None else settings)
     spec = RunSpec(os.fspath(model), method, *given, "", dict(files or {}), str(Path.cwd()), command)
     try:
         run = Run(spec, checked_timeout(timeout), complete=with_files)
@@ -54,12 +55,21 @@ def run_study(
 ) -> list[Record]:
     """Solves each run of a study file, in `jobs` processes or on a Dask `scheduler`, and gives the records in order.
 
-    A model file in place of the study gives a run for each of its computing commands.
+    A model file in place of the study gives a run for each of its computing commands. A workspace (.saddle)
+    gives the records that it holds, and solves only what it lacks: those of its sweep, or else of its runs.
     After an interruption the next call goes on from the runs that had finished. Raises InputError if the file cannot
     be read or the cluster cannot be used.
     """
     Field("jobs", "integer", 1, "", at_least=1, at_most=1024).read(jobs)
-    sweep = Sweep(read_study(Path(path)).runs, checked_timeout(timeout))
+    limit = checked_timeout(timeout)
+    if Path(path).suffix.lower() != SUFFIX:
+        sweep = Sweep(read_study(Path(path)).runs, limit)
+    elif (workspace := load_workspace(Path(path))).sweep:
+        sweep = workspace.sweep
+        sweep.timeout = limit
+    else:
+        runs = [saved.run if saved.run.record else Run(saved.run.spec, limit) for saved in workspace.runs]
+        return Records(remember(run.execute(), run.spec, run.history.steps) for run in runs)
     try:
         sweep.execute(int(jobs) if int(jobs) > 1 else 0, scheduler)
         return Records(remember(sweep.record(number), spec) for number, spec in enumerate(sweep.specs))

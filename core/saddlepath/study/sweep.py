@@ -44,7 +44,7 @@ class Sweep:
     def __init__(
         self, specs: Sequence[RunSpec], timeout: float | None = None, path: Path | None = None, histories: bool = False
     ) -> None:
-        self.specs, self._timeout, self._histories = specs, timeout, histories
+        self.specs, self.timeout, self._histories = specs, timeout, histories
         requests = (worker.request(spec, timeout, histories) for spec in specs)
         self._keys = [_digest(f"{number} {request}") for number, request in enumerate(requests)]
         self._store = Store(path or cached_store(_digest(__version__ + "".join(self._keys))))
@@ -66,7 +66,7 @@ class Sweep:
     def execute(self, jobs: int = 0, scheduler: str | None = None) -> None:
         """Solves what is left: in this thread, in `jobs` processes, or on a cluster. Raises InputError."""
         left = [number for number, brief in enumerate(self.briefs) if brief is None]
-        requests = ((number, worker.request(self.specs[number], self._timeout, self._histories)) for number in left)
+        requests = ((number, worker.request(self.specs[number], self.timeout, self._histories)) for number in left)
         if scheduler and left:
             pools.on_cluster(requests, self._deliver, self._stopped, scheduler, self._tell)
         elif jobs and left:
@@ -89,7 +89,7 @@ class Sweep:
         self.activity = activity
 
     def _solve_here(self, number: int) -> Finished | None:
-        self.current = run = Run(self.specs[number], self._timeout)
+        self.current = run = Run(self.specs[number], self.timeout)
         return None if run.execute().status == Status.CANCELLED else worker.finished(run, self._histories)
 
     def _deliver(self, number: int, finished: Finished | None) -> None:

@@ -1,6 +1,5 @@
 """The `compare` command."""
 
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +7,6 @@ from saddlepath.base.errors import Failure, InputError, Status, listing
 from saddlepath.base.files import require_writable
 from saddlepath.base.runtime import Monitor, monitored
 from saddlepath.figures.cost import ranking_of
-from saddlepath.figures.error_table import note
 from saddlepath.figures.figure import Picks
 from saddlepath.figures.shapes import Row, Table
 from saddlepath.figures.verdict import verdict
@@ -17,7 +15,7 @@ from saddlepath.study.comparison import contenders, left_out, retime, untimed
 from saddlepath.study.driver import FREE_READING_SECONDS, Run
 from saddlepath.study.spec import RunSpec, with_files
 from saddlepath_workbench.cli.output import SOLVED, UNSOLVED, print_json, print_table, refuse_runs
-from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute, save
+from saddlepath_workbench.cli.running import INTERRUPTED, assignments, execute, print_notes, save
 
 _LONGEST_RETIMED = 0.02  # seconds; only so short a time is mostly warming up, and repeating it costs nothing
 
@@ -32,14 +30,7 @@ def _entrants(like: RunSpec, settings: list[str], also: list[str], timeout: floa
 
 
 def _print_notes(views: Sequence[RunView], absent: Sequence[str]) -> None:
-    """What holds for every run is said once."""
-    warnings = Counter(warning for view in views if view.record for warning in view.record.warnings)
-    shared = [warning for warning, count in warnings.items() if count == len(views) > 1]
-    for warning in shared:
-        print(f"{warning}\n")
-    for view in views:
-        if text := note(view.run, without=shared):
-            print(f"{view.label}: {text}\n")
+    print_notes(views)
     if absent:
         print(f"Left out, as slow or unsuited here: {listing(absent)}. To add one: --also {absent[0]}\n")
 

@@ -1,6 +1,7 @@
 """The `solve` command, and reports of runs."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -129,6 +130,11 @@ def report(runs: Sequence[Run], title: str) -> None:
 
 
 def print_notes(views: Sequence[RunView]) -> None:
+    """What holds for every run is said once."""
+    warnings = Counter(warning for view in views if view.record for warning in view.record.warnings)
+    shared = [warning for warning, count in warnings.items() if count == len(views) > 1]
+    for warning in shared:
+        print(f"{warning}\n")
     for view in views:
-        if text := note(view.run):
+        if text := note(view.run, without=shared):
             print(f"{view.label}: {text}\n" if len(views) > 1 else f"{text}\n")

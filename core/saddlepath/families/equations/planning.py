@@ -194,7 +194,7 @@ def _on_grid(
     weights = _discounted_weights(planner, states, states)
     stocks = np.tile(grid, (len(states), 1))
     if coarser is None:
-        start = weights @ planner.first_guess(states[:, None], stocks)
+        start: Floats = weights @ planner.first_guess(states[:, None], stocks)
     else:
         start = interpolate_rows(stocks, coarser.grids()[1], between_rows(coarser.grids()[0], coarser.expected, states))
     blocks = [slice(row, row + _ROWS_IN_CACHE) for row in range(0, len(states), _ROWS_IN_CACHE)]

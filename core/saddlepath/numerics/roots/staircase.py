@@ -91,7 +91,8 @@ class Staircase(Jacobian):
             values, ending = np.abs(values), np.abs(ending)
         three_periods = np.lib.stride_tricks.sliding_window_view(np.pad(x, width), 3 * width)[::width]
         places = width * np.arange(len(values))[:, None] + self._rows
-        product = np.bincount(places.ravel(), (values * three_periods[:, self._columns]).ravel(), len(x))
+        terms = values * three_periods[:, self._columns]
+        product = np.bincount(places.ravel(), terms.ravel(), len(x)).astype(float)
         product[-width:] += ending @ x[-width:]
         return product
 

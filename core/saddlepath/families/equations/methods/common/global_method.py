@@ -27,6 +27,7 @@ from saddlepath.families.equations.methods.common.steady import set_up
 from saddlepath.families.equations.methods.perturbation.method import Perturbation, stochastic_system
 from saddlepath.families.equations.methods.perturbation.solution import Perturbed, point_arrays, stored_point
 from saddlepath.families.equations.reporting import file_reporting
+from saddlepath.numerics.quadrature import GAUSS_HERMITE, affordable_rule
 
 SolutionT = TypeVar("SolutionT", bound=Solution)
 NOTHING_FORESEEN = "Nothing in this model looks ahead to a random future. Use method period-by-period."
@@ -35,6 +36,11 @@ NOTHING_FORESEEN = "Nothing in this model looks ahead to a random future. Use me
 def has_bounds(problem: EquationForm) -> bool:
     equations = problem.equations
     return bool(equations.kinked or equations.constraints) or any(equation.bound for equation in equations.dynamic)
+
+
+def idle_nodes(problem: EquationForm) -> dict[str, str]:
+    many = affordable_rule(random_shock_count(problem)) != GAUSS_HERMITE
+    return {"nodes": "this many shocks are integrated by a monomial rule, whose nodes are fixed"} if many else {}
 
 
 def random_shock_count(problem: EquationForm) -> int:

@@ -36,6 +36,7 @@ from saddlepath.families.equations.form import EquationForm
 from saddlepath.families.equations.methods.common.global_method import (
     GlobalMethod,
     has_bounds,
+    idle_nodes,
     random_shock_count,
 )
 from saddlepath.families.equations.methods.galerkin.bends import Bends
@@ -123,6 +124,9 @@ class Galerkin(GlobalMethod):
     def require_regimes(self, problem: EquationForm) -> None:
         if unread := expected(stochastic_system(problem.equations)).unread:
             raise InputError(f"{unread} Or use method bounds.")
+
+    def idle(self, problem: EquationForm) -> Mapping[str, str]:
+        return {} if has_bounds(problem) else idle_nodes(problem)
 
     def resolved(self, problem: EquationForm) -> Self:
         self.require_fit(problem)

@@ -166,6 +166,7 @@ class Perturbation(TestPath, Method[EquationForm]):
     )
     solver: str = solver_field()
     surprises: bool = False  # whether the file's own surprise shocks are simulated
+    draws_overruled: bool = False  # by random = false
     forecasting: bool = False  # whether the file has a forecast command
     iterating_on: str = ""  # DISCRETION or SIMPLE_RULE, if the file's policy has to be searched for
 
@@ -235,6 +236,7 @@ class Perturbation(TestPath, Method[EquationForm]):
             periods=periods or RESPONSE_PERIODS,
             random=bool(draws),
             draws=draws,
+            draws_overruled=self.random is False and bool(self.draws),
             hp_filter=file_smoothing(setup, "hp_filter") if self.hp_filter is None else self.hp_filter,
             surprises=surprises,
             forecasting=bool(setup.forecast) and not discretion,
@@ -246,6 +248,12 @@ class Perturbation(TestPath, Method[EquationForm]):
             80 * variables * settings.draws, "The simulation", f"Use fewer (draws = {RANDOM_PERIODS}).", "draws"
         )
         return settings
+
+    def idle(self, problem: EquationForm) -> Mapping[str, str]:
+        idle = {"draws": "random is false"} if self.draws_overruled else {}
+        if not (problem.outline.provisional or problem.outline.faults or has_variance(problem.outline)):
+            idle |= dict.fromkeys(("shock_scale", "hp_filter", "test_seed", "test_periods"), "no shock has a variance")
+        return idle
 
     def _draws(self, setup: Setup, given: bool) -> int:
         """How many periods of random shocks to simulate."""
@@ -282,6 +290,8 @@ class Perturbation(TestPath, Method[EquationForm]):
         check_requests(system, setup, reporting, self.order, self.pruning, random)
         honoured = honoured_requests(equations, setup, self.order, random)
         warn_of_omissions(equations, setup, honoured, self.impulse, self.hp_filter)
+        if setup.deterministic and not self.shocks:
+            warn("The file's simulation under perfect foresight is left out. Method stacked gives it.")
 
         factor, done, chosen = cholesky(covariance), 0, {}
         if isinstance(setup.steady, FreeRule):

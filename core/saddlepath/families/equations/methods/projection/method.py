@@ -36,6 +36,7 @@ from saddlepath.families.equations.methods.common.global_method import (
     NOTHING_FORESEEN,
     GlobalMethod,
     has_bounds,
+    idle_nodes,
     random_shock_count,
     solved_by,
 )
@@ -168,6 +169,9 @@ class Projection(GlobalMethod):
     @property
     def advice(self) -> str:
         return ""
+
+    def idle(self, problem: EquationForm) -> Mapping[str, str]:
+        return idle_nodes(problem)
 
     def resolved(self, problem: EquationForm) -> Self:
         self.require_fit(problem)

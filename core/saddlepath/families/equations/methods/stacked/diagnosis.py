@@ -111,8 +111,8 @@ def _warn_if_unsettled(system: OnePeriod, levels: Floats) -> None:
         names = listing(system.equations.variables[at] for at in jumps[late])
         longer = min(max(4 * gaps.shape[1], USUAL_PERIODS), MAX_PERIODS)
         warn(
-            f"In the last period {names} has not settled, so the terminal values bend the path. Use terminal = "
-            f"first-order, or periods = {longer}."
+            f"In the last period {names} {'has' if late.sum() == 1 else 'have'} not settled, so the terminal "
+            f"values bend the path. Use terminal = first-order, or periods = {longer}."
         )
 
 
