@@ -29,6 +29,7 @@ def test_a_replication_fills_in_can_be_stopped_and_opens_a_row_as_a_comparison(u
     user.wait()
     assert [(run.spec.model, run.state) for run in window.session.runs] == [("bounded-growth", "solved")]
 
+    assert open_replication(window, "Holden", "Table 1") is dialog
     dialog.reject()
     again = open_replication(window, "Holden", "Table 1")
     assert again.replicator.sweeping.sweep.resumed == done >= 4

@@ -78,7 +78,8 @@ class _Stage:
         for axes, panel in zip(self._axes, panels, strict=True):
             plots.set_axes(axes, panel.frames[-1], panel.extent())
             axes.set_title(panel.title, loc="left", fontsize=10, pad=16)
-            named |= plots.legend_entries(panel.frames[-1])
+            for plot in panel.frames:  # a run that fails may be gone by the last
+                named |= plots.legend_entries(plot)
         references_last = sorted(named.items(), key=lambda entry: entry[1].get_linestyle() == "--")
         plots.add_legend(figure, dict(references_last))
         self._canvas.draw()

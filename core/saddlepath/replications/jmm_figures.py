@@ -19,7 +19,6 @@ _SHARES = (Quantity("Share", ".3g", log=True), Quantity("Log₁₀ of share", ".
 _ROUNDED_TWICE = ("10", "20")  # dimensions
 _DEGREES = range(1, 6)
 _REACH = 2.0  # of the polynomials' argument, each way
-_AT_TWO = {"ordinary": ("2", "4", "8", "16", "32"), "hermite": ("2", "3", "2", "-5", "-18")}  # from the list (22)
 
 
 def _ergodic_specs(draw: int) -> list[RunSpec]:
@@ -106,10 +105,7 @@ def _value_at_two(family: str, degree: int, _: Sequence[Record]) -> Found:
 
 
 def _polynomial_lines(family: str) -> list[Line]:
-    return [
-        Line((str(degree),), (value,), (), partial(_value_at_two, family, degree))
-        for degree, value in zip(_DEGREES, _AT_TWO[family], strict=True)
-    ]
+    return [Line((str(degree),), ("",), (), partial(_value_at_two, family, degree)) for degree in _DEGREES]
 
 
 def _draw_polynomials(family: str, _: Sequence[Outcome]) -> dict[str, Plot]:
@@ -123,8 +119,7 @@ def _polynomial_figure(number: int, family: str, name: str, lesson: str) -> Repl
     return Replication(
         f"jmm-figure-{number}",
         f"{_AUTHORS}, Figure {number}: {name}",
-        f"{lesson} We have no points from the paper's picture, and the range of x is our choice. The published "
-        "column is its list (22), worked out at x = 2.",
+        f"{lesson} We have no points from the paper's picture, and the range of x is our choice.",
         ("Degree",),
         (Quantity("Value at 2", ".4g"),),
         partial(_polynomial_lines, family),

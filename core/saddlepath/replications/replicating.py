@@ -34,7 +34,7 @@ def _distinct(groups: Sequence[Sequence[RunSpec]]) -> dict[str, RunSpec]:
 class Replicating:
     """Whoever executes `sweep` can ask for the report at any time.
 
-    The sweep holds the paper's runs first, so that the table fills before the other draws begin.
+    The sweep holds each row's first draw first, so that the table fills before the other draws begin.
     """
 
     def __init__(self, replication: Replication, scope: Scope, timeout: float | None = None) -> None:
@@ -45,7 +45,7 @@ class Replicating:
         published = _distinct([plan.line.specs for plan in wanted])
         improved = _distinct([plan.improved for plan in wanted])
         by_draw = [plan.redrawn[draw] for draw in range(self.draws - 1) for plan in wanted if plan.redrawn]
-        specs = published | improved | _distinct(by_draw)
+        specs = _distinct([(*plan.line.specs, *plan.improved) for plan in wanted]) | _distinct(by_draw)
         self.sweep = Sweep(list(specs.values()), timeout, histories=replication.histories)
         self._numbers = {key: number for number, key in enumerate(specs)}
         self.published_runs = [self._numbers[key] for key in published]

@@ -14,6 +14,7 @@ from saddlepath.replications.replication import FAILED, Outcome, Quantity, Repli
 from saddlepath.replications.verdicts import Agreement, Comparison, compare, finite
 
 _SHORT = {Agreement.AGREES: "agrees", Agreement.WITHIN_SPREAD: "within spread", Agreement.UNEXPLAINED: "unexplained"}
+_AWAITED = (", here", ", improved")  # columns that stand even while they are empty
 _MOST_WARNINGS, _FEWEST_RATIOS = 12, 20
 
 
@@ -54,12 +55,14 @@ class Report:
         headings = [Column(heading) for heading in self.replication.headings]
         entries = [self._entries(row, brief, only) for row in range(len(self.outcomes))]
         filled = {column for row in entries for column, cell in row.items() if cell not in (None, "")}
-        columns = [column for column in entries[0] if column in filled or not brief or column.heading.endswith("here")]
+        columns = [
+            column for column in entries[0] if column in filled or not brief or column.heading.endswith(_AWAITED)
+        ]
         rows = tuple(
             Row((*outcome.line.names, *(row[column] for column in columns), self._note(outcome)))
             for outcome, row in zip(self.outcomes, entries, strict=True)
         )
-        if only and len(self.replication.quantities) > 1:
+        if only:
             prefix = f"{only.heading}, "
             columns = [replace(each, heading=each.heading.removeprefix(prefix).capitalize()) for each in columns]
         return Table((*headings, *columns, Column("Note")), rows)
@@ -77,7 +80,7 @@ class Report:
                 entries[Column(f"{name}, improved", digits)] = finite(improved.values[place]) if improved else None
             if cell.quantity.time:
                 printed, units, ratios = cell.printed, cell.units, self.outcomes[row].line.ratios
-                theirs = printed.value / units.published if printed and not ratios else None
+                theirs = printed.value / units.published if printed and self._timed and not ratios else None
                 ours = cell.value / units.here if cell.value is not None and not ratios else None
                 entries[Column(f"{name}, published ÷ median", ".3g")] = theirs
                 entries[Column(f"{name}, here ÷ median", ".3g")] = ours
@@ -85,6 +88,11 @@ class Report:
                 entries |= _spread(cell, brief)
             entries[Column(f"{name}, verdict", help=_rule(cell.quantity))] = self._verdict(cell, brief)
         return entries
+
+    @functools.cached_property
+    def _timed(self) -> bool:
+        """Whether there is a median time yet."""
+        return any(cell.quantity.time and cell.printed and cell.value for cell in self.cells)
 
     @functools.cached_property
     def _redrawn(self) -> bool:
@@ -144,9 +152,13 @@ class Report:
     def rules(self) -> list[str]:
         """What counts as agreement, for each column that has published cells."""
         by_rule: dict[str, list[str]] = {}
-        for quantity in dict.fromkeys(cell.quantity for cell in self.cells if cell.text):
+        for quantity in dict.fromkeys(
+            cell.quantity for cell in self.cells if cell.printed and not cell.printed.is_bound
+        ):
             by_rule.setdefault(_rule(quantity), []).append(quantity.heading)
-        return [f"{', '.join(headings)}: {rule}" for rule, headings in by_rule.items()]
+        rules = [f"{', '.join(headings)}: {rule}" for rule, headings in by_rule.items()]
+        bounded = any(cell.printed and cell.printed.is_bound for cell in self.cells)
+        return rules + (["Where the paper gives only a bound, ours agrees if it keeps to it."] if bounded else [])
 
     def warnings(self) -> list[str]:
         """Each different warning of the paper's runs, the commonest first, with how many runs gave it."""

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 
 from saddlepath.base.compiled import cache_folder
 from saddlepath.contracts.registry import MODELS
@@ -74,6 +75,7 @@ def _compile(models: list[str]) -> None:
         import numba  # noqa: F401
         import scipy.linalg  # noqa: F401
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    import_module("matplotlib.font_manager")  # which lists the fonts once, and would make the first formula wait
     for model in models:
         for spec in comparison_for(model).runs:
             Run(spec, _SECONDS_A_RUN).execute()

@@ -1,6 +1,7 @@
 """Which page of the manual is about what is on screen."""
 
 import re
+from collections.abc import Collection
 
 from saddlepath_resources import manual_folder
 
@@ -10,6 +11,13 @@ _PAGES_OF_TABS = {
     "Source": "reference/dynare.md",
     "Sweep": "guides/cluster.md",
     **dict.fromkeys(("Accuracy", "Judge", "Verdict", "Cost"), _ACCURACY),
+}
+_FAMILIES_OF_TABS = {
+    **dict.fromkeys(("Responses", "Paths", "Solver"), "families/equations.md"),
+    **dict.fromkeys(("Households", "Markets"), "families/households.md"),
+    "Conditioning": "families/growth.md",
+    "Grid": "families/bellman.md",
+    "Bounds": "families/bounds.md",
 }
 
 
@@ -23,9 +31,9 @@ def page_of_method(method: str) -> str | None:
     return None
 
 
-def page_for(tab: str, method: str | None) -> str:
-    if tab in _PAGES_OF_TABS:
-        return _PAGES_OF_TABS[tab]
-    if method is None:
-        return WINDOW
-    return page_of_method(method) or _EXTENDING
+def page_for(tab: str, methods: Collection[str]) -> str:
+    """`methods` are those of the selected runs. If they are of several families, the tab decides."""
+    pages = {page_of_method(method) or _EXTENDING for method in methods}
+    if tab not in _PAGES_OF_TABS and len(pages) == 1:
+        return pages.pop()
+    return (_PAGES_OF_TABS | _FAMILIES_OF_TABS).get(tab, WINDOW)

@@ -56,8 +56,8 @@ class HelpMenu(QMenu):
         show_manual(self._window, page)
 
     def _explain(self) -> None:
-        selected, tab = self._session.selected, self._figures.tabText(self._figures.currentIndex())
-        self._show(manual.page_for(tab, selected.spec.method if selected else None))
+        tab = self._figures.tabText(self._figures.currentIndex())
+        self._show(manual.page_for(tab, {entry.spec.method for entry in self._session.selection}))
 
     def _about(self) -> None:
         box = QMessageBox(self._window)

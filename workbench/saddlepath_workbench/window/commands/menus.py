@@ -173,4 +173,10 @@ class Menus:
         from saddlepath.replications import find_replication
         from saddlepath_workbench.window.dialogs.replication_dialog import ReplicationDialog
 
-        ReplicationDialog(self._window, find_replication(name), self._files.open_study).show()
+        replication = find_replication(name)
+        shown = [each for each in self._window.findChildren(ReplicationDialog) if each.isVisible()]
+        dialog = next((each for each in shown if each.windowTitle() == replication.title), None)
+        dialog = dialog or ReplicationDialog(self._window, replication, self._files.open_study)
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()

@@ -65,7 +65,8 @@ def _thinned(x: Floats, y: Floats) -> Points:
     whole = len(x) // stretch * stretch
     blocks, starts = y[:whole].reshape(-1, stretch), np.arange(0, whole, stretch)
     extremes = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)]
-    kept = np.unique(np.concatenate([[0, len(x) - 1], *extremes, np.arange(whole, len(x))]))
+    breaks = np.flatnonzero(np.diff(np.isfinite(y)))  # where a piece of the line ends or begins
+    kept = np.unique(np.concatenate([[0, len(x) - 1], *extremes, breaks, breaks + 1, np.arange(whole, len(x))]))
     return x[kept], y[kept]
 
 

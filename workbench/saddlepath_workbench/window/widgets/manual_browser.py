@@ -67,7 +67,7 @@ class ManualBrowser(TypesetBrowser):
 
     def __init__(self) -> None:
         super().__init__()
-        self.page = ""
+        self.page, self._theme = "", theme()
         self.trail: list[tuple[str, int]] = []
         self.document().setDocumentMargin(18)
         self.anchorClicked.connect(self._follow)
@@ -84,12 +84,18 @@ class ManualBrowser(TypesetBrowser):
             self._show(*self.trail.pop())
 
     def _show(self, page: str, position: int) -> None:
-        self.page = page
+        self.page, self._theme = page, theme()
         self.present(as_html(page))
         document = self.document()
         document.documentLayout().blockBoundingRect(document.lastBlock())  # Qt lays out lazily
         self.verticalScrollBar().setValue(position)
         self.turned.emit()
+
+    def _go_on(self) -> None:
+        """The page's own colours follow a change of theme, as its formulas do."""
+        if self.page and self._theme is not theme():
+            self._show(self.page, self.verticalScrollBar().value())
+        super()._go_on()
 
     def _follow(self, address: QUrl) -> None:
         if address.scheme() == "https":
