@@ -12,6 +12,7 @@ from saddlepath import solve
 from saddlepath.families.bounds.global_figures import PUBLISHED, crises, existence
 from saddlepath.families.equations.methods.galerkin.bends import Bends
 from saddlepath.families.equations.methods.galerkin.rule import Forecast, Rule, whitening
+from saddlepath.figures import figures_for
 from saddlepath.figures.view import views_of
 from saddlepath.numerics.quadrature import even_rule
 from saddlepath.study.driver import Run
@@ -62,6 +63,11 @@ def lesson(name):
     for run in itertools.chain(*runs):
         run.execute()
     return runs, [step.prediction.options[step.prediction.answer] for step in steps]
+
+
+def overview(runs, title, **picks):
+    views = views_of(runs)
+    return next(each for each in figures_for(views)["Overview"] if each.title == title).draw(views, picks)
 
 
 @pytest.mark.parametrize("floor", FLOORS)
@@ -120,19 +126,25 @@ def test_the_lesson_on_the_zero_bound():
     assert "in 6 states" in race[2].record.message
     assert (certain, true / certain) == (pytest.approx(-0.040, abs=5e-4), pytest.approx(1.1, abs=0.03))
     assert abs(averaged - true) < abs(certain - true) / 3
+    drawn = overview(race, "Response", less="").content.series[:3]
+    assert [series.y[0] for series in drawn] == pytest.approx([certain, averaged, true])
+    assert "Response" not in [figure.title for figure in figures_for(views_of(race[:2]))["Overview"]]
 
     assert (news.state, whole.state) == ("solved", "diverged")
     assert "probably no equilibrium" in whole.record.message
     found, end = existence.draw(views_of([whole]), {}).content.series
+    assert existence.shows(views_of([whole])[0].at(0))
     assert 0.47 < found.x[-1] < end.x[0] <= 0.5
     assert on_a_grid(0.47 * 0.005) and not on_a_grid(0.5 * 0.005)
-    assert answers == ["It falls further", "Only if the shocks are halved"]
+    assert answers == ["It falls further", "Only with much smaller shocks"]
 
 
 def test_the_lesson_on_sudden_stops():
     ((news, whole), taxed), answers = lesson("sudden-stops")
     assert news.state == "no-solution"
     path = paths(whole.record)
+    alone = overview([news, whole], "Path").content.series[0]
+    assert (alone.label, list(alone.y)) == ("Global solution", pytest.approx(path["b"][:150]))
     assert path["debt"].max() == pytest.approx(32) and path["mu"].min() > -1e-9
     assert path["cT"][1:] + path["b"][1:] == pytest.approx(np.exp(path["yT"][1:]) + 1.04 * path["b"][:-1], abs=1e-6)
     # A thousand years hold some fifty crises.

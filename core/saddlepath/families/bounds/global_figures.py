@@ -21,7 +21,12 @@ def _sizes_tried(view: RunView) -> Floats | None:
     return view.step.arrays.get(SIZES_TRIED) if view.step else None
 
 
-@figure("Overview", "Where the solution ends", lambda view: _sizes_tried(view) is not None, 5)
+def _finds_an_end(view: RunView) -> bool:
+    """Only the last iterate tells, and a replay of the earlier ones must not take the figure away."""
+    return _sizes_tried(view.at(None)) is not None
+
+
+@figure("Overview", "Where the solution ends", _finds_an_end, 5)
 def existence(views: Sequence[RunView], picks: Picks) -> Plot:
     """Where the economy stands in a calm period, at each size of the shocks that has a solution. The fear of the bound
     moves it ever faster away from the steady state, at size 0, until no solution is left."""
@@ -37,7 +42,9 @@ def existence(views: Sequence[RunView], picks: Picks) -> Plot:
     callouts = [Callout(f"None at {end:.3g}", end, levels[-1]) for end, levels in ends]
     series += [Series("", None, np.full(2, end), np.array([levels.min(), levels.max()])) for end, levels in ends]
     x = Axis("Size of the shocks, over the file's")
-    return Plot(x, Axis(level_label(form_of(views), name)), series, callouts=callouts)
+    return Plot(
+        x, Axis(level_label(form_of(views), name)), series, "It is drawn at the last iteration.", callouts=callouts
+    )
 
 
 class Crises(NamedTuple):
@@ -77,10 +84,10 @@ def crisis_table(views: Sequence[RunView], _: Picks) -> Table:
     above its mean."""
     columns = (
         Column("Run"),
-        Column("Crises", ".1f", "Percent of the years"),
-        Column("Debt", ".1f", "Its mean, in percent of GDP"),
-        Column("Spending", ".1f", "Consumption in a crisis, in percent from its mean"),
-        Column("Surplus", ".1f", "The current account in a crisis, in percent of GDP"),
+        Column("Crises, % of years", ".1f", "Percent of the years"),
+        Column("Debt, % of GDP", ".1f", "Its mean, in percent of GDP"),
+        Column("Spending, % change", ".1f", "Consumption in a crisis, in percent from its mean"),
+        Column("Surplus, % of GDP", ".1f", "The current account in a crisis, in percent of GDP"),
     )
     rows = [Row(("Bianchi (2011)", PUBLISHED.probability, *(f"{value:g}" for value in PUBLISHED[1:])))]
     for view in views:

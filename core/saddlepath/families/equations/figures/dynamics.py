@@ -83,7 +83,11 @@ def _differences(curves: Mapping[RunView, Floats], base: RunView, x: Axis, name:
 
 def _choose_path_difference(views: Sequence[RunView], picks: Picks, coincide: bool) -> RunView | None:
     """A choice of its own, since a large shock's path can stay in levels beside the differences of small responses."""
-    options = {"": "Levels"} | {str(view.colour): f"Minus {view.label}" for view in views if len(views) > 1}
+    # A run that may yet have a path counts, or the plot would change its kind after every edit.
+    views = [view for view in views if view.has(Paths) or not view.record]
+    if len(views) < 2:
+        return None
+    options = {"": "Levels"} | {str(view.colour): f"Minus {view.label}" for view in views}
     default = 1 + views.index(baseline(views)) if coincide else 0
     chosen = picks.choose("path less", "Paths", options, default)
     return next((view for view in views if str(view.colour) == chosen), None)
@@ -195,11 +199,16 @@ def _moves(view: RunView) -> bool:
     return view.yields(Paths)
 
 
+def _some_policy(views: Sequence[RunView]) -> bool:
+    """Without one, the Overview's Path already shows every run after the shock."""
+    return any(view.yields(Policy) for view in views)
+
+
 def _random(view: RunView) -> bool:
     return shock_settings(view).random
 
 
-@figure("Overview", "Response", lambda view: view.yields(Policy) and not has_twin(view), 15)
+@figure("Overview", "Response", lambda view: _responds(view) and not has_twin(view), 15)
 def response(views: Sequence[RunView], picks: Picks) -> Plot:
     """A variable after one shock in period 1, less its path without the shock: in the file's own units, or in
     logs or rescaled if it asks."""
@@ -246,4 +255,4 @@ def _panel(
 
 RESPONSES = [_panel("Responses", response, _responds, _response, number) for number in range(_MOST_PANELS)]
 PATHS = [_panel("Paths", path, _moves, _path, number) for number in range(_MOST_PANELS)]
-FIGURES = [response, path, *RESPONSES, *PATHS]
+FIGURES = [replace(response, worthwhile=_some_policy), path, *RESPONSES, *PATHS]
