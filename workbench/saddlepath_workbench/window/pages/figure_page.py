@@ -77,9 +77,10 @@ class FigurePage(QWidget):
         self.restore() if self.zoomed else self._arrange([figure])
 
     def zoom_to_next(self) -> None:
-        """From the keyboard: each figure in turn, and then all of them."""
-        at = self.figures.index(self.shown[0]) + 1 if self.zoomed else 0
-        self._arrange(self.figures[at : at + 1] or self.figures)
+        """From the keyboard: each figure in turn, and then all of them. In a lesson, only those of the step."""
+        focus = self._focus
+        at = focus.index(self.shown[0]) + 1 if self.zoomed and self.shown[0] in focus else 0
+        self._arrange(focus[at : at + 1] or focus)
 
     def restore(self) -> None:
         self._arrange(self._focus if len(self._focus) > 1 else self.figures)

@@ -12,6 +12,7 @@ from saddlepath.figures.figure import Figure
 from saddlepath.figures.shapes import Callout, Plot, Table
 from saddlepath.figures.sweeps import SWEEP_FIGURES
 from saddlepath.figures.view import RunView
+from saddlepath.study.driver import Run
 from saddlepath.study.lessons import LessonStep
 from saddlepath_workbench.session.painter import Painter, Painting, View
 from saddlepath_workbench.session.session import Session
@@ -47,6 +48,7 @@ class FigureTabs(QTabWidget):
         self._step: LessonStep | None = None
         self._lit: frozenset[int] = frozenset()
         self._drawn: object = None  # the runs that are on screen
+        self._ended: list[Run] = []  # those that had ended when the figures were chosen
         self._motion: Motion = "rest"
         self._sketching = False
         self.addTab(self.source, "Source")
@@ -116,6 +118,7 @@ class FigureTabs(QTabWidget):
 
     def refresh(self) -> None:
         """Follows a change of the document or the selection."""
+        self._ended = self._ended_runs()
         session, views = self._session, self._views_to_draw()
         self._sketching = session.running.sketch is not None
         sweeping, known, self._sweeping = session.sweeping, self._sweeping, session.sweeping
@@ -140,6 +143,9 @@ class FigureTabs(QTabWidget):
             for page in self.pages.values():
                 for card in page.cards.values():
                     card.light(self._lit)
+
+    def _ended_runs(self) -> list[Run]:
+        return [run for run in self._session.runs if run.record]
 
     def _refresh_source(self, faulty: bool) -> None:
         """A file that opens with a fault is shown at that fault."""
@@ -215,6 +221,8 @@ class FigureTabs(QTabWidget):
         """Brings the page in view up to the playhead. False if it is there already, and so awaits the next iterate."""
         if self._sketching != (self._session.running.sketch is not None):
             self.refresh()  # a sketch may have other figures than its runs
+        elif self._ended != self._ended_runs() and not self._session.hand.dragging:
+            self.refresh()  # some figures are offered only for the way in which a run ends
         session, page = self._session, self.page
         self._follow_verdict()
         if page is None:

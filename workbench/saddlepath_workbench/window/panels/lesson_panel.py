@@ -89,7 +89,7 @@ class LessonPanel(QWidget):
         self.text.setAccessibleName("Lesson")
         self.form = FieldForm(session, everywhere=True, plain=True)
         self.back = command(self, "Back", lambda: self.go_to(self.at - 1), "Ctrl+PgUp", "The step before")
-        self.next = command(self, "Next", lambda: self.go_to(self.at + 1), "Ctrl+PgDown", "The next step")
+        self.next = command(self, "Next", self._go_on, "Ctrl+PgDown", "Reveal this step, or go to the next")
         self.leave = command(self, "Close", partial(self.begin, None), help="Close the lesson, and keep its runs")
         self._place = label(role="muted")
         column, foot = QVBoxLayout(self), QHBoxLayout()
@@ -124,11 +124,17 @@ class LessonPanel(QWidget):
             self._session.present(self.lesson.title, step.runs)
             self._stage(step)
         self.back.setEnabled(at > 0)
-        self.next.setEnabled(at + 1 < len(self.lesson.steps))
+        self.next.setEnabled(self.asking or at + 1 < len(self.lesson.steps))
         self._place.setText(f"{at + 1} of {len(self.lesson.steps)}")
         self.restyle()
         self.text.verticalScrollBar().setValue(0)
         self.refresh()
+
+    def _go_on(self) -> None:
+        if self.asking:
+            self._answered(-1)
+        else:
+            self.go_to(self.at + 1)
 
     def _answered(self, option: int) -> None:
         self._answers[self.at] = option
