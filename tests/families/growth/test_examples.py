@@ -32,9 +32,9 @@ def lesson_views():
     return views_of([solved(spec) for spec in STEPS[0].runs])
 
 
-def drawn(step, title, phi, views=None):
-    """The value of each run, OLS and then the SVD, at the nearest φ that is drawn."""
-    views = views or lesson_views()
+def drawn(step, title, phi):
+    """The value of each run, OLS, the SVD and then Tikhonov, at the nearest φ that is drawn."""
+    views = lesson_views()
     plot = offered(views)[title].draw(views, dict(step.show)).content
     return [series.y[np.abs(np.log(series.x / phi)).argmin()] for series in plot.series]
 
@@ -48,32 +48,31 @@ def test_the_condition_numbers_are_those_of_the_lesson():
     phi = 1e-6
     ill_scaled = ((x1**2 + x2**2) / (x2 * phi)) ** 2
     for step, of_normal_equations in zip(STEPS, (4 * ill_scaled, ill_scaled, 1 / phi**2), strict=True):
-        assert drawn(step, CONDITION, phi) == pytest.approx([of_normal_equations, of_normal_equations**0.5], rel=1e-4)
+        ols, svd, _ = drawn(step, CONDITION, phi)
+        assert (ols, svd) == pytest.approx((of_normal_equations, of_normal_equations**0.5), rel=1e-4)
 
 
 def test_collinearity_costs_ols_all_its_digits_and_the_svd_half():
-    ols, svd = drawn(STEPS[0], ERROR, 1e-8)
+    ols, svd, _ = drawn(STEPS[0], ERROR, 1e-8)
     assert ols > 1e-2 and svd < 1e-7
     assert answer(STEPS[0]) == "Next to none"
 
 
 def test_scale_alone_costs_no_digits():
-    assert max(drawn(STEPS[1], ERROR, 1e-8)) < 1e-14
+    assert max(drawn(STEPS[1], ERROR, 1e-8)[:2]) < 1e-14
     assert answer(STEPS[1]) == "Nearly all"
 
 
 def test_ols_overflows_first():
-    assert max(drawn(STEPS[2], ERROR, 1e-152)) < 1e-14
-    ols, svd = drawn(STEPS[2], ERROR, 1e-156)
+    assert max(drawn(STEPS[2], ERROR, 1e-152)[:2]) < 1e-14
+    ols, svd, _ = drawn(STEPS[2], ERROR, 1e-156)
     assert ols == 1 and svd < 1e-14
     assert answer(STEPS[2]) == "OLS"
 
 
 def test_tikhonov_is_biased_where_ols_is_accurate():
-    spec = STEPS[0].runs[0]
-    ridge = RunSpec(spec.model, spec.method, spec.parameters, {**spec.settings, "regression": "tikhonov"})
-    (bias,) = drawn(STEPS[0], ERROR, 1e-3, views_of([solved(ridge)]))
-    assert bias > 0.9 and drawn(STEPS[0], ERROR, 1e-3)[0] < 1e-8
+    ols, _, tikhonov = drawn(STEPS[0], ERROR, 1e-3)
+    assert tikhonov > 0.9 and ols < 1e-8
 
 
 def test_an_ordinary_run_is_not_offered_the_examples():

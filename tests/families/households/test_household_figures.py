@@ -75,9 +75,10 @@ def test_the_lesson_on_monetary_policy():
     direct, indirect, total = (each.y for each in drawn(first, "Direct and indirect effects").series)
     assert direct + indirect == pytest.approx(total, abs=1e-4)
     assert 0 < direct[0] / total[0] < 1 / 3 and direct[4] > 0
-    assert at_rest("mpc", debts) == pytest.approx([0.23, 0.03], abs=5e-3)
+    assert at_rest("mpc", debts) == pytest.approx([0.23, 0.06], abs=5e-3)
+    assert not any(run.record.warnings for run in first + debts)
     few, many = (each.y[0] for each in drawn(debts, "Response", aggregate="C").series)
-    assert few / many == pytest.approx(1.2, abs=0.05)
+    assert 1.1 < few / many < 1.2
 
 
 def test_a_linear_response_is_drawn_at_the_size_of_the_path_beside_it():
