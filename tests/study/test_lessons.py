@@ -15,7 +15,8 @@ from saddlepath.study.driver import Run
 from saddlepath.study.lessons import read_lesson
 from saddlepath_resources import lesson_paths
 
-ON_BUILT_IN_ECONOMIES = lesson_paths()[:7]
+# The lesson on two regressors is tested with its examples.
+ON_BUILT_IN_ECONOMIES = [path for path in lesson_paths()[:8] if "two-regressors" not in path.stem]
 
 
 def solved(spec):

@@ -14,7 +14,7 @@ from saddlepath.study.driver import Run
 from saddlepath.study.lessons import read_lesson
 from saddlepath_resources import lesson_paths
 
-ON_FILES = [path for path in lesson_paths() if 8 <= int(path.stem[:2]) <= 12]
+ON_FILES = [path for path in lesson_paths() if 9 <= int(path.stem[:2]) <= 13]
 
 
 def metric(name, *runs):
