@@ -1,7 +1,7 @@
 """Every benchmark, one after another. One that fails, hangs or lacks its peer says so, and the rest go on.
 
 At the end it repeats the rows that are ready for docs/benchmarks.md. Any arguments are model files for
-global_methods.py. Without a display, start it by `xvfb-run -s "-screen 0 1280x720x24"`, which live.py needs.
+global_methods.py. Without a display, window.py and first_use.py draw offscreen.
 """
 
 import subprocess
