@@ -54,7 +54,7 @@ def test_every_solver_finds_the_same_path(solve_text, solver):
 
 
 def test_a_short_horizon_is_flagged(solve_text):
-    assert "has not settled" in solve_text(RBC, "stacked", periods=30).warnings[0]
+    assert "y and c have not settled" in solve_text(RBC, "stacked", periods=30).warnings[0]
     assert solve_text(RBC, "stacked", periods=30, terminal="first-order").warnings == []
 
 
