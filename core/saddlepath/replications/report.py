@@ -3,11 +3,12 @@
 import functools
 import statistics
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from saddlepath.base.errors import counted, listing
 from saddlepath.figures.shapes import Cell, Column, Plot, Row, Table
 from saddlepath.replications.parity import parity_plots
 from saddlepath.replications.replication import FAILED, Outcome, Quantity, Replication
@@ -128,7 +129,7 @@ class Report:
         if failures := {cell.row for cell in others if cell.text == FAILED}:
             alike = {cell.row for cell in others if cell.text == FAILED and cell.value is None}
             sentences.append(
-                f"The paper's method fails in {_count(len(failures), 'row')}, and ours in {len(alike)} of them."
+                f"The paper's method fails in {counted(len(failures), 'row')}, and ours in {len(alike)} of them."
             )
         if draws := max((len(cell.draws) for cell in judged), default=1) - 1:
             sentences.append(
@@ -138,7 +139,7 @@ class Report:
         if unjudged := len(printed) - len(judged):
             illegible = sum(cell.text != FAILED and not cell.printed for cell in printed)
             parts = {"not computed": unjudged - illegible, "illegible in our copy of the paper": illegible}
-            listed = " and ".join(f"{count:,} {what}" for what, count in parts.items() if count)
+            listed = listing(f"{count:,} {what}" for what, count in parts.items() if count)
             sentences.append(f"Without a verdict: {listed}.")
         fitted = dict.fromkeys(quantity.fitted for quantity in self.replication.quantities if quantity.fitted)
         return sentences + [f"Fitted: {text}" for text in fitted]
@@ -163,11 +164,10 @@ class Report:
     def warnings(self) -> list[str]:
         """Each different warning of the paper's runs, the commonest first, with how many runs gave it."""
         records = {id(record): record for outcome in self.outcomes for record in outcome.records}.values()
-        counts: Mapping[str, int] = Counter(warning for record in records for warning in record.warnings)
-        ranked = sorted(counts, key=lambda warning: -counts[warning])
-        shown = [f"{_count(counts[warning], 'run')}: {warning}" for warning in ranked[:_MOST_WARNINGS]]
+        ranked = Counter(warning for record in records for warning in record.warnings).most_common()
+        shown = [f"{counted(count, 'run')}: {warning}" for warning, count in ranked[:_MOST_WARNINGS]]
         if more := len(ranked[_MOST_WARNINGS:]):
-            shown.append(f"{_count(more, 'rarer warning')} can be read in the runs' own records.")
+            shown.append(f"{counted(more, 'rarer warning')} can be read in the runs' own records.")
         return [*self.unmet, *shown]
 
 
@@ -213,10 +213,6 @@ def _typical_ratio(cells: Sequence[Comparison]) -> list[str]:
     ]
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _tally(cells: Sequence[Comparison], noun: str) -> str:
     counts = Counter(cell.agreement for cell in cells)
     parts = []
@@ -224,6 +220,4 @@ def _tally(cells: Sequence[Comparison], noun: str) -> str:
         if count := counts[agreement]:
             verb, _, rest = agreement.partition(" ")
             parts.append(f"{count:,} {verb if count == 1 else verb.removesuffix('s')} {rest}".strip())
-    *first, last = parts
-    listed = f"{', '.join(first)} and {last}" if first else last
-    return f"Of {_count(len(cells), f'published {noun}')}, {listed}."
+    return f"Of {counted(len(cells), f'published {noun}')}, {listing(parts)}."

@@ -1,5 +1,6 @@
 """Whether each of our values agrees with the one that the paper prints."""
 
+import functools
 import math
 import statistics
 from collections.abc import Iterator, Sequence
@@ -61,7 +62,7 @@ class Comparison:
     reason: str
     units: TimeUnits
 
-    @property
+    @functools.cached_property
     def printed(self) -> Printed | None:
         return read_printed(self.text)
 

@@ -30,7 +30,7 @@ from saddlepath.families.bellman.form import BellmanForm
 from saddlepath.families.bellman.methods.evolutionary_kernels import breed, compete
 from saddlepath.families.bellman.methods.grid import GridMethod, warn_at_edges
 
-_FIRST_HOURS, _HOURS_NOISE = 0.24, 0.05  # as in the Fortran listing
+_FIRST_HOURS = 0.24  # as in the Fortran listing
 _FIRST_HOURS_IRREVERSIBLE = 0.5  # higher, since a rule that starts at k' = k must pay for depreciation
 _SAMPLED_STOCKS, _SAMPLED_RULES = 100, 20  # as much of the population as a step keeps, for drawing
 
@@ -140,7 +140,7 @@ class Evolutionary(GridMethod):
         decades=(-2, 1),
     )
     hours_noise: float = real(
-        _HOURS_NOISE,
+        0.05,
         "Mutation of hours",
         "Its size at first, if the model has hours to choose; it halves too.",
         at_least=0,
